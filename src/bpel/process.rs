@@ -1,0 +1,164 @@
+//! A process, its scopes and what they declare.
+//!
+//! The span of an element is its start tag. A reference that does not resolve is `None`.
+
+use super::{Activity, Expression, Inbound, Source, Timer};
+use crate::source::{QName, Span};
+use crate::wsdl::{DataType, Definitions};
+
+macro_rules! index_types {
+    ($($name:ident => $field:ident: $item:ty),*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub usize);
+
+        impl std::ops::Index<$name> for Process {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self.$field[id.0]
+            }
+        }
+    )*};
+}
+
+index_types!(
+    VariableId => variables: Variable,
+    PartnerLinkId => partner_links: PartnerLink,
+    SetId => correlation_sets: CorrelationSet,
+    ExchangeId => message_exchanges: Declaration,
+    LinkId => links: Declaration
+);
+
+#[derive(Debug)]
+pub struct Process {
+    pub name: String,
+    pub target_namespace: String,
+    /// The namespace of its elements, and so of the standard faults.
+    pub namespace: String,
+    pub dialect: Dialect,
+    pub vendor: Option<Vendor>,
+    pub is_abstract: bool,
+    /// The process element, as the outermost scope.
+    pub root: Scope,
+    pub variables: Vec<Variable>,
+    pub partner_links: Vec<PartnerLink>,
+    pub correlation_sets: Vec<CorrelationSet>,
+    pub message_exchanges: Vec<Declaration>,
+    pub links: Vec<Declaration>,
+    pub definitions: Definitions,
+    /// What the reader assumed in place of things that it could not see or model, in a designer's words.
+    pub assumptions: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// BPEL4WS 1.1, and 1.0 read as 1.1.
+    V11,
+    /// The 2004/03 draft.
+    Draft,
+    V20,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vendor {
+    Oracle,
+    Ibm,
+    Ode,
+    OpenEsb,
+    ActiveBpel,
+}
+
+#[derive(Debug)]
+pub struct Declaration {
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: String,
+    pub span: Span,
+    pub data_type: DataType,
+    pub initialiser: Option<Source>,
+    /// Something outside the process gives it its value, as for ODE's external variables.
+    pub external: bool,
+}
+
+#[derive(Debug)]
+pub struct PartnerLink {
+    pub name: String,
+    pub span: Span,
+    pub link_type: Option<QName>,
+    pub my_role: Option<Role>,
+    pub partner_role: Option<Role>,
+    pub initialize_partner_role: Option<bool>,
+}
+
+#[derive(Debug)]
+pub struct Role {
+    pub name: String,
+    pub port_type: Option<QName>,
+}
+
+#[derive(Debug)]
+pub struct CorrelationSet {
+    pub name: String,
+    pub span: Span,
+    pub properties: Vec<QName>,
+}
+
+/// A scope, the process, or the scope that the standard implies round an `invoke` with handlers
+/// or round the body of an event handler or `flowN` that has none.
+#[derive(Debug)]
+pub struct Scope {
+    pub span: Span,
+    /// No `scope` or `process` element stands for it.
+    pub implicit: bool,
+    /// Includes the variables that an `onEvent` or a `forEach` declares for this scope.
+    pub variables: Vec<VariableId>,
+    pub partner_links: Vec<PartnerLinkId>,
+    pub correlation_sets: Vec<SetId>,
+    pub message_exchanges: Vec<ExchangeId>,
+    pub catches: Vec<Catch>,
+    pub catch_all: Option<Handler>,
+    pub compensation: Option<Handler>,
+    /// In 1.1, the `catch` for `forcedTermination`.
+    pub termination: Option<Handler>,
+    pub events: Vec<OnEvent>,
+    pub alarms: Vec<EventAlarm>,
+    pub isolated: bool,
+    /// With inheritance applied.
+    pub exit_on_standard_fault: bool,
+    pub body: Box<Activity>,
+}
+
+#[derive(Debug)]
+pub struct Handler {
+    pub span: Span,
+    pub body: Box<Activity>,
+}
+
+#[derive(Debug)]
+pub struct Catch {
+    pub fault_name: Option<QName>,
+    /// Takes the fault's data, and selects by its type. In 2.0 the catch declares it, and no scope lists it.
+    pub variable: Option<VariableId>,
+    pub handler: Handler,
+}
+
+/// `onEvent`, or 1.1's `onMessage` among event handlers.
+#[derive(Debug)]
+pub struct OnEvent {
+    pub message: Inbound,
+    /// Always a scope.
+    pub body: Activity,
+}
+
+#[derive(Debug)]
+pub struct EventAlarm {
+    pub span: Span,
+    pub timer: Option<Timer>,
+    pub repeat_every: Option<Expression>,
+    /// Always a scope.
+    pub body: Activity,
+}

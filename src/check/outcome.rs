@@ -1,0 +1,55 @@
+//! What the behavioural check says of one process.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use crate::explore::Limits;
+use crate::finding::{Code, Finding};
+use crate::net::Net;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub limits: Limits,
+    pub reduce: bool,
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    /// Includes `analysis-incomplete` where a limit was reached.
+    pub findings: Vec<Finding>,
+    pub analysis: Analysis,
+    /// In a composition, the joint net.
+    pub net: Arc<Net>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    pub complete: bool,
+    pub configurations: usize,
+    pub endings: Vec<Ending>,
+    pub links: Links,
+    /// Sentences for the report, such as "At most 2 instances of an event handler run at once."
+    pub bounds: Vec<String>,
+    pub assumptions: Vec<String>,
+    pub not_checked: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Ending {
+    Completed,
+    /// `fault` is the fault's name where the code is `unhandled-fault`.
+    Fault {
+        code: Code,
+        fault: Option<String>,
+    },
+    Exited,
+    Stuck,
+}
+
+/// The link tuple for `PortType` and `CName`. A variable with no names has no entry.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Links {
+    pub created: BTreeMap<String, BTreeSet<String>>,
+    pub broken: BTreeMap<String, BTreeSet<String>>,
+    pub kept: BTreeMap<String, BTreeSet<String>>,
+}

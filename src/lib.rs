@@ -1,0 +1,11 @@
+//! Finds faults in WS-BPEL processes before they are deployed.
+#![allow(dead_code, unused_imports)]
+
+mod bpel;
+mod check;
+mod explore;
+mod finding;
+mod net;
+mod source;
+mod wsdl;
+mod xpath;

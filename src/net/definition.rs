@@ -1,0 +1,153 @@
+//! The eight-tuple of Definition 2.2, with interned names.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+/// A constant. Places and the components of tokens share one name space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Constant(pub u32);
+
+impl Constant {
+    /// The black token.
+    pub const EPS: Constant = Constant(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Variable(pub u32);
+
+/// An index into [`Net::transitions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TransitionId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Term {
+    Constant(Constant),
+    Variable(Variable),
+}
+
+/// A multiset of tuples, each with its multiplicity.
+pub type Bag<T> = Vec<(u32, Vec<T>)>;
+
+/// An arc is virtual when its place is a variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arc {
+    pub place: Term,
+    pub weight: Bag<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Guard {
+    Literal(bool),
+    Equal(Term, Term),
+    Different(Term, Term),
+    Not(Box<Guard>),
+    All(Vec<Guard>),
+    Any(Vec<Guard>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LinkChange {
+    Add,
+    Remove,
+}
+
+/// One operation of a transition's link function ρ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LinkOperation {
+    pub change: LinkChange,
+    pub variable: Variable,
+    pub condition: Guard,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Transition {
+    pub name: String,
+    pub inputs: Vec<Arc>,
+    pub outputs: Vec<Arc>,
+    pub guard: Guard,
+    pub links: Vec<LinkOperation>,
+    /// The group that a drawing puts it in, as an index into [`Net::groups`]. No part of the semantics.
+    pub group: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub name: Constant,
+    pub arity: usize,
+    pub tokens: Bag<Constant>,
+}
+
+/// A box in a drawing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Group {
+    pub label: String,
+    pub parent: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Net {
+    pub name: Option<String>,
+    pub places: Vec<Place>,
+    /// Arities of constants that a firing may turn into places; 1 where none is listed.
+    pub latent: Vec<(Constant, usize)>,
+    /// The initial constraint function γ.
+    pub gamma: BTreeSet<(Variable, Constant)>,
+    pub transitions: Vec<Transition>,
+    pub groups: Vec<Group>,
+    constants: Interner,
+    variables: Interner,
+}
+
+impl Default for Net {
+    fn default() -> Self {
+        let mut constants = Interner::default();
+        constants.intern("eps");
+        Net {
+            name: None,
+            places: Vec::new(),
+            latent: Vec::new(),
+            gamma: BTreeSet::new(),
+            transitions: Vec::new(),
+            groups: Vec::new(),
+            constants,
+            variables: Interner::default(),
+        }
+    }
+}
+
+impl Net {
+    pub fn constant(&mut self, name: &str) -> Constant {
+        Constant(self.constants.intern(name))
+    }
+
+    pub fn variable(&mut self, name: &str) -> Variable {
+        Variable(self.variables.intern(name))
+    }
+
+    pub fn constant_name(&self, constant: Constant) -> &str {
+        &self.constants.names[constant.0 as usize]
+    }
+
+    pub fn variable_name(&self, variable: Variable) -> &str {
+        &self.variables.names[variable.0 as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Interner {
+    names: Vec<String>,
+    indices: FxHashMap<String, u32>,
+}
+
+impl Interner {
+    fn intern(&mut self, name: &str) -> u32 {
+        if let Some(&index) = self.indices.get(name) {
+            return index;
+        }
+        let index = self.names.len() as u32;
+        self.names.push(name.to_owned());
+        self.indices.insert(name.to_owned(), index);
+        index
+    }
+}

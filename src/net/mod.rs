@@ -1,0 +1,5 @@
+//! The Variable Petri Net of Ding, Yang, Cui, Zhou and Jiang. Knows nothing of BPEL.
+
+mod definition;
+
+pub use definition::*;

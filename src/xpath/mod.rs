@@ -1,0 +1,5 @@
+//! XPath 1.0: its syntax tree and parser.
+
+mod syntax;
+
+pub use syntax::*;
