@@ -63,6 +63,7 @@ codes! {
     UnresolvedName = "unresolved-name",
     MissingImport = "missing-import",
     UnknownExtension = "unknown-extension",
+    InvalidSuppression = "invalid-suppression",
     AnalysisIncomplete = "analysis-incomplete",
     Unreadable = "unreadable",
 }

@@ -37,6 +37,13 @@ impl SourceFile {
         let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
         Position { line, column }
     }
+
+    /// The bytes of a line, counted from 1, without its line break.
+    pub fn line(&self, number: usize) -> Option<std::ops::Range<usize>> {
+        let start = *self.line_starts.get(number.checked_sub(1)?)?;
+        let next = self.line_starts.get(number).copied().unwrap_or(self.text.len());
+        Some(start..start + self.text[start..next].trim_end_matches(['\r', '\n']).len())
+    }
 }
 
 /// Every file of a run, shared between threads.
@@ -54,6 +61,10 @@ impl Sources {
         let file = Arc::new(SourceFile { id: FileId(files.len() as u32), path, text, line_starts });
         files.push(Arc::clone(&file));
         file
+    }
+
+    pub fn paths(&self) -> Vec<String> {
+        self.files.read().unwrap_or_else(PoisonError::into_inner).iter().map(|file| file.path.clone()).collect()
     }
 
     pub fn get(&self, id: FileId) -> Arc<SourceFile> {
