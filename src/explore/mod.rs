@@ -1,5 +1,22 @@
 //! State spaces of nets. Knows only `net`.
 
+mod bottoms;
+mod enabling;
+mod explorer;
+mod graph;
 mod limits;
+mod meter;
+mod replay;
+mod space;
+mod sparse;
+mod store;
+mod stubborn;
+mod walk;
 
+pub use explorer::{Explorer, Search};
+pub use graph::StateId;
 pub use limits::{Limit, Limits};
+pub use replay::View;
+pub use space::{LinkTuple, StateSpace, Trap};
+
+pub use crate::net::firing::Firing;

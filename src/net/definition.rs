@@ -26,6 +26,15 @@ pub enum Term {
     Variable(Variable),
 }
 
+impl Term {
+    pub fn variable(self) -> Option<Variable> {
+        match self {
+            Term::Variable(variable) => Some(variable),
+            Term::Constant(_) => None,
+        }
+    }
+}
+
 /// A multiset of tuples, each with its multiplicity.
 pub type Bag<T> = Vec<(u32, Vec<T>)>;
 
@@ -36,6 +45,14 @@ pub struct Arc {
     pub weight: Bag<Term>,
 }
 
+impl Arc {
+    /// The variables in its place and its weight, with repeats.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        let components = self.weight.iter().flat_map(|(_, tuple)| tuple);
+        std::iter::once(&self.place).chain(components).filter_map(|term| term.variable())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Guard {
     Literal(bool),
@@ -44,6 +61,30 @@ pub enum Guard {
     Not(Box<Guard>),
     All(Vec<Guard>),
     Any(Vec<Guard>),
+}
+
+impl Guard {
+    pub fn holds(&self, value: &impl Fn(Term) -> Constant) -> bool {
+        match self {
+            Guard::Literal(truth) => *truth,
+            Guard::Equal(left, right) => value(*left) == value(*right),
+            Guard::Different(left, right) => value(*left) != value(*right),
+            Guard::Not(inner) => !inner.holds(value),
+            Guard::All(parts) => parts.iter().all(|part| part.holds(value)),
+            Guard::Any(parts) => parts.iter().any(|part| part.holds(value)),
+        }
+    }
+
+    pub fn for_each_variable(&self, visit: &mut impl FnMut(Variable)) {
+        match self {
+            Guard::Literal(_) => {}
+            Guard::Equal(left, right) | Guard::Different(left, right) => {
+                [left, right].into_iter().filter_map(|term| term.variable()).for_each(visit);
+            }
+            Guard::Not(inner) => inner.for_each_variable(visit),
+            Guard::All(parts) | Guard::Any(parts) => parts.iter().for_each(|part| part.for_each_variable(visit)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,6 +172,22 @@ impl Net {
 
     pub fn variable_name(&self, variable: Variable) -> &str {
         &self.variables.names[variable.0 as usize]
+    }
+
+    pub fn find_constant(&self, name: &str) -> Option<Constant> {
+        self.constants.indices.get(name).copied().map(Constant)
+    }
+
+    pub fn find_variable(&self, name: &str) -> Option<Variable> {
+        self.variables.indices.get(name).copied().map(Variable)
+    }
+
+    pub fn constant_count(&self) -> usize {
+        self.constants.names.len()
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.variables.names.len()
     }
 }
 

@@ -1,0 +1,75 @@
+//! Searches of one net.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::bottoms::find_traps;
+use super::graph::{Graph, Stop};
+use super::limits::{Limit, Limits};
+use super::meter::Meter;
+use super::replay::{Player, View};
+use super::space::StateSpace;
+use super::sparse::Sparse;
+use super::walk::{Manner, Walk};
+use crate::net::firing::{Firing, Program};
+use crate::net::{Net, TransitionId};
+
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub limits: &'a Limits,
+    /// Explore a part of the graph that keeps which transitions can fire, the link tuple, every terminal
+    /// configuration, and for every trap one with the same transitions.
+    pub reduce: bool,
+    /// The caller's promise that a virtual input is linked whenever its tokens are there, and that only a linked place
+    /// is unlinked. Then γ is no part of a configuration, and the link tuple comes from the operations that fired.
+    pub forget_links: bool,
+    /// Transitions that are treated as if they were not in the net.
+    pub disabled: &'a [TransitionId],
+}
+
+pub struct Explorer {
+    program: Arc<Program>,
+    player: RefCell<Option<Player>>,
+}
+
+impl Explorer {
+    /// The net must pass [`crate::net::validate`].
+    pub fn new(net: &Net) -> Self {
+        Explorer { program: Arc::new(Program::new(net)), player: RefCell::new(None) }
+    }
+
+    pub fn search(&self, search: &Search) -> StateSpace {
+        let manner = Manner { is_reduced: search.reduce, keeps_edges: false };
+        explore(Box::new(Sparse::new(&self.program, search)), &mut Meter::new(search.limits), manner)
+    }
+
+    /// The firings without which the last one could not happen, and that one. A run that is not valid is left whole.
+    pub fn shorten(&self, run: &[Firing]) -> Vec<Firing> {
+        self.with_player(|player| player.shorten(run))
+    }
+
+    /// Fires a run under the full firing rule, and shows `watch` the configuration after each step, counted from 0.
+    /// False if a step is not enabled.
+    pub fn replay(&self, run: &[Firing], watch: &mut impl FnMut(usize, &View)) -> bool {
+        self.with_player(|player| player.replay(run, watch))
+    }
+
+    fn with_player<T>(&self, play: impl FnOnce(&mut Player) -> T) -> T {
+        let mut player = self.player.take().unwrap_or_else(|| Player::new(&self.program));
+        let result = play(&mut player);
+        self.player.replace(Some(player));
+        result
+    }
+}
+
+fn explore(mut graph: Box<dyn Graph>, meter: &mut Meter, manner: Manner) -> StateSpace {
+    let mut walk = Walk::new(&mut *graph, meter, manner);
+    let mut stop = walk.spread().err();
+    // The other limits leave no room or time for a further pass.
+    if matches!(stop, None | Some(Stop::Limit(Limit::States))) {
+        stop = stop.or(find_traps(&mut walk).err());
+    }
+    let record = walk.record;
+    meter.report(graph.len());
+    StateSpace { states: graph, record, stop }
+}

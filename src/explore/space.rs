@@ -1,0 +1,123 @@
+//! The result of a search.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::graph::{Configurations, Entry, StateId, Stop};
+use super::limits::Limit;
+use super::walk::Record;
+use crate::net::firing::{Fact, Firing};
+use crate::net::{Constant, TransitionId, Variable};
+
+/// A bottom strongly connected component with at least one edge: a run that enters it goes on in it for ever.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trap {
+    /// The one of its configurations that was found first.
+    pub state: StateId,
+    /// Those that fire in it, sorted.
+    pub transitions: Vec<TransitionId>,
+}
+
+/// The paper's C-set, B-set and A-set.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LinkTuple {
+    pub created: BTreeSet<(Variable, Constant)>,
+    pub broken: BTreeSet<(Variable, Constant)>,
+    pub kept: BTreeSet<(Variable, Constant)>,
+}
+
+/// A place, a token on it, and how many of that token.
+pub type Holding = (Constant, Vec<Constant>, u32);
+
+pub struct StateSpace {
+    pub(super) states: Box<dyn Configurations>,
+    pub(super) record: Record,
+    pub(super) stop: Option<Stop>,
+}
+
+impl StateSpace {
+    pub fn stopped(&self) -> Option<Limit> {
+        self.stop.map(|stop| match stop {
+            Stop::Limit(limit) => limit,
+            Stop::Overflow(_) => Limit::Memory,
+        })
+    }
+
+    pub fn configurations(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn fired(&self, transition: TransitionId) -> bool {
+        self.record.first_firings[transition.0 as usize].is_some()
+    }
+
+    /// A shortest run in the explored graph whose last firing is of this transition.
+    pub fn run_through(&self, transition: TransitionId) -> Option<Vec<Firing>> {
+        let last = self.record.first_firings[transition.0 as usize]?;
+        let mut run = self.run_to(last.source);
+        run.push(self.states.ground().firing(last.event));
+        Some(run)
+    }
+
+    pub fn run_to(&self, state: StateId) -> Vec<Firing> {
+        let mut run: Vec<_> =
+            self.record.trail(state).map(|arrival| self.states.ground().firing(arrival.event)).collect();
+        run.reverse();
+        run
+    }
+
+    /// The configurations that enable nothing, nearest first.
+    pub fn terminals(&self) -> &[StateId] {
+        &self.record.terminals
+    }
+
+    /// Never one that a limit merely cut off.
+    pub fn traps(&self) -> Vec<Trap> {
+        self.record.traps.clone()
+    }
+
+    /// Every token, sorted. Its cost grows with the initial marking; that of [`Self::gains`] does not.
+    pub fn marking(&self, state: StateId) -> Vec<Holding> {
+        self.holdings(self.counts(state))
+    }
+
+    /// The tokens of which there are more than at the start, sorted, each with its full count.
+    pub fn gains(&self, state: StateId) -> Vec<Holding> {
+        let mut entries = self.differences(state);
+        entries.retain(|&(atom, count)| count > self.states.ground().initial(atom));
+        self.holdings(entries)
+    }
+
+    pub fn links(&self) -> LinkTuple {
+        let (ground, mut links) = (self.states.ground(), LinkTuple::default());
+        for (atom, link) in ground.atoms().filter_map(|atom| Some((atom, ground.link(atom)?))) {
+            let (is_created, is_broken) = self.states.switched(atom);
+            links.created.extend(is_created.then_some(link));
+            links.broken.extend(is_broken.then_some(link));
+            links.kept.extend((!is_broken && (is_created || ground.initial(atom) > 0)).then_some(link));
+        }
+        links
+    }
+
+    fn differences(&self, state: StateId) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        self.states.differences(state, &mut entries);
+        entries
+    }
+
+    /// The atoms whose count is not 0.
+    pub(super) fn counts(&self, state: StateId) -> Vec<Entry> {
+        let mut counts: BTreeMap<_, _> = self.states.ground().initial_counts().collect();
+        counts.extend(self.differences(state));
+        counts.into_iter().filter(|&(_, count)| count > 0).collect()
+    }
+
+    fn holdings(&self, entries: Vec<Entry>) -> Vec<Holding> {
+        let holding = |(atom, count)| match self.states.ground().fact(atom) {
+            Fact::Token(place, token) => Some((place, token, count)),
+            Fact::Link(..) | Fact::Place(_) => None,
+        };
+        let mut holdings: Vec<_> = entries.into_iter().filter_map(holding).collect();
+        holdings.sort_unstable();
+        holdings
+    }
+}

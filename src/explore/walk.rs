@@ -1,0 +1,162 @@
+//! The breadth-first search.
+
+use std::ops::Range;
+
+use super::graph::{Edge, Graph, StateId, Stop};
+use super::meter::Meter;
+use super::space::Trap;
+use crate::net::TransitionId;
+use crate::net::firing::Event;
+
+/// How many configurations are handled between two checks of the limits.
+pub const CHECK_EVERY: usize = 32;
+
+/// An edge, seen from its end.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrival {
+    pub source: StateId,
+    pub event: Event,
+}
+
+/// What a walk has learnt, besides the configurations.
+#[derive(Default)]
+pub struct Record {
+    /// How each configuration but the initial one was first reached.
+    pub arrivals: Vec<Arrival>,
+    pub first_firings: Vec<Option<Arrival>>,
+    pub terminals: Vec<StateId>,
+    pub traps: Vec<Trap>,
+    pub edge_count: u64,
+    pub edges: Option<Edges>,
+    /// The lowest successor of each configuration that has been expanded; of a terminal, itself.
+    pub lowest: Vec<StateId>,
+}
+
+/// The edges of each configuration.
+#[derive(Default)]
+pub struct Edges {
+    all: Vec<Edge>,
+    ranges: Vec<Range<usize>>,
+}
+
+impl Edges {
+    pub fn from(&self, state: StateId) -> &[Edge] {
+        self.ranges.get(state.index()).map_or(&[], |range| &self.all[range.clone()])
+    }
+
+    fn add(&mut self, state: StateId, edges: &[Edge]) {
+        self.ranges.resize(self.ranges.len().max(state.index() + 1), 0..0);
+        let range = &mut self.ranges[state.index()];
+        let start = self.all.len();
+        self.all.extend_from_within(range.clone());
+        self.all.extend_from_slice(edges);
+        *range = start..self.all.len();
+    }
+}
+
+impl Record {
+    pub fn arrival(&self, state: StateId) -> Option<Arrival> {
+        state.index().checked_sub(1).map(|index| self.arrivals[index])
+    }
+
+    /// The edges of a shortest run to `state`, last first.
+    pub fn trail(&self, state: StateId) -> impl Iterator<Item = Arrival> {
+        std::iter::successors(self.arrival(state), |arrival| self.arrival(arrival.source))
+    }
+
+    fn bytes(&self) -> usize {
+        let edges = self.edges.as_ref().map_or(0, |edges| size_of_val(&edges.all[..]) + size_of_val(&edges.ranges[..]));
+        size_of_val(&self.arrivals[..]) + size_of_val(&self.lowest[..]) + size_of_val(&self.terminals[..]) + edges
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    /// The graph leaves out edges, so cycles must be checked for transitions that they put off for ever.
+    pub is_reduced: bool,
+    pub keeps_edges: bool,
+}
+
+pub struct Walk<'a, 'limits> {
+    graph: &'a mut dyn Graph,
+    meter: &'a mut Meter<'limits>,
+    pub manner: Manner,
+    pub record: Record,
+    edges: Vec<Edge>,
+}
+
+impl<'a, 'limits> Walk<'a, 'limits> {
+    pub fn new(graph: &'a mut dyn Graph, meter: &'a mut Meter<'limits>, manner: Manner) -> Self {
+        let record = Record {
+            first_firings: vec![None; graph.ground().program.transition_count()],
+            // A reduced graph has few edges, and they are dear to find again.
+            edges: (manner.keeps_edges || manner.is_reduced).then(Edges::default),
+            ..Record::default()
+        };
+        Walk { graph, meter, manner, record, edges: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// Checks the limits, with `extra` bytes that the caller holds.
+    pub fn check(&mut self, extra: usize) -> Result<(), Stop> {
+        self.meter.report(self.graph.len());
+        Ok(self.meter.check(self.graph.bytes() + self.record.bytes() + extra)?)
+    }
+
+    /// Expands configurations until none is left.
+    pub fn spread(&mut self) -> Result<(), Stop> {
+        while self.record.lowest.len() < self.graph.len() {
+            let state = StateId(self.record.lowest.len() as u32);
+            if state.index().is_multiple_of(CHECK_EVERY) {
+                self.check(0)?;
+            }
+            self.edges.clear();
+            let outcome = self.graph.expand(state, &mut self.edges, self.meter);
+            self.note_edges(state);
+            outcome?;
+            if self.edges.is_empty() {
+                self.record.terminals.push(state);
+            }
+            self.record.lowest.push(self.edges.iter().map(|edge| edge.target).min().unwrap_or(state));
+        }
+        Ok(())
+    }
+
+    fn note_edges(&mut self, source: StateId) {
+        let record = &mut self.record;
+        for &Edge { event, transition, target } in &self.edges {
+            if target.index() > record.arrivals.len() {
+                record.arrivals.push(Arrival { source, event });
+            }
+            record.first_firings[transition.0 as usize].get_or_insert(Arrival { source, event });
+        }
+        record.edge_count += self.edges.len() as u64;
+        if let Some(edges) = &mut record.edges {
+            edges.add(source, &self.edges);
+        }
+    }
+
+    /// The edges of a configuration that has been expanded, found again if they were not kept.
+    pub fn edges_from(&mut self, state: StateId) -> Result<&[Edge], Stop> {
+        if let Some(edges) = &self.record.edges {
+            return Ok(edges.from(state));
+        }
+        self.edges.clear();
+        self.graph.expand(state, &mut self.edges, self.meter)?;
+        Ok(&self.edges)
+    }
+
+    /// Gives `state` edges for an enabled transition that is not among `fired`, and explores on. False if there is none.
+    pub fn attend(&mut self, state: StateId, fired: &[TransitionId]) -> Result<bool, Stop> {
+        self.edges.clear();
+        let outcome = self.graph.attend(state, fired, &mut self.edges, self.meter);
+        let known = self.record.edges.as_ref().map_or(&[][..], |edges| edges.from(state));
+        self.edges.retain(|edge| known.iter().all(|known| known.transition != edge.transition));
+        self.note_edges(state);
+        outcome?;
+        if self.edges.is_empty() { Ok(false) } else { self.spread().map(|()| true) }
+    }
+}

@@ -1,0 +1,33 @@
+//! The `.vpn` format.
+
+mod lexer;
+mod reader;
+mod writer;
+
+use std::fmt;
+use std::ops::Range;
+
+pub use reader::read_vpn;
+pub use writer::{Notation, quoted, write_vpn};
+
+/// Why a text is no net.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReadError {
+    /// Bytes of the text.
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+impl ReadError {
+    pub fn new(span: Range<usize>, message: impl Into<String>) -> Self {
+        ReadError { span, message: message.into() }
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for ReadError {}
