@@ -3,6 +3,7 @@
 
 mod bpel;
 mod check;
+mod draw;
 mod explore;
 mod finding;
 mod net;

@@ -7,12 +7,16 @@ use super::bottoms::find_traps;
 use super::graph::{Graph, Stop};
 use super::limits::{Limit, Limits};
 use super::meter::Meter;
+use super::packed::{MAX_EVENTS, Packed, Packing};
 use super::replay::{Player, View};
 use super::space::StateSpace;
 use super::sparse::Sparse;
 use super::walk::{Manner, Walk};
 use crate::net::firing::{Firing, Program};
 use crate::net::{Net, TransitionId};
+
+/// With fewer configurations than this, a search is over before packing would pay.
+const WORTH_PACKING: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub struct Search<'a> {
@@ -39,8 +43,38 @@ impl Explorer {
     }
 
     pub fn search(&self, search: &Search) -> StateSpace {
-        let manner = Manner { is_reduced: search.reduce, keeps_edges: false };
-        explore(Box::new(Sparse::new(&self.program, search)), &mut Meter::new(search.limits), manner)
+        self.walk(search, &mut Meter::new(search.limits), Manner { is_reduced: search.reduce, ..Manner::default() })
+    }
+
+    /// A full search that turns out to be large starts again on packed configurations, if the net allows it. Either
+    /// way it finds the same configurations in the same order.
+    pub(super) fn walk(&self, search: &Search, meter: &mut Meter, manner: Manner) -> StateSpace {
+        let sparse = || Box::new(Sparse::new(&self.program, search));
+        if search.reduce || search.forget_links || self.program.transition_count() > MAX_EVENTS {
+            return explore(sparse(), meter, manner);
+        }
+        let space = explore(sparse(), meter, Manner { outgrown_at: Some(WORTH_PACKING), ..manner });
+        if space.stop != Some(Stop::Outgrown) {
+            return space;
+        }
+        self.walk_packed(search, meter, manner).unwrap_or_else(|| explore(sparse(), meter, manner))
+    }
+
+    pub(super) fn walk_packed(&self, search: &Search, meter: &mut Meter, manner: Manner) -> Option<StateSpace> {
+        let mut packing = Packing::new(&self.program, search.disabled)?;
+        loop {
+            let space = explore(Box::new(Packed::new(&packing)?), meter, manner);
+            match space.stop {
+                Some(Stop::Overflow(atom)) if packing.widen(atom, space.configurations() > WORTH_PACKING) => {}
+                _ => return Some(space),
+            }
+        }
+    }
+
+    /// The coverability graph, with its edges.
+    pub(super) fn cover(&self, search: &Search, meter: &mut Meter) -> StateSpace {
+        let graph = Sparse::new(&self.program, &Search { reduce: false, ..*search }).covering();
+        explore(Box::new(graph), meter, Manner { keeps_edges: true, ..Manner::default() })
     }
 
     /// The firings without which the last one could not happen, and that one. A run that is not valid is left whole.
@@ -63,6 +97,7 @@ impl Explorer {
 }
 
 fn explore(mut graph: Box<dyn Graph>, meter: &mut Meter, manner: Manner) -> StateSpace {
+    meter.release();
     let mut walk = Walk::new(&mut *graph, meter, manner);
     let mut stop = walk.spread().err();
     // The other limits leave no room or time for a further pass.

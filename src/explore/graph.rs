@@ -30,6 +30,10 @@ pub enum Stop {
     Limit(Limit),
     /// This atom's count does not fit the room that it has.
     Overflow(Atom),
+    /// A run can be repeated and leaves more tokens each time.
+    Unbounded,
+    /// There are enough configurations for a faster representation to pay.
+    Outgrown,
 }
 
 impl From<Limit> for Stop {

@@ -1,11 +1,14 @@
 //! State spaces of nets. Knows only `net`.
 
+mod analysis;
 mod bottoms;
+mod covering;
 mod enabling;
 mod explorer;
 mod graph;
 mod limits;
 mod meter;
+mod packed;
 mod replay;
 mod space;
 mod sparse;
@@ -13,10 +16,11 @@ mod store;
 mod stubborn;
 mod walk;
 
+pub use analysis::{Analysis, Bound, Depth, analyze};
 pub use explorer::{Explorer, Search};
 pub use graph::StateId;
 pub use limits::{Limit, Limits};
 pub use replay::View;
-pub use space::{LinkTuple, StateSpace, Trap};
+pub use space::{Configuration, LinkTuple, StateSpace, Trap};
 
 pub use crate::net::firing::Firing;

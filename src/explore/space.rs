@@ -28,6 +28,16 @@ pub struct LinkTuple {
 /// A place, a token on it, and how many of that token.
 pub type Holding = (Constant, Vec<Constant>, u32);
 
+/// A configuration in full, each part sorted.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Configuration {
+    /// The count [`crate::net::firing::OMEGA`] stands for ω.
+    pub marking: Vec<Holding>,
+    pub gamma: Vec<(Variable, Constant)>,
+    /// The places that firings have made.
+    pub made: Vec<Constant>,
+}
+
 pub struct StateSpace {
     pub(super) states: Box<dyn Configurations>,
     pub(super) record: Record,
@@ -38,7 +48,8 @@ impl StateSpace {
     pub fn stopped(&self) -> Option<Limit> {
         self.stop.map(|stop| match stop {
             Stop::Limit(limit) => limit,
-            Stop::Overflow(_) => Limit::Memory,
+            // The last two never end a search: it starts again in another way.
+            Stop::Overflow(_) | Stop::Unbounded | Stop::Outgrown => Limit::Memory,
         })
     }
 
@@ -77,14 +88,39 @@ impl StateSpace {
 
     /// Every token, sorted. Its cost grows with the initial marking; that of [`Self::gains`] does not.
     pub fn marking(&self, state: StateId) -> Vec<Holding> {
-        self.holdings(self.counts(state))
+        self.configuration(state).marking
+    }
+
+    pub fn configuration(&self, state: StateId) -> Configuration {
+        let mut counts: BTreeMap<_, _> = self.states.ground().initial_counts().collect();
+        counts.extend(self.differences(state));
+        self.spelt(counts.into_iter().filter(|&(_, count)| count > 0))
+    }
+
+    /// The edges of a configuration, each with whether the search first reached its target by it. Empty unless the
+    /// search kept its edges.
+    pub fn edges_from(&self, source: StateId) -> impl Iterator<Item = (Firing, StateId, bool)> {
+        self.record.edges.iter().flat_map(move |edges| edges.from(source)).map(move |edge| {
+            let is_first =
+                self.record.arrival(edge.target).is_some_and(|it| (it.source, it.event) == (source, edge.event));
+            (self.states.ground().firing(edge.event), edge.target, is_first)
+        })
+    }
+
+    pub fn edge_count(&self) -> u64 {
+        self.record.edge_count
+    }
+
+    /// False for a configuration whose successors a limit has cut off.
+    pub fn is_expanded(&self, state: StateId) -> bool {
+        state.index() < self.record.lowest.len()
     }
 
     /// The tokens of which there are more than at the start, sorted, each with its full count.
     pub fn gains(&self, state: StateId) -> Vec<Holding> {
         let mut entries = self.differences(state);
         entries.retain(|&(atom, count)| count > self.states.ground().initial(atom));
-        self.holdings(entries)
+        self.spelt(entries).marking
     }
 
     pub fn links(&self) -> LinkTuple {
@@ -104,20 +140,18 @@ impl StateSpace {
         entries
     }
 
-    /// The atoms whose count is not 0.
-    pub(super) fn counts(&self, state: StateId) -> Vec<Entry> {
-        let mut counts: BTreeMap<_, _> = self.states.ground().initial_counts().collect();
-        counts.extend(self.differences(state));
-        counts.into_iter().filter(|&(_, count)| count > 0).collect()
-    }
-
-    fn holdings(&self, entries: Vec<Entry>) -> Vec<Holding> {
-        let holding = |(atom, count)| match self.states.ground().fact(atom) {
-            Fact::Token(place, token) => Some((place, token, count)),
-            Fact::Link(..) | Fact::Place(_) => None,
-        };
-        let mut holdings: Vec<_> = entries.into_iter().filter_map(holding).collect();
-        holdings.sort_unstable();
-        holdings
+    fn spelt(&self, entries: impl IntoIterator<Item = Entry>) -> Configuration {
+        let mut facts: Vec<_> =
+            entries.into_iter().map(|(atom, count)| (self.states.ground().fact(atom), count)).collect();
+        facts.sort_unstable();
+        let mut configuration = Configuration::default();
+        for (fact, count) in facts {
+            match fact {
+                Fact::Token(place, token) => configuration.marking.push((place, token, count)),
+                Fact::Link(variable, place) => configuration.gamma.push((variable, place)),
+                Fact::Place(place) => configuration.made.push(place),
+            }
+        }
+        configuration
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::covering::Covering;
 use super::enabling::Enabling;
 use super::explorer::Search;
 use super::graph::{Configurations, Edge, Entry, Graph, StateId, Stop};
@@ -22,6 +23,8 @@ pub struct Sparse {
     stubborn: Option<Stubborn>,
     /// For each atom, whether an edge has set it and whether one has cleared it.
     switched: Vec<(bool, bool)>,
+    /// Only in a search that puts ω on tokens.
+    covering: Option<Covering>,
     events: Vec<Event>,
     edits: Vec<Edit>,
 }
@@ -38,9 +41,15 @@ impl Sparse {
             enabling: Enabling::new(program, &disabled),
             stubborn: search.reduce.then(|| Stubborn::new(program, disabled)),
             switched: Vec::new(),
+            covering: None,
             events: Vec::new(),
             edits: Vec::new(),
         }
+    }
+
+    /// Makes this Karp and Miller's coverability graph, which is finite.
+    pub fn covering(self) -> Self {
+        Sparse { covering: Some(Covering::default()), ..self }
     }
 
     fn find_events(&mut self, state: StateId, meter: &mut Meter) -> Result<(), Limit> {
@@ -72,6 +81,9 @@ impl Sparse {
             } else {
                 self.store.find_draft().ok_or(Limit::States)?
             };
+            if let Some(covering) = &mut self.covering {
+                covering.note(self.current, target);
+            }
             self.note_switches(event);
             edges.push(Edge { event, transition: self.machine.ground.transition(event), target });
         }
@@ -84,13 +96,11 @@ impl Sparse {
             let (atom, before) = (effect.atom, self.machine.count(effect.atom));
             let after = effect.applied_to(before).ok_or(Stop::Overflow(atom))?;
             if after != before {
-                let initial = self.machine.ground.initial(atom);
-                self.edits.push(Edit {
-                    atom,
-                    count: (after != initial).then_some(after),
-                    was_initial: before == initial,
-                });
+                self.edits.push(Edit::new(atom, self.machine.ground.initial(atom), before, after));
             }
+        }
+        if let Some(covering) = &mut self.covering {
+            covering.accelerate(&self.machine, &mut self.store, self.current, &mut self.edits);
         }
         self.store.draft(self.current, &mut self.edits);
         Ok(())

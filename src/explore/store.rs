@@ -20,7 +20,13 @@ const BRANCH: u8 = 1;
 pub struct Edit {
     pub atom: Atom,
     pub count: Option<u32>,
-    pub was_initial: bool,
+    was_initial: bool,
+}
+
+impl Edit {
+    pub fn new(atom: Atom, initial: u32, before: u32, after: u32) -> Self {
+        Edit { atom, count: (after != initial).then_some(after), was_initial: before == initial }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::covering::covers_ancestor;
 use super::graph::{Edge, Graph, StateId, Stop};
 use super::meter::Meter;
 use super::space::Trap;
@@ -10,6 +11,9 @@ use crate::net::firing::Event;
 
 /// How many configurations are handled between two checks of the limits.
 pub const CHECK_EVERY: usize = 32;
+
+/// About how many configurations of a level are compared with their ancestors.
+const SAMPLE: usize = 1000;
 
 /// An edge, seen from its end.
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +79,10 @@ pub struct Manner {
     /// The graph leaves out edges, so cycles must be checked for transitions that they put off for ever.
     pub is_reduced: bool,
     pub keeps_edges: bool,
+    /// Stop at the first proof that the net is unbounded.
+    pub watches_growth: bool,
+    /// Stop once there are this many configurations.
+    pub outgrown_at: Option<usize>,
 }
 
 pub struct Walk<'a, 'limits> {
@@ -83,6 +91,9 @@ pub struct Walk<'a, 'limits> {
     pub manner: Manner,
     pub record: Record,
     edges: Vec<Edge>,
+    /// How far from the start the configurations before `level_end` are, at most.
+    depth: usize,
+    level_end: usize,
 }
 
 impl<'a, 'limits> Walk<'a, 'limits> {
@@ -93,7 +104,7 @@ impl<'a, 'limits> Walk<'a, 'limits> {
             edges: (manner.keeps_edges || manner.is_reduced).then(Edges::default),
             ..Record::default()
         };
-        Walk { graph, meter, manner, record, edges: Vec::new() }
+        Walk { graph, meter, manner, record, edges: Vec::new(), depth: 0, level_end: 1 }
     }
 
     pub fn len(&self) -> usize {
@@ -112,6 +123,12 @@ impl<'a, 'limits> Walk<'a, 'limits> {
             let state = StateId(self.record.lowest.len() as u32);
             if state.index().is_multiple_of(CHECK_EVERY) {
                 self.check(0)?;
+                if self.manner.outgrown_at.is_some_and(|size| self.graph.len() >= size) {
+                    return Err(Stop::Outgrown);
+                }
+            }
+            if state.index() == self.level_end {
+                self.begin_level()?;
             }
             self.edges.clear();
             let outcome = self.graph.expand(state, &mut self.edges, self.meter);
@@ -121,6 +138,23 @@ impl<'a, 'limits> Walk<'a, 'limits> {
                 self.record.terminals.push(state);
             }
             self.record.lowest.push(self.edges.iter().map(|edge| edge.target).min().unwrap_or(state));
+        }
+        Ok(())
+    }
+
+    /// Looks for growth at depths 1, 2, 4, 8 and so on: on an endless path one of these covers an earlier one. Of a
+    /// wide level only a sample is looked at, so that a bounded net pays next to nothing.
+    fn begin_level(&mut self) -> Result<(), Stop> {
+        let level = self.level_end..self.graph.len();
+        (self.depth, self.level_end) = (self.depth + 1, level.end);
+        if self.manner.watches_growth && self.depth.is_power_of_two() {
+            let stride = (level.len() / SAMPLE) | 1;
+            for state in level.step_by(stride) {
+                self.check(0)?;
+                if covers_ancestor(self.graph, &self.record, StateId(state as u32)) {
+                    return Err(Stop::Unbounded);
+                }
+            }
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The eight-tuple of Definition 2.2, with interned names.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -110,6 +110,28 @@ pub struct Transition {
     pub links: Vec<LinkOperation>,
     /// The group that a drawing puts it in, as an index into [`Net::groups`]. No part of the semantics.
     pub group: Option<u32>,
+}
+
+/// All the arcs between one transition and one place. A weight is `None` where there is no arc.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Passage {
+    pub place: Term,
+    pub takes: Option<Bag<Term>>,
+    pub gives: Option<Bag<Term>>,
+}
+
+impl Transition {
+    /// Sorted by place.
+    pub fn passages(&self) -> Vec<Passage> {
+        let mut passages = BTreeMap::new();
+        let arcs = self.inputs.iter().map(|arc| (arc, true)).chain(self.outputs.iter().map(|arc| (arc, false)));
+        for (Arc { place, weight }, is_input) in arcs {
+            let passage = passages.entry(*place).or_insert(Passage { place: *place, takes: None, gives: None });
+            let side = if is_input { &mut passage.takes } else { &mut passage.gives };
+            side.get_or_insert_default().extend_from_slice(weight);
+        }
+        passages.into_values().collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

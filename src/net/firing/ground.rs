@@ -70,6 +70,7 @@ pub struct Ground {
     /// The transition, then the values of its free variables.
     events: Table<u32>,
     effects: Lists<Effect>,
+    growths: Vec<i64>,
     key: Vec<u32>,
     gathered: Vec<Effect>,
 }
@@ -83,6 +84,7 @@ impl Ground {
             initial: Vec::new(),
             events: Table::default(),
             effects: Lists::default(),
+            growths: Vec::new(),
             key: Vec::new(),
             gathered: Vec::new(),
         };
@@ -178,6 +180,17 @@ impl Ground {
         if is_allowed { self.event(&key) } else { None }
     }
 
+    /// The event of a transition that has no variable left to bind, enabled or not.
+    pub fn only_event(&mut self, transition: TransitionId) -> Option<Event> {
+        let rule = &self.program.rules[transition.0 as usize];
+        if rule.free.is_empty() && !rule.is_impossible { self.event(&[transition.0]) } else { None }
+    }
+
+    /// How many tokens the event adds to the net as a whole.
+    pub fn growth(&self, event: Event) -> i64 {
+        self.growths[event.0 as usize]
+    }
+
     /// The event of a transition's number followed by a binding, unless a tuple does not fit its place.
     pub(super) fn event(&mut self, key: &[u32]) -> Option<Event> {
         if let Some(id) = self.events.find(key) {
@@ -222,6 +235,8 @@ impl Ground {
             }
             next.atom == kept.atom
         });
+        self.growths
+            .push(effects.iter().map(|effect| if let Change::By(delta) = effect.change { delta } else { 0 }).sum());
         self.effects.push(effects.drain(..));
         self.gathered = effects;
         Some(Event(self.events.intern(key)))
@@ -242,6 +257,10 @@ impl Ground {
     }
 
     pub fn bytes(&self) -> usize {
-        self.atoms.bytes() + self.patterns.bytes() + self.events.bytes() + self.effects.bytes()
+        self.atoms.bytes()
+            + self.patterns.bytes()
+            + self.events.bytes()
+            + self.effects.bytes()
+            + size_of_val(&self.growths[..])
     }
 }

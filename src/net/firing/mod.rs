@@ -9,8 +9,10 @@ mod ground;
 mod key;
 mod machine;
 mod program;
+mod unfold;
 
 pub use ground::{Atom, Change, Effect, Event, Fact, Firing, Ground, OMEGA};
 pub use key::{ANY, Pattern};
 pub use machine::Machine;
 pub use program::{Program, Step};
+pub use unfold::unfold;

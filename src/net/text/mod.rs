@@ -8,7 +8,7 @@ use std::fmt;
 use std::ops::Range;
 
 pub use reader::read_vpn;
-pub use writer::{Notation, quoted, write_vpn};
+pub use writer::{Notation, legible, quoted, write_vpn};
 
 /// Why a text is no net.
 #[derive(Clone, Debug, PartialEq, Eq)]

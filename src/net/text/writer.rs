@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::lexer::{continues_name, starts_name};
+use crate::net::firing::Firing;
 use crate::net::{Bag, Constant, Guard, LinkChange, LinkOperation, Net, Term, Transition, Variable};
 
 /// A name as the format writes it: bare if it can be, else as a JSON string with no control character in it.
@@ -24,6 +25,11 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(text + "\"")
+}
+
+/// A name that stands alone, as in a drawing: it needs quotes only if it has to be escaped.
+pub fn legible(name: &str) -> Cow<'_, str> {
+    Some(quoted(name)).filter(|text| text.contains('\\') || name.is_empty()).unwrap_or(Cow::Borrowed(name))
 }
 
 /// Writes the parts of one net as the format does. Reports and drawings share it.
@@ -62,11 +68,34 @@ impl<'a> Notation<'a> {
         }
     }
 
+    pub fn legible_term(&self, term: Term) -> Cow<'_, str> {
+        match term {
+            Term::Constant(constant) => legible(self.net.constant_name(constant)),
+            Term::Variable(variable) => Cow::Borrowed(self.variable(variable)),
+        }
+    }
+
+    /// `D = f1, I = I_AB`, in the order of the names.
+    pub fn binding(&self, binding: &[(Variable, Constant)]) -> String {
+        let pairs = self.links(binding.iter().copied()).into_iter();
+        pairs.map(|(variable, value)| format!("{variable} = {value}")).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `t3 [D = f1, I = I_AB]`.
+    pub fn firing(&self, firing: &Firing) -> String {
+        let name = quoted(&self.net.transitions[firing.transition.0 as usize].name);
+        if firing.binding.is_empty() {
+            name.into_owned()
+        } else {
+            format!("{name} [{}]", self.binding(&firing.binding))
+        }
+    }
+
     pub fn token(&self, token: &[Constant]) -> String {
         tuple(token.iter().map(|&constant| self.constant(constant)).collect())
     }
 
-    pub fn tokens(&self, tokens: &Bag<Constant>) -> String {
+    pub fn tokens(&self, tokens: &[(u32, Vec<Constant>)]) -> String {
         bag(tokens, |token| self.token(token))
     }
 
@@ -129,7 +158,7 @@ fn tuple(components: Vec<Cow<str>>) -> String {
     if components.len() == 1 { components.concat() } else { format!("({})", components.join(", ")) }
 }
 
-fn bag<T>(bag: &Bag<T>, tuple: impl Fn(&[T]) -> String) -> String {
+fn bag<T>(bag: &[(u32, Vec<T>)], tuple: impl Fn(&[T]) -> String) -> String {
     if bag.is_empty() {
         return "none".to_owned();
     }
@@ -167,7 +196,7 @@ pub fn write_vpn(net: &Net) -> String {
     let mut group = None;
     for transition in &net.transitions {
         if let Some(index) = transition.group.filter(|&index| Some(index) != group) {
-            text += &format!("# {}\n", quoted(&net.groups[index as usize].label).trim_matches('"'));
+            text += &format!("# {}\n", legible(&net.groups[index as usize].label));
         }
         group = transition.group;
         write_transition(&mut text, &notation, transition);

@@ -1,0 +1,133 @@
+//! Where things go. The only module that knows the layout engine.
+
+use graphlay::{Direction, Edge, Effort, GraphBuilder, LayoutOptions, NodeId, Size};
+
+use super::{Diagram, Node, Shape};
+
+/// Beyond this a picture is slow to lay out and no use to read.
+const MAX_NODES: usize = 2000;
+const MAX_ARROWS: usize = 4000;
+const MAX_WAYPOINTS: usize = 40_000;
+
+pub const TITLE_SIZE: f64 = 12.0;
+pub const DETAIL_SIZE: f64 = 10.0;
+pub const LINE_HEIGHT: f64 = 13.0;
+
+#[derive(Clone, Copy)]
+pub struct Area {
+    /// The centre.
+    pub x: f64,
+    pub y: f64,
+    pub width: f64,
+    pub height: f64,
+}
+
+pub struct Route {
+    pub points: Vec<(f64, f64)>,
+    pub label: Option<Area>,
+}
+
+/// Indexed like the diagram.
+pub struct Layout {
+    pub bounds: Area,
+    pub boxes: Vec<Area>,
+    pub nodes: Vec<Area>,
+    pub routes: Vec<Route>,
+}
+
+pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
+    let too_large = |cause: String| format!("too large to draw as SVG ({cause}); `--to dot` has no limit");
+    let (nodes, arrows) = (diagram.nodes.len(), diagram.arrows.len());
+    if nodes > MAX_NODES || arrows > MAX_ARROWS {
+        return Err(too_large(format!("{nodes} nodes and {arrows} arrows, of at most {MAX_NODES} and {MAX_ARROWS}")));
+    }
+    let mut graph = GraphBuilder::new();
+    let parent = |inside: Option<usize>| inside.map(|index| NodeId(index as u32));
+    for frame in &diagram.boxes {
+        let size = Size::new(text_width(&frame.label, DETAIL_SIZE) + 20.0, 30.0);
+        graph.add_node(graphlay::Node { size, parent: parent(frame.inside), ..Default::default() });
+    }
+    let add_node = |node: &Node| {
+        let shape = if node.shape == Shape::Ellipse { graphlay::Shape::Ellipse } else { graphlay::Shape::default() };
+        graph.add_node(graphlay::Node {
+            size: node_size(node),
+            shape,
+            parent: parent(node.inside),
+            ..Default::default()
+        })
+    };
+    let ids: Vec<_> = diagram.nodes.iter().map(add_node).collect();
+    let label_sizes: Vec<_> = diagram.arrows.iter().map(|arrow| label_size(&arrow.label)).collect();
+    for (arrow, &label_size) in diagram.arrows.iter().zip(&label_sizes) {
+        let plain = Edge::new(ids[arrow.from], ids[arrow.to]);
+        graph.add_edge(Edge { label_size, thickness: 1.0, reverse_for_ranking: arrow.goes_back, ..plain });
+    }
+    let placed = graphlay::layout(&graph.build(), &options(nodes)).map_err(|error| too_large(error.to_string()))?;
+
+    let area =
+        |center: graphlay::Point, size: Size| Area { x: center.x, y: center.y, width: size.width, height: size.height };
+    let mut boxes: Vec<_> = placed.nodes.iter().map(|node| area(node.center, node.size)).collect();
+    let nodes = boxes.split_off(diagram.boxes.len());
+    let routes = placed.edges.iter().zip(label_sizes).map(|(route, size)| Route {
+        points: route.points.iter().map(|point| (point.x, point.y)).collect(),
+        label: route.label_anchor.zip(size).map(|(center, size)| area(center, size)),
+    });
+    let routes: Vec<_> = routes.collect();
+    let drawing = area(placed.bounds.center(), Size::new(placed.bounds.width(), placed.bounds.height()));
+    let bounds = routes.iter().filter_map(|route| route.label).fold(drawing, Area::joined);
+    Ok(Layout { bounds, boxes, nodes, routes })
+}
+
+impl Area {
+    pub fn left(self) -> f64 {
+        self.x - self.width / 2.0
+    }
+
+    pub fn top(self) -> f64 {
+        self.y - self.height / 2.0
+    }
+
+    fn joined(self, other: Area) -> Area {
+        let (left, top) = (self.left().min(other.left()), self.top().min(other.top()));
+        let width = (self.left() + self.width).max(other.left() + other.width) - left;
+        let height = (self.top() + self.height).max(other.top() + other.height) - top;
+        Area { x: left + width / 2.0, y: top + height / 2.0, width, height }
+    }
+}
+
+fn options(nodes: usize) -> LayoutOptions {
+    let mut options = LayoutOptions::layered_default();
+    options.direction = Direction::TopBottom;
+    options.spacing.layer_gap = 30.0;
+    options.spacing.node_gap = 24.0;
+    options.spacing.dummy_gap = 16.0;
+    options.spacing.compound_padding = 12.0;
+    options.spacing.compound_header = 14.0;
+    options.limits.max_dummies = Some(MAX_WAYPOINTS);
+    if nodes > 150 {
+        options.effort = Effort::Fast;
+    }
+    options
+}
+
+/// The drawing uses a monospaced font, in which East Asian characters take two cells.
+fn text_width(text: &str, font_size: f64) -> f64 {
+    let cells: usize = text.chars().map(|character| if character >= '\u{2e80}' { 2 } else { 1 }).sum();
+    cells as f64 * font_size * 0.61
+}
+
+fn label_size(lines: &[String]) -> Option<Size> {
+    let width = lines.iter().map(|line| text_width(line, DETAIL_SIZE)).reduce(f64::max)?;
+    Some(Size::new(width + 6.0, lines.len() as f64 * LINE_HEIGHT + 2.0))
+}
+
+fn node_size(node: &Node) -> Size {
+    let details = node.details.iter().map(|line| text_width(line, DETAIL_SIZE));
+    let width = details.fold(text_width(&node.title, TITLE_SIZE), f64::max);
+    let height = (1 + node.details.len()) as f64 * LINE_HEIGHT;
+    match node.shape {
+        Shape::Ellipse if node.details.is_empty() => Size::new((width * 1.08 + 16.0).max(32.0), 32.0),
+        Shape::Ellipse => Size::new(width * 1.25 + 14.0, height * 1.45 + 8.0),
+        Shape::Rectangle | Shape::Rounded => Size::new(width + 18.0, height + 14.0),
+    }
+}
