@@ -1,6 +1,6 @@
 //! Expressions and copies.
 
-use super::{LinkId, PartnerLinkId, VariableId};
+use super::{Language, LinkId, PartnerLinkId, VariableId};
 use crate::source::{QName, Span};
 use crate::xpath::Expr;
 
@@ -16,6 +16,8 @@ pub struct Expression {
     pub syntax: Option<Expr>,
     /// What each variable name in it stands for. Without `syntax`, the variables that the text mentions.
     pub names: Vec<(String, Referent)>,
+    /// The language that the process declares for it.
+    pub language: Language,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

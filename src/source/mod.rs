@@ -1,7 +1,33 @@
-//! Bytes to decoded text, and places in that text.
+//! Bytes to decoded text, text to XML, and places in both.
 
+mod decode;
 mod files;
+mod guard;
+pub mod limits;
 mod name;
+mod xml;
 
+pub use decode::decode;
 pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use name::QName;
+pub use name::{QName, closest, is_name, is_name_char, is_name_start, is_qualified_name};
+pub use xml::{Attribute, Element, Xml};
+
+/// Why a file cannot be read, and where in its text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Flaw {
+    pub offset: usize,
+    pub cause: String,
+    pub help: String,
+}
+
+impl Flaw {
+    pub fn new(offset: usize, cause: impl Into<String>, help: impl Into<String>) -> Self {
+        Flaw { offset, cause: cause.into(), help: help.into() }
+    }
+
+    /// The character at which it stands.
+    pub fn span(&self, file: &SourceFile) -> Span {
+        let start = file.text.floor_char_boundary(self.offset);
+        Span { file: file.id, start, end: file.text.ceil_char_boundary(start + 1) }
+    }
+}

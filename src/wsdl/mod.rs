@@ -1,5 +1,24 @@
-//! WSDL 1.1 with BPEL's additions: partner link types, properties and aliases.
+//! WSDL 1.1 with BPEL's additions: partner link types, properties and aliases. Also XML Schema's top-level names.
 
+mod definitions;
+mod document;
 mod model;
 
+pub use definitions::{Definitions, Member, Reach};
+pub use document::{Document, DocumentKind, Import, ImportKind};
 pub use model::*;
+
+pub const WSDL_NAMESPACE: &str = "http://schemas.xmlsoap.org/wsdl/";
+pub const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+
+/// Also the drafts of 1999 and 2000, which old WSDL files use.
+pub fn is_schema_namespace(namespace: &str) -> bool {
+    namespace.starts_with("http://www.w3.org/") && namespace.ends_with("/XMLSchema")
+}
+
+/// Whether it is a standard's namespace, whose definitions engines bring with them.
+pub fn is_built_in(namespace: &str) -> bool {
+    ["http://www.w3.org/", "http://schemas.xmlsoap.org/", "http://docs.oasis-open.org/"]
+        .iter()
+        .any(|start| namespace.starts_with(start))
+}

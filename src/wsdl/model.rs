@@ -1,5 +1,9 @@
 //! What the WSDL files of a process define.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use crate::source::{QName, Span};
 use crate::xpath::Expr;
 
@@ -33,6 +37,8 @@ pub struct Operation {
     pub input: Option<QName>,
     pub output: Option<QName>,
     pub faults: Vec<OperationFault>,
+    /// A notification or a solicit-response, which BPEL cannot use.
+    pub starts_with_output: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +55,12 @@ pub struct PropertyAlias {
     pub subject: DataType,
     pub part: Option<String>,
     pub query: AliasQuery,
+    /// Which of `messageType`, `part`, `type` and `element` it has, in that order.
+    pub attributes: Vec<&'static str>,
+    /// It names a header or a transport property in place of a part.
+    pub is_vendor_form: bool,
+    /// Equal for two aliases that differ only in layout and prefixes.
+    pub fingerprint: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -62,19 +74,104 @@ pub enum AliasQuery {
     Opaque,
 }
 
-/// Every definition that one process can see.
-#[derive(Debug, Default)]
-pub struct Definitions {
-    messages: Vec<Message>,
-    aliases: Vec<PropertyAlias>,
+/// Each kind has names of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    LinkType,
+    PortType,
+    Message,
+    Property,
+    Element,
+    Type,
+    Group,
+    AttributeGroup,
+    Attribute,
 }
 
-impl Definitions {
-    pub fn message(&self, name: &QName) -> Option<&Message> {
-        self.messages.iter().find(|message| message.name == *name)
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Kind::LinkType => "partner link type",
+            Kind::PortType => "port type",
+            Kind::Message => "message type",
+            Kind::Property => "property",
+            Kind::Element => "element",
+            Kind::Type => "type",
+            Kind::Group => "group",
+            Kind::AttributeGroup => "attribute group",
+            Kind::Attribute => "attribute",
+        }
     }
 
-    pub fn alias(&self, property: &QName, subject: &DataType) -> Option<&PropertyAlias> {
-        self.aliases.iter().find(|alias| alias.property == *property && alias.subject == *subject)
+    pub fn is_of_schema(self) -> bool {
+        self >= Kind::Element
+    }
+}
+
+impl DataType {
+    /// The definition that it refers to.
+    pub fn reference(&self) -> Option<(Kind, &QName)> {
+        match self {
+            DataType::Message(name) => Some((Kind::Message, name)),
+            DataType::Element(name) => Some((Kind::Element, name)),
+            DataType::Schema(name) => Some((Kind::Type, name)),
+            DataType::Unknown => None,
+        }
+    }
+}
+
+/// Something named at the top level of a WSDL file or a schema.
+#[derive(Debug)]
+pub struct Definition {
+    pub kind: Kind,
+    pub name: QName,
+    pub span: Span,
+    /// Equal for two definitions that differ only in layout, prefixes and documentation.
+    pub fingerprint: u64,
+    /// It stands in an `xsd:redefine`.
+    pub redefines: bool,
+    pub content: Content,
+}
+
+#[derive(Debug)]
+pub enum Content {
+    /// Each role's name and port type.
+    LinkType(Vec<(String, Option<QName>)>),
+    PortType(PortType),
+    Message(Message),
+    Property {
+        schema_type: Option<QName>,
+        element: Option<QName>,
+        /// How many of `type` and `element` it has.
+        attributes: usize,
+    },
+    Element {
+        schema_type: Option<QName>,
+        /// It declares a type of its own that holds more than text.
+        is_complex: bool,
+        substitution_group: Option<QName>,
+    },
+    Type {
+        /// It holds more than text.
+        is_complex: bool,
+    },
+    Other,
+}
+
+#[derive(Debug)]
+pub struct PortType {
+    pub operations: Vec<Arc<Operation>>,
+    by_name: FxHashMap<String, usize>,
+}
+
+impl PortType {
+    pub fn new(operations: Vec<Arc<Operation>>) -> Self {
+        let by_name = operations.iter().enumerate().rev().map(|(at, operation)| (operation.name.clone(), at)).collect();
+        PortType { operations, by_name }
+    }
+
+    /// The first of that name.
+    pub fn operation(&self, name: &str) -> Option<&Arc<Operation>> {
+        self.by_name.get(name).map(|&at| &self.operations[at])
     }
 }

@@ -1,5 +1,9 @@
 //! XPath 1.0: its syntax tree and parser.
 
+mod parser;
 mod syntax;
+mod tokens;
+mod walk;
 
+pub use parser::{Parsed, SyntaxError, parse};
 pub use syntax::*;

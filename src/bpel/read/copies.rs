@@ -1,0 +1,130 @@
+//! The operations of an `assign`.
+
+use super::names::Sort;
+use super::*;
+use crate::source::{QName, Span};
+
+impl<'a> Reader<'a> {
+    pub(super) fn assignments(&mut self, assign: Element<'a>) -> Vec<Assignment> {
+        let mut assignments = Vec::new();
+        for child in assign.children() {
+            match child.name() {
+                _ if !self.is_standard(child) => self.extension_operation(child, &mut assignments),
+                "copy" => self.copy(child, &mut assignments),
+                "extensionAssignOperation" | "extensibleAssign" => {
+                    child.children().for_each(|operation| self.extension_operation(operation, &mut assignments));
+                }
+                _ => {}
+            }
+        }
+        assignments
+    }
+
+    fn copy(&mut self, element: Element<'a>, assignments: &mut Vec<Assignment>) {
+        let span = element.span();
+        let from = self.child(element, "from").or_else(|| self.child(element, "opaqueFrom"));
+        let from = from.map_or(Source::Unknown, |from| self.source(from));
+        let to = match self.child(element, "to").map(|to| (to, self.target(to))) {
+            Some((_, Ok(target))) => target,
+            Some((to, Err(variables))) => {
+                if variables.is_empty() && self.header.is_abstract && !to.has_text() {
+                    assignments.extend(alter_all(span, self.names.visible_variables()));
+                }
+                assignments.extend(alter_all(span, variables));
+                Target::Unknown
+            }
+            None => Target::Unknown,
+        };
+        let ignore_missing_from_data = is_yes(element, "ignoreMissingFromData")
+            || element.foreign_attribute("ignoreMissingFromData").is_some_and(|ignore| ignore.value == "yes");
+        assignments.push(Assignment::Copy(Box::new(CopyOperation { span, from, to, ignore_missing_from_data })));
+    }
+
+    pub(super) fn source(&mut self, from: Element<'a>) -> Source {
+        if is_yes(from, "opaque") || from.name() == "opaqueFrom" {
+            return Source::Unknown;
+        }
+        if let Some(literal) = self.child(from, "literal") {
+            return Source::Literal(literal_in(literal));
+        }
+        if from.has("partnerLink") {
+            let of_partner = from.value("endpointReference") != Some("myRole");
+            let partner_link = self.resolve(Sort::PartnerLink, from, "partnerLink").map(PartnerLinkId);
+            return partner_link.map_or(Source::Unknown, |partner_link| Source::Endpoint { partner_link, of_partner });
+        }
+        if !from.has("variable") && !from.has("expression") {
+            let holds_xml = from.children().any(|child| !matches!(child.name(), "documentation" | "expression"));
+            let is_expression = self.header.dialect != Dialect::V11 || from.has("expressionLanguage");
+            if holds_xml && !(is_expression && from.has_text()) || !is_expression {
+                return Source::Literal(literal_in(from));
+            }
+        }
+        self.selection(from).map_or(Source::Unknown, Source::Selection)
+    }
+
+    /// A target that cannot be pinned down gives the variables that it may lie in.
+    pub(super) fn target(&mut self, to: Element<'a>) -> Result<Target, Vec<VariableId>> {
+        if to.has("partnerLink") {
+            let partner_link = self.resolve(Sort::PartnerLink, to, "partnerLink").map(PartnerLinkId);
+            return Ok(partner_link.map_or(Target::Unknown, Target::PartnerLink));
+        }
+        match self.selection(to) {
+            Some(Selection::Expression(expression)) if expression.base().is_none() => {
+                self.check_target_expression(&expression);
+                Err(expression.variables().collect())
+            }
+            Some(selection) => Ok(Target::Selection(selection)),
+            None if given(to, "variable").is_some() => Ok(Target::Unknown),
+            None => Err(Vec::new()),
+        }
+    }
+
+    fn selection(&mut self, element: Element<'a>) -> Option<Selection> {
+        if !element.has("variable") {
+            let inner = element.named("expression").next();
+            let expression = self.attribute_expression(element, "expression");
+            return expression.or_else(|| self.element_expression(inner.unwrap_or(element))).map(Selection::Expression);
+        }
+        let variable = self.variable(element, "variable")?;
+        if element.has("header") || element.foreign_attribute("nmProperty").is_some() {
+            self.assume("Message headers and transport properties hold unknown values.");
+            return None;
+        }
+        if let Some(property) = given(element, "property") {
+            let property = element.resolve(property).unwrap_or_else(|| QName::new("", property));
+            return Some(Selection::Property { variable, property });
+        }
+        let part = given(element, "part");
+        if let Some(part) = part {
+            self.check_part(variable, part, element.span_of("part"));
+        }
+        let query = element.named("query").next().and_then(|query| self.element_expression(query));
+        let query = query.or_else(|| self.attribute_expression(element, "query"));
+        Some(Selection::Variable { variable, part: part.map(str::to_owned), query })
+    }
+}
+
+pub(super) fn alter_all(span: Span, variables: Vec<VariableId>) -> impl Iterator<Item = Assignment> {
+    variables.into_iter().map(move |variable| Assignment::Alter {
+        span,
+        target: Target::Selection(Selection::Variable { variable, part: None, query: None }),
+    })
+}
+
+fn literal_in(holder: Element) -> Literal {
+    let is_comment = |child: &Element| child.name() == "documentation" && holder.name() == "from";
+    match holder.children().find(|child| !is_comment(child)) {
+        Some(element) => Literal::Element(literal_element(element)),
+        None => Literal::Text(holder.text()),
+    }
+}
+
+fn literal_element(element: Element) -> LiteralElement {
+    let attributes = element.attributes();
+    LiteralElement {
+        name: QName::new(element.namespace(), element.name()),
+        attributes: attributes.map(|found| (QName::new(found.namespace, found.name), found.value.to_owned())).collect(),
+        text: element.text(),
+        children: element.children().map(literal_element).collect(),
+    }
+}

@@ -1,0 +1,137 @@
+//! From XML to the tree. It accepts every dialect's forms everywhere, and reports only what it meets while
+//! resolving names and reading extensions; the rules judge the rest.
+
+mod activities;
+mod copies;
+mod expressions;
+mod extensions;
+mod messages;
+mod names;
+mod scopes;
+mod subprocesses;
+
+use rustc_hash::FxHashSet;
+
+pub use self::extensions::is_known_extension;
+use self::names::{Declared, Names};
+use super::*;
+use crate::finding::Finding;
+use crate::source::Element;
+use crate::wsdl::Definitions;
+
+pub struct Reading {
+    pub process: Process,
+    pub findings: Vec<Finding>,
+    /// A link that an activity names is not declared, so the tree lacks it.
+    pub has_lost_links: bool,
+}
+
+pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading {
+    let language = |attribute| root.value(attribute).map_or(Language::XPath1, Language::named);
+    let mut reader = Reader {
+        root,
+        header,
+        definitions,
+        expression_language: language("expressionLanguage"),
+        query_language: language("queryLanguage"),
+        declared: Declared::default(),
+        names: Names::default(),
+        inherited: Inherited { suppress_join_failure: is_yes(root, "suppressJoinFailure"), ..Inherited::default() },
+        calls: subprocesses::Calls::new(root),
+        extensions_read: FxHashSet::default(),
+        findings: Vec::new(),
+        assumptions: Vec::new(),
+        has_lost_links: false,
+        unnamed_operations: 0,
+    };
+    reader.open_scope(Some(root));
+    let scope = reader.close_scope(root);
+    reader.note_remaining_extensions(root);
+    let Reader { declared, definitions, findings, mut assumptions, has_lost_links, .. } = reader;
+    let mut stated = FxHashSet::default();
+    assumptions.retain(|assumption| stated.insert(assumption.clone()));
+    let process = Process {
+        name: root.value("name").unwrap_or_default().to_owned(),
+        target_namespace: root.value("targetNamespace").unwrap_or_default().to_owned(),
+        namespace: root.namespace().to_owned(),
+        dialect: header.dialect,
+        vendor: header.vendor,
+        is_abstract: header.is_abstract,
+        root: scope,
+        variables: declared.variables,
+        partner_links: declared.partner_links,
+        correlation_sets: declared.correlation_sets,
+        message_exchanges: declared.message_exchanges,
+        links: declared.links,
+        definitions,
+        assumptions,
+    };
+    Reading { process, findings, has_lost_links }
+}
+
+struct Reader<'a> {
+    root: Element<'a>,
+    header: Header,
+    definitions: Definitions,
+    expression_language: Language,
+    query_language: Language,
+    declared: Declared,
+    names: Names<'a>,
+    inherited: Inherited,
+    calls: subprocesses::Calls<'a>,
+    /// Where each vendor's element starts that has found its way into the tree.
+    extensions_read: FxHashSet<usize>,
+    findings: Vec<Finding>,
+    assumptions: Vec<String>,
+    has_lost_links: bool,
+    unnamed_operations: usize,
+}
+
+/// What an activity takes over from those round it.
+#[derive(Clone, Copy, Default)]
+struct Inherited {
+    suppress_join_failure: bool,
+    exit_on_standard_fault: bool,
+    /// Within an extension that gives links a meaning of its own.
+    ignores_links: bool,
+    depth: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn is_standard(&self, element: Element) -> bool {
+        element.namespace() == self.root.namespace()
+    }
+
+    /// The standard children of that name.
+    fn children(&self, parent: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> + use<'a> {
+        let namespace = self.root.namespace();
+        parent.named(name).filter(move |child| child.namespace() == namespace)
+    }
+
+    fn child(&self, parent: Element<'a>, name: &'static str) -> Option<Element<'a>> {
+        self.children(parent, name).next()
+    }
+
+    /// The items of a list, such as each `variable` of `variables`.
+    fn items(&self, parent: Element<'a>, list: &'static str, item: &'static str) -> Vec<Element<'a>> {
+        self.children(parent, list).flat_map(|list| self.children(list, item)).collect()
+    }
+
+    fn assume(&mut self, assumption: impl Into<String>) {
+        self.assumptions.push(assumption.into());
+    }
+}
+
+/// A misspelt value gets its finding elsewhere; reading what was meant keeps others from following it.
+fn flag(element: Element, attribute: &str) -> Option<bool> {
+    element.value(attribute).map(|value| value.eq_ignore_ascii_case("yes") || value == "true")
+}
+
+fn is_yes(element: Element, attribute: &str) -> bool {
+    flag(element, attribute) == Some(true)
+}
+
+/// The value of an attribute that is neither empty nor opaque.
+fn given<'a>(element: Element<'a>, attribute: &str) -> Option<&'a str> {
+    element.value(attribute).filter(|value| !value.is_empty() && *value != OPAQUE)
+}

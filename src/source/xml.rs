@@ -1,0 +1,269 @@
+//! A parsed XML file whose elements and attributes know their spans.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use roxmltree::{Error, Node, NodeId, ParsingOptions, TextPos};
+use rustc_hash::FxHashMap;
+
+use super::guard::{self, Outline};
+use super::limits::{XML_DEPTH, XML_NODES};
+use super::{Flaw, QName, SourceFile, Span};
+
+/// Pairs of a name as written and the name to read in its place.
+pub type Synonyms = &'static [(&'static str, &'static str)];
+
+pub struct Xml<'a> {
+    file: &'a SourceFile,
+    document: roxmltree::Document<'a>,
+    synonyms: Synonyms,
+    by_start: OnceCell<FxHashMap<usize, NodeId>>,
+}
+
+impl<'a> Xml<'a> {
+    pub fn parse(file: &'a SourceFile) -> Result<Self, Flaw> {
+        let outline = guard::check(&file.text)?;
+        let options = ParsingOptions { allow_dtd: true, nodes_limit: XML_NODES, entity_resolver: None };
+        let document = roxmltree::Document::parse_with_options(&file.text, options)
+            .map_err(|error| explain(&error, file, &outline))?;
+        // The streaming pass does not see the elements that entities bring.
+        if outline.has_entities
+            && let Some(node) = document.descendants().find(|node| node.ancestors().nth(XML_DEPTH + 2).is_some())
+        {
+            return Err(guard::too_deep(node.range().start));
+        }
+        Ok(Xml { file, document, synonyms: &[], by_start: OnceCell::new() })
+    }
+
+    /// From now on, elements and attributes answer to their synonyms.
+    pub fn rename(&mut self, synonyms: Synonyms) {
+        self.synonyms = synonyms;
+    }
+
+    pub fn root(&self) -> Element<'_> {
+        Element { node: self.document.root_element(), xml: self }
+    }
+
+    /// The element that starts where the span does, or else the root.
+    pub fn element_at(&self, span: Span) -> Element<'_> {
+        let by_start = self.by_start.get_or_init(|| {
+            self.document.descendants().filter(Node::is_element).map(|node| (node.range().start, node.id())).collect()
+        });
+        let node = by_start.get(&span.start).and_then(|&id| self.document.get_node(id));
+        node.map_or(self.root(), |node| Element { node, xml: self })
+    }
+
+    fn span(&self, range: Range<usize>) -> Span {
+        Span { file: self.file.id, start: range.start, end: range.end.max(range.start) }
+    }
+
+    fn synonym<'n>(&self, name: &'n str) -> &'n str {
+        self.synonyms.iter().find(|(written, _)| *written == name).map_or(name, |(_, read)| read)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    node: Node<'a, 'a>,
+    xml: &'a Xml<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Attribute<'a> {
+    pub namespace: &'a str,
+    pub name: &'a str,
+    /// Without the white space round it.
+    pub value: &'a str,
+    pub span: Span,
+}
+
+impl<'a> Element<'a> {
+    pub fn name(self) -> &'a str {
+        self.xml.synonym(self.node.tag_name().name())
+    }
+
+    pub fn namespace(self) -> &'a str {
+        self.node.tag_name().namespace().unwrap_or_default()
+    }
+
+    /// The name with its prefix, as the file spells it.
+    pub fn written_name(self) -> &'a str {
+        let tag = self.source().trim_start_matches('<');
+        tag.split(|c: char| c.is_whitespace() || c == '/' || c == '>').next().unwrap_or(tag)
+    }
+
+    fn source(self) -> &'a str {
+        self.xml.file.text.get(self.node.range()).unwrap_or_default()
+    }
+
+    /// The start tag.
+    pub fn span(self) -> Span {
+        let mut quote = None;
+        let end = self.source().bytes().position(|byte| {
+            match quote {
+                None if byte == b'"' || byte == b'\'' => quote = Some(byte),
+                Some(open) if open == byte => quote = None,
+                _ => {}
+            }
+            quote.is_none() && byte == b'>'
+        });
+        let start = self.node.range().start;
+        self.xml.span(start..start + end.map_or(0, |end| end + 1))
+    }
+
+    /// From the start tag to the end tag.
+    pub fn extent(self) -> Span {
+        self.xml.span(self.node.range())
+    }
+
+    /// What stands between the tags, trimmed; the start tag if that is nothing.
+    pub fn content_span(self) -> Span {
+        let tag = self.span();
+        let rest = &self.source()[tag.end - tag.start..];
+        let content = &rest[..rest.rfind("</").unwrap_or(0)];
+        let start = tag.end + content.len() - content.trim_start().len();
+        if content.trim().is_empty() { tag } else { self.xml.span(start..start + content.trim().len()) }
+    }
+
+    pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
+        self.node.attributes().map(move |attribute| self.wrap(attribute))
+    }
+
+    fn wrap(self, attribute: roxmltree::Attribute<'a, 'a>) -> Attribute<'a> {
+        Attribute {
+            namespace: attribute.namespace().unwrap_or_default(),
+            name: self.xml.synonym(attribute.name()),
+            value: attribute.value().trim(),
+            span: self.xml.span(attribute.range()),
+        }
+    }
+
+    /// The attribute of that name and no namespace.
+    pub fn attribute(self, name: &str) -> Option<Attribute<'a>> {
+        let mut attributes = self.node.attributes();
+        let found = attributes.find(|found| self.xml.synonym(found.name()) == name && found.namespace().is_none());
+        found.map(|attribute| self.wrap(attribute))
+    }
+
+    /// The attribute of that name in some namespace, as vendors add them.
+    pub fn foreign_attribute(self, name: &str) -> Option<Attribute<'a>> {
+        self.attributes().find(|attribute| attribute.name == name && !attribute.namespace.is_empty())
+    }
+
+    pub fn value(self, name: &str) -> Option<&'a str> {
+        self.attribute(name).map(|attribute| attribute.value)
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        self.attribute(name).is_some()
+    }
+
+    /// The span of that attribute, or of the start tag without it.
+    pub fn span_of(self, name: &str) -> Span {
+        self.attribute(name).map_or_else(|| self.span(), |attribute| attribute.span)
+    }
+
+    pub fn namespace_of(self, prefix: &str) -> Option<&'a str> {
+        match prefix {
+            "xml" => Some(roxmltree::NS_XML_URI),
+            _ => self.node.lookup_namespace_uri(Some(prefix)),
+        }
+    }
+
+    pub fn namespaces(self) -> impl Iterator<Item = &'a str> {
+        self.node.namespaces().map(|namespace| namespace.uri())
+    }
+
+    /// A name written in a value. `None` if its prefix is not declared.
+    pub fn resolve(self, name: &str) -> Option<QName> {
+        match name.split_once(':') {
+            Some((prefix, local)) => Some(QName::new(self.namespace_of(prefix)?, local)),
+            None => Some(QName::new(self.node.default_namespace().unwrap_or_default(), name)),
+        }
+    }
+
+    /// The value of that attribute, as a name.
+    pub fn qname(self, attribute: &str) -> Option<QName> {
+        self.resolve(self.value(attribute).filter(|value| !value.is_empty())?)
+    }
+
+    pub fn parent(self) -> Option<Element<'a>> {
+        self.node.parent_element().map(|node| Element { node, ..self })
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Element<'a>> + Clone {
+        self.node.children().filter(Node::is_element).map(move |node| Element { node, ..self })
+    }
+
+    /// The element itself comes first.
+    pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
+        self.node.descendants().filter(Node::is_element).map(move |node| Element { node, ..self })
+    }
+
+    /// The children of that local name, in any namespace.
+    pub fn named(self, name: &'a str) -> impl Iterator<Item = Element<'a>> {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    /// Its own text, joined across comments, CDATA sections and children.
+    pub fn text(self) -> String {
+        self.node.children().filter(Node::is_text).filter_map(|node| node.text()).collect()
+    }
+
+    pub fn has_text(self) -> bool {
+        self.node.children().any(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()))
+    }
+}
+
+fn explain(error: &Error, file: &SourceFile, outline: &Outline) -> Flaw {
+    let text = &file.text;
+    let at = offset_of(text, error.pos());
+    let opened = outline.open_element.map(|start| file.position(start).line);
+    let ill_formed = |at, cause: &str, help: &str| Flaw::new(at, format!("not well-formed XML: {cause}"), help);
+    match error {
+        _ if text.trim().is_empty() => Flaw::new(0, "the file is empty", "Check that it was saved or copied whole."),
+        _ if !text.trim_start().starts_with('<') => {
+            let start = text.len() - text.trim_start().len();
+            Flaw::new(start, "the file is not XML: it does not start with `<`", "Check that it is the right file.")
+        }
+        Error::NodesLimitReached => guard::too_many_nodes(),
+        Error::NamespacesLimitReached | Error::AttributesLimitReached => {
+            Flaw::new(0, "the file is past the limit on namespaces or attributes", "Split the file.")
+        }
+        Error::NoRootNode => ill_formed(0, "there is no root element", "Check that it is the right file."),
+        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
+            let inside = opened.map(|line| format!(", inside the element opened on line {line}")).unwrap_or_default();
+            let help = "Add what is missing, or check that the file was saved or copied whole.";
+            ill_formed(text.trim_end().len().saturating_sub(1), &format!("the file ends too early{inside}"), help)
+        }
+        Error::UnexpectedCloseTag(open, closed, _) => {
+            let since = opened.map(|line| format!(" from line {line}")).unwrap_or_default();
+            let cause = format!("`</{closed}>` stands where `<{open}>`{since} is still open");
+            ill_formed(at, &cause, &format!("Close `<{open}>` first, or correct this end tag."))
+        }
+        Error::UnknownNamespace(prefix, _) => ill_formed(
+            at,
+            &format!("the prefix `{prefix}` is not declared"),
+            &format!("Add xmlns:{prefix}=\"…\" to the root element."),
+        ),
+        Error::UnknownEntityReference(name, _) => ill_formed(
+            at,
+            &format!("the entity `&{name};` is not declared in this file, and external entities are never read"),
+            "Write the text itself, or a numeric reference such as &#160;.",
+        ),
+        Error::MalformedEntityReference(_) => ill_formed(at, "this `&` starts no entity", "Write `&` as `&amp;`."),
+        Error::UnexpectedDeclaration(_) => {
+            ill_formed(at, "the XML declaration is not at the very start", "Remove what stands before `<?xml`.")
+        }
+        _ => {
+            let cause = error.to_string().replace(&format!(" at {}", error.pos()), "");
+            ill_formed(at, &cause, "Correct the markup here. In a text or a value, write `<` as `&lt;`.")
+        }
+    }
+}
+
+/// The parser counts lines by `\n` alone, and columns in characters.
+fn offset_of(text: &str, position: TextPos) -> usize {
+    let line: usize = text.split_inclusive('\n').take((position.row as usize).saturating_sub(1)).map(str::len).sum();
+    line + text[line..].chars().take((position.col as usize).saturating_sub(1)).map(char::len_utf8).sum::<usize>()
+}

@@ -1,0 +1,130 @@
+//! The definitions of several files, as one process sees them.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::*;
+use crate::source::{FileId, QName};
+
+/// How a file came to be among a process's definitions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Imported,
+    /// An imported file imports it.
+    Nested,
+    /// It lies in the project, and defines something that the imports lack.
+    Nearby,
+}
+
+#[derive(Debug)]
+pub struct Member {
+    pub document: Arc<Document>,
+    pub reach: Reach,
+    /// It may be another version of the file than the one that is deployed.
+    pub is_doubtful: bool,
+}
+
+/// A member, and an item of its document.
+type Slot = (usize, usize);
+
+/// Every definition that one process can see. Of two with one name, the first added counts.
+#[derive(Debug, Default)]
+pub struct Definitions {
+    members: Vec<Member>,
+    by_file: FxHashMap<FileId, usize>,
+    by_name: FxHashMap<Kind, FxHashMap<QName, Slot>>,
+    aliases: FxHashMap<QName, FxHashMap<DataType, Slot>>,
+    imported_namespaces: FxHashSet<String>,
+    /// The namespaces of files that are imported but not at hand.
+    gaps: FxHashSet<String>,
+    lacks_wsdl: bool,
+}
+
+impl Definitions {
+    /// Definitions without a namespace take `adopted`, as those of an included schema do.
+    pub fn add(&mut self, member: Member, adopted: &str) {
+        let at = self.members.len();
+        let is_imported = member.reach != Reach::Nearby;
+        for (item, definition) in member.document.definitions.iter().enumerate() {
+            let mut name = definition.name.clone();
+            if name.namespace.is_empty() {
+                name.namespace = adopted.to_owned();
+            }
+            if is_imported && !self.imported_namespaces.contains(&name.namespace) {
+                self.imported_namespaces.insert(name.namespace.clone());
+            }
+            self.by_name.entry(definition.kind).or_default().entry(name).or_insert((at, item));
+        }
+        for (item, alias) in member.document.aliases.iter().enumerate() {
+            self.aliases.entry(alias.property.clone()).or_default().entry(alias.subject.clone()).or_insert((at, item));
+        }
+        self.by_file.entry(member.document.file.id).or_insert(at);
+        self.members.push(member);
+    }
+
+    /// Records an import whose file is not at hand.
+    pub fn add_gap(&mut self, import: &Import) {
+        self.gaps.insert(import.namespace.clone().unwrap_or_default());
+        self.lacks_wsdl |= import.kind == ImportKind::Wsdl;
+    }
+
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    pub fn member(&self, file: FileId) -> Option<&Member> {
+        self.by_file.get(&file).map(|&at| &self.members[at])
+    }
+
+    pub fn get(&self, kind: Kind, name: &QName) -> Option<&Definition> {
+        let &(member, item) = self.by_name.get(&kind)?.get(name)?;
+        Some(&self.members[member].document.definitions[item])
+    }
+
+    pub fn names(&self, kind: Kind) -> impl Iterator<Item = &QName> {
+        self.by_name.get(&kind).into_iter().flat_map(FxHashMap::keys)
+    }
+
+    pub fn message(&self, name: &QName) -> Option<&Message> {
+        if let Content::Message(message) = &self.get(Kind::Message, name)?.content { Some(message) } else { None }
+    }
+
+    pub fn port_type(&self, name: &QName) -> Option<&PortType> {
+        if let Content::PortType(port_type) = &self.get(Kind::PortType, name)?.content { Some(port_type) } else { None }
+    }
+
+    /// The roles of a partner link type, each with its port type.
+    pub fn roles(&self, link_type: &QName) -> Option<&[(String, Option<QName>)]> {
+        if let Content::LinkType(roles) = &self.get(Kind::LinkType, link_type)?.content { Some(roles) } else { None }
+    }
+
+    pub fn alias(&self, property: &QName, subject: &DataType) -> Option<&PropertyAlias> {
+        let &(member, item) = self.aliases.get(property)?.get(subject)?;
+        Some(&self.members[member].document.aliases[item])
+    }
+
+    /// The aliases that count, in the order of their files.
+    pub fn aliases(&self) -> impl Iterator<Item = &PropertyAlias> {
+        self.members.iter().flat_map(|member| &member.document.aliases).filter(|alias| {
+            self.alias(&alias.property, &alias.subject).is_some_and(|counting| counting.span == alias.span)
+        })
+    }
+
+    /// Whether imported files define something in that namespace.
+    pub fn imports_namespace(&self, namespace: &str) -> bool {
+        self.imported_namespaces.contains(namespace)
+    }
+
+    /// Whether a file that is imported but not at hand may define names in that namespace.
+    pub fn may_lack(&self, namespace: &str) -> bool {
+        self.gaps.contains(namespace)
+            || self.gaps.contains("")
+            || (!self.gaps.is_empty() && !self.imports_namespace(namespace))
+    }
+
+    /// Whether a WSDL file is imported but not at hand. Any of them may hold an alias.
+    pub fn lacks_wsdl(&self) -> bool {
+        self.lacks_wsdl
+    }
+}
