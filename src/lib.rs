@@ -1,15 +1,38 @@
 //! Finds faults in WS-BPEL processes before they are deployed.
+//!
+//! A process and its WSDL are translated into a Variable Petri Net, whose state space shows what can go wrong in a
+//! run: a wrong correlation key, a missing reply, a deadlock. The standard's static rules are checked on the way.
+//! [`Checker`] does what the `bpel2vpn` program does:
+//!
+//! ```
+//! use bpel2vpn::{Checker, Format, Verdict};
+//!
+//! let report = Checker::new().check(["samples/GymLocker.bpel"])?;
+//! assert_eq!(report.verdict(), Verdict::Ok);
+//! assert!(report.render(Format::Short)?.contains("warning[correlation-mismatch]"));
+//! # Ok::<(), bpel2vpn::Error>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod bpel;
 mod catalog;
 mod check;
+mod cli;
 mod draw;
 mod explore;
 mod finding;
 mod net;
+mod pipeline;
 mod project;
+mod report;
 mod rules;
 mod source;
 mod wsdl;
 mod xpath;
+
+pub use api::{Checker, Error, Report};
+#[doc(hidden)]
+pub use cli::main;
+pub use pipeline::Verdict;
+pub use report::Format;

@@ -25,6 +25,8 @@ pub struct Outcome {
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
     pub complete: bool,
+    /// The limit that ended the search.
+    pub limit: Option<crate::explore::Limit>,
     pub configurations: usize,
     pub endings: Vec<Ending>,
     pub links: Links,

@@ -1,0 +1,150 @@
+// The HTML report as a reader uses it. Run by .ci/browser.
+const assert = require("node:assert/strict");
+const { spawnSync } = require("node:child_process");
+const fs = require("node:fs");
+const path = require("node:path");
+const { after, before, test } = require("node:test");
+const { pathToFileURL } = require("node:url");
+const { chromium } = require("playwright-core");
+
+const { BPEL2VPN, CHROMIUM, WORK } = process.env;
+const GYM = "samples/GymLocker.bpel";
+const fixture = (name) => path.join("tests/cli/fixtures", name);
+let browser;
+
+before(async () => (browser = await chromium.launch({ executablePath: CHROMIUM })));
+after(() => browser.close());
+
+/** Checks `inputs`, opens the report, and gives `use` the page and the same result as JSON. */
+async function withReport(inputs, options, use) {
+  const file = path.join(WORK, "report.html");
+  const ran = spawnSync(BPEL2VPN, [...inputs, "--format", "json", "--report", file], { encoding: "utf8", maxBuffer: 1e9 });
+  assert.equal(ran.stderr, "");
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
+  const trouble = [];
+  page.on("pageerror", (error) => trouble.push(error.message));
+  page.on("console", (message) => trouble.push(message.text()));
+  page.on("request", (request) => request.isNavigationRequest() || trouble.push(request.url()));
+  await page.goto(pathToFileURL(file).href);
+  await use(page, JSON.parse(ran.stdout));
+  await page.close();
+  assert.deepEqual(trouble, []);
+}
+
+/** Whether an element is within the window and within every pane that scrolls it. */
+const inSight = (locator) =>
+  locator.first().evaluate((element) => new Promise((resolve) => {
+    new IntersectionObserver(([entry]) => resolve(entry.isIntersecting)).observe(element);
+  }));
+
+/** Steps through the first finding by keyboard, and holds each step against the JSON witness. */
+async function stepThrough(page, witness) {
+  await page.locator("[data-play]").first().focus();
+  await page.keyboard.press("Enter");
+  for (const [index, step] of witness.entries()) {
+    assert.equal(await page.innerText("#stepper .position"), `Step ${index + 1} of ${witness.length}`);
+    const row = page.locator("#stepper .row.current").first();
+    assert.equal(await row.getAttribute("data-n"), String(step.line));
+    assert.equal(await row.textContent(), fs.readFileSync(step.file, "utf8").split("\n")[step.line - 1]);
+    assert.ok((await inSight(row)) && (await inSight(page.locator("#stepper .node.current"))));
+    const held = await page.innerText("#stepper .state .holds");
+    const values = Object.values(step.sets).flatMap(Object.values);
+    assert.ok(values.length > 0 ? values.every((value) => held.includes(value)) : held.includes("None"), held);
+    await page.keyboard.press("ArrowRight");
+  }
+  await page.keyboard.press("Home");
+  assert.match(await page.innerText("#stepper .position"), /^Step 1 /);
+  await page.keyboard.press("Escape");
+  await page.waitForFunction(() => !document.querySelector("#stepper .pane"));
+  assert.ok(await page.locator(".views .diagram").first().isVisible());
+}
+
+const firstWitness = (result) => result.processes.flatMap((process) => process.findings)[0].witness;
+
+test("it reads without JavaScript", () =>
+  withReport([GYM], { javaScriptEnabled: false }, async (page, result) => {
+    assert.match(await page.innerText(".headline"), /1 warning/);
+    assert.equal(await page.locator(".step:visible").count(), firstWitness(result).length);
+    assert.match(await page.innerText(".arrow.undelivered"), /lockerNumber/);
+    assert.match(await page.innerText(".set"), /lockerUsage[^]*lockerNumber[^]*Initiated by/);
+    assert.ok((await page.isVisible(".excerpt mark")) && (await page.isVisible(".diagram .pin")));
+    assert.equal(await page.locator("button:visible, select:visible").count(), 0);
+  }));
+
+test("the step-through moves through diagram and source", () =>
+  withReport([GYM], {}, (page, result) => stepThrough(page, firstWitness(result))));
+
+test("the step-through follows a run from one process into another", () =>
+  withReport(["--compose", fixture("Shop.bpel"), fixture("Depot.bpel")], {}, async (page, result) => {
+    assert.equal(new Set(firstWitness(result).map((step) => step.file)).size, 2);
+    assert.deepEqual(await page.locator(".finding").first().locator(".heads b").allInnerTexts(), ["client", "Shop", "Depot"]);
+    await stepThrough(page, firstWitness(result));
+  }));
+
+test("a click leads from an activity to its XML, and from a pin to its finding", () =>
+  withReport([fixture("Tour.bpel")], {}, async (page) => {
+    await page.locator(".node.activity", { hasText: "giveUp" }).click();
+    assert.match(await page.innerText(".row.current"), /name="giveUp"/);
+    assert.ok(await inSight(page.locator(".row.current")));
+    await page.locator(".pin.error").first().click();
+    assert.equal(await page.getAttribute(".finding:target", "data-code"), "correlation-violation");
+  }));
+
+test("the overview filters by process, severity and code", () =>
+  withReport([GYM, fixture("Tour.bpel"), fixture("Shop.bpel")], {}, async (page, result) => {
+    const findings = result.processes.flatMap(({ name, findings }) => findings.map((finding) => ({ ...finding, process: name })));
+    for (const [key, value] of [["process", "Tour"], ["severity", "warning"], ["code", "correlation-violation"]]) {
+      const expected = findings.filter((finding) => finding[key] === value).length;
+      assert.ok(expected > 0 && expected < findings.length);
+      await page.selectOption(`select[name=${key}]`, { label: value });
+      assert.equal(await page.locator(".index li:visible").count(), expected);
+      assert.equal(await page.locator(".finding:visible").count(), expected);
+      await page.selectOption(`select[name=${key}]`, "");
+    }
+  }));
+
+test("the net is a picture that loads", () =>
+  withReport([GYM], {}, async (page) => {
+    await page.click(".net summary");
+    assert.equal(await page.locator(".net img").count(), 2);
+    for (const image of await page.locator(".net img").all()) {
+      await image.scrollIntoViewIfNeeded();
+      assert.ok(await image.evaluate((element) => element.decode().then(() => element.naturalWidth > 100)));
+    }
+  }));
+
+for (const colorScheme of ["light", "dark"]) {
+  test(`it fits a narrow window in ${colorScheme}`, () =>
+    withReport([GYM, fixture("Tour.bpel")], { colorScheme, viewport: { width: 375, height: 700 } }, async (page, result) => {
+      assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+      const red = await page.evaluate(() => getComputedStyle(document.body).backgroundColor.match(/\d+/)[0]);
+      assert.equal(red < 128, colorScheme === "dark");
+      await stepThrough(page, firstWitness(result));
+    }));
+}
+
+test("it prints dark on white, whole and without controls", () =>
+  withReport([fixture("Tour.bpel")], { colorScheme: "dark", viewport: { width: 690, height: 1000 } }, async (page) => {
+    await page.emulateMedia({ media: "print" });
+    assert.equal(await page.evaluate(() => getComputedStyle(document.body).backgroundColor), "rgb(255, 255, 255)");
+    assert.equal(await page.locator("button:visible, select:visible, .source:visible").count(), 0);
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    assert.ok(await page.isVisible(".diagram"));
+  }));
+
+test("a process of 400 activities can be stepped through, and its names stay text", () => {
+  const name = (index) => `&lt;img src=x&gt;&lt;/script&gt;${index}`;
+  const call = (index) => `<invoke name="${name(index)}" partnerLink="depot" operation="pack" inputVariable="order"/>\n`;
+  const calls = Array.from({ length: 400 }, (_, index) => call(index)).join("");
+  const file = path.join(WORK, "Long.bpel");
+  fs.writeFileSync(file, fs.readFileSync(fixture("Shop.bpel"), "utf8").replace("<invoke", `${calls}<invoke`));
+  return withReport([file, "-I", fixture("Shop.wsdl")], {}, async (page) => {
+    assert.equal(await page.locator(".node.activity").count(), 404);
+    await page.locator("[data-play]").first().click();
+    await page.keyboard.press("End");
+    assert.match(await page.locator("#stepper .node.current").textContent(), /awaitDepot/);
+    assert.ok((await inSight(page.locator("#stepper .node.current"))) && (await inSight(page.locator("#stepper .row.current"))));
+    assert.match(await page.innerText("#stepper .steps"), /<img src=x><\/script>399/);
+    assert.equal(await page.locator("img[src=x]").count(), 0);
+  });
+});

@@ -1,0 +1,158 @@
+//! The program: arguments in, results and an exit status out.
+
+pub mod analyze;
+mod arguments;
+mod explain;
+mod output;
+mod progress;
+
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::{ArgMatches, ColorChoice, CommandFactory, FromArgMatches};
+
+use crate::Error;
+use crate::pipeline::{self, Monitor, Settings, Verdict};
+use crate::report::{self, Detail, Format, Look, text};
+use arguments::{Analyze, Command, CommandLine, Translate};
+use output::Destination;
+
+const BAD_USAGE: u8 = 2;
+
+/// Runs the `bpel2vpn` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let matches = CommandLine::command().get_matches();
+    ExitCode::from(match pipeline::on_large_stack(|| run(&matches)) {
+        Ok(Verdict::Ok) => 0,
+        Ok(Verdict::Errors) => 1,
+        Ok(Verdict::Unreadable) => BAD_USAGE,
+        Ok(Verdict::Incomplete) => 3,
+        Err(error) => {
+            tell(&format!("error: {}\n", text::lines(error.to_string().trim_end())));
+            BAD_USAGE
+        }
+    })
+}
+
+/// Unlike `eprint!`, does not panic when standard error is closed.
+fn tell(message: &str) {
+    let _ = std::io::stderr().write_all(message.as_bytes());
+}
+
+fn run(matches: &ArgMatches) -> Result<Verdict, Error> {
+    let line = CommandLine::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))?;
+    let content = match &line.command {
+        None => return check(&line, matches),
+        Some(Command::Translate(arguments)) => return translate(&line, arguments),
+        Some(Command::Analyze(arguments)) => return analyze(&line, arguments),
+        Some(Command::Explain { code }) => code.map_or_else(explain::list, explain::explain).into_bytes(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut CommandLine::command(), env!("CARGO_PKG_NAME"), &mut script);
+            script
+        }
+        Some(Command::Man) => manual().map_err(|error| Error::new(error.to_string()))?,
+    };
+    Destination::Standard.write(&content)?;
+    Ok(Verdict::Ok)
+}
+
+fn look(line: &CommandLine, on_terminal: bool) -> Look {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    let color = match line.color {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => on_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
+    };
+    let columns = on_terminal.then(terminal_size::terminal_size).flatten().map(|(width, _)| usize::from(width.0));
+    let detail = match (line.quiet, line.check.verbose) {
+        (true, _) => Detail::Quiet,
+        (_, true) => Detail::Verbose,
+        _ => Detail::Normal,
+    };
+    Look { color, width: columns.map_or(Look::default().width, |columns| columns.min(160)), detail }
+}
+
+fn check(line: &CommandLine, matches: &ArgMatches) -> Result<Verdict, Error> {
+    let arguments = &line.check;
+    let named = arguments.inputs.named();
+    let mut outputs = vec![(Destination::new(arguments.output.as_deref(), &named)?, arguments.format)];
+    if let Some(path) = &arguments.report {
+        let page = Destination::new(Some(path), &named)?;
+        if page.is_same(&outputs[0].0) {
+            return Err(Error::new("--report needs a file of its own; for the report alone, use --format html"));
+        }
+        outputs.push((page, Format::Html));
+    }
+    let settings = Settings {
+        levels: arguments.levels(matches),
+        budget: arguments.limits.budget(),
+        no_reduction: arguments.no_reduction,
+        jobs: arguments.jobs.map(usize::from),
+        keep_nets: outputs.iter().any(|&(_, format)| format == Format::Html),
+        ..arguments.inputs.settings()
+    };
+    let run = progress::watch(&settings.monitor, line.quiet, || pipeline::check(&arguments.inputs.paths, &settings))?;
+    let read = run.sources().paths();
+    outputs.iter().try_for_each(|(destination, _)| destination.spare(&read))?;
+    for (destination, format) in &outputs {
+        destination.write(report::render(&run, *format, look(line, destination.is_terminal()))?.as_bytes())?;
+    }
+    let verdict = run.verdict();
+    // The program ends here, and freeing a large batch piece by piece would only delay that.
+    std::mem::forget(run);
+    Ok(verdict)
+}
+
+fn translate(line: &CommandLine, arguments: &Translate) -> Result<Verdict, Error> {
+    let destination = Destination::new(arguments.output.as_deref(), &arguments.inputs.named())?;
+    let (run, net) = pipeline::translate(&arguments.inputs.paths, &arguments.inputs.settings())?;
+    let look = Look { detail: Detail::Quiet, ..look(line, std::io::stderr().is_terminal()) };
+    let Some(net) = net else {
+        tell(&report::render(&run, Format::Human, look)?);
+        return Ok(run.verdict());
+    };
+    destination.spare(&run.sources().paths())?;
+    destination.write(crate::net::render(&net, arguments.to).map_err(Error::new)?.as_bytes())?;
+    if !line.quiet {
+        tell(&report::render(&run, Format::Short, look)?);
+    }
+    Ok(Verdict::Ok)
+}
+
+fn analyze(line: &CommandLine, command: &Analyze) -> Result<Verdict, Error> {
+    let destination = Destination::new(command.output.as_deref(), std::slice::from_ref(&command.arguments.net))?;
+    let monitor = Monitor::default();
+    let limits = command.limits.budget().limits(&monitor.limits);
+    let result = progress::watch(&monitor, line.quiet, || analyze::run(&command.arguments, &limits));
+    destination.write(result.map_err(Error::new)?.as_bytes())?;
+    Ok(Verdict::Ok)
+}
+
+/// One page for the program and its subcommands.
+fn manual() -> std::io::Result<Vec<u8>> {
+    let mut command = CommandLine::command().disable_help_subcommand(true);
+    command.build();
+    let mut page = Vec::new();
+    let main = clap_mangen::Man::new(command.clone());
+    main.render_title(&mut page)?;
+    main.render_name_section(&mut page)?;
+    main.render_synopsis_section(&mut page)?;
+    main.render_description_section(&mut page)?;
+    main.render_options_section(&mut page)?;
+    for subcommand in command.get_subcommands() {
+        let help = subcommand.clone().render_help().to_string();
+        page.extend(verbatim(&format!("bpel2vpn {}", subcommand.get_name()), &help).bytes());
+    }
+    for section in arguments::EXAMPLES.split("\n\n") {
+        let (title, body) = section.split_once(":\n").unwrap_or_default();
+        page.extend(verbatim(title, body).bytes());
+    }
+    Ok(page)
+}
+
+/// A section of a manual page that keeps the layout of `body`.
+fn verbatim(title: &str, body: &str) -> String {
+    let lines: String = body.lines().map(|line| format!("\\&{}\n", line.replace('-', "\\-"))).collect();
+    format!(".SH \"{}\"\n.nf\n{lines}.fi\n", title.to_uppercase())
+}

@@ -1,0 +1,134 @@
+//! A finding as the report shows it: its XML, its run, and where each step lies in the diagrams and listings.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::Library;
+use super::chart::{self, Chart, Held};
+use super::listing::{Mark, Row};
+use crate::catalog;
+use crate::finding::{Finding, Label};
+use crate::report::{Place, file_name, words};
+use crate::source::Span;
+
+/// A longer run is shown from its end, with the rest folded away.
+const MAX_OPEN_STEPS: usize = 24;
+const LAST_STEPS: usize = 12;
+
+#[derive(Serialize)]
+pub struct Card<'a> {
+    number: usize,
+    severity: &'static str,
+    code: String,
+    title: &'static str,
+    explanation: [&'static str; 2],
+    message: &'a str,
+    help: &'a str,
+    target: Target,
+    excerpts: Vec<Excerpt>,
+    lanes: Vec<chart::Lane>,
+    steps: Vec<Step<'a>>,
+    /// How many of the first steps are folded away.
+    folded: usize,
+    guesses: bool,
+    crosses_files: bool,
+}
+
+/// A place, and where the page shows it.
+#[derive(Serialize)]
+struct Target {
+    file_name: String,
+    line: usize,
+    /// The process whose diagram and listing hold it, if any does.
+    process: Option<usize>,
+    node: Option<usize>,
+    rows: Range<usize>,
+}
+
+#[derive(Serialize)]
+struct Excerpt {
+    place: Place,
+    rows: Vec<Row>,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    number: usize,
+    text: &'a str,
+    guess: bool,
+    process: &'a str,
+    target: Target,
+    chart: chart::Row,
+    sets: Vec<Held>,
+    sets_changed: bool,
+}
+
+pub fn labels(finding: &Finding) -> impl Iterator<Item = (&Label, Mark)> {
+    std::iter::once((&finding.place, Mark::Primary)).chain(finding.related.iter().map(|label| (label, Mark::Related)))
+}
+
+impl<'a> Card<'a> {
+    pub fn new(number: usize, finding: &'a Finding, library: &Library) -> Self {
+        let run = library.run;
+        let witness = &finding.witness;
+        let chart = Chart::new(witness, |name| run.composed && run.processes.iter().any(|other| other.title() == name));
+        let mut last_held = FxHashMap::default();
+        let steps = witness.iter().zip(chart.rows).zip(1..).map(|((step, chart), number)| Step {
+            number,
+            text: &step.text,
+            guess: step.guess,
+            process: &step.process,
+            target: Target::new(step.span, library),
+            chart,
+            sets: chart::held(&step.sets),
+            sets_changed: last_held.insert(&step.process, &step.sets) != Some(&step.sets),
+        });
+        let entry = catalog::entry(finding.code);
+        Card {
+            number,
+            severity: words::severity(finding.severity),
+            code: finding.code.to_string(),
+            title: entry.title,
+            explanation: [entry.explanation, entry.mend],
+            message: &finding.message,
+            help: &finding.help,
+            target: Target::new(finding.place.span, library),
+            excerpts: excerpts(finding, library),
+            lanes: chart.lanes,
+            steps: steps.collect(),
+            folded: if witness.len() > MAX_OPEN_STEPS { witness.len() - LAST_STEPS } else { 0 },
+            guesses: witness.iter().any(|step| step.guess),
+            crosses_files: witness.iter().any(|step| step.span.file != finding.place.span.file),
+        }
+    }
+}
+
+impl Target {
+    fn new(span: Span, library: &Library) -> Target {
+        let listing = &library.listings[&span.file];
+        let process = library.process_of.get(&span.file).copied();
+        Target {
+            file_name: file_name(&listing.file.path).to_owned(),
+            line: listing.file.position(span.start).line,
+            process,
+            node: process.and_then(|index| library.diagrams[index].as_ref()?.node_at(span)),
+            rows: listing.rows_of(span),
+        }
+    }
+}
+
+/// One excerpt for each file that the finding marks, its own first.
+fn excerpts(finding: &Finding, library: &Library) -> Vec<Excerpt> {
+    let mut rest: Vec<_> = labels(finding).collect();
+    let mut excerpts = Vec::new();
+    while let Some(first) = rest.first().map(|(label, _)| label.span) {
+        let here: Vec<_> = rest.extract_if(.., |(label, _)| label.span.file == first.file).collect();
+        let listing = &library.listings[&first.file];
+        if !listing.file.text.is_empty() {
+            excerpts.push(Excerpt { place: Place::of(first, library.run.sources()), rows: listing.excerpt(&here) });
+        }
+    }
+    excerpts
+}

@@ -1,0 +1,197 @@
+//! The JSON format. Its types are its own, so that the model can change while the format stays.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use super::{Place, text, words};
+use crate::finding;
+use crate::pipeline::{Checked, Run, Tally, Verdict};
+use crate::source::Sources;
+use crate::{check, check::Ending as End};
+
+#[derive(Serialize)]
+struct Document<'a> {
+    schema: u32,
+    verdict: Verdict,
+    summary: Tally,
+    processes: Vec<Process<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wiring: Option<Vec<Wire<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Process<'a> {
+    file: &'a str,
+    name: Option<&'a str>,
+    verdict: Verdict,
+    findings: Vec<Finding<'a>>,
+    suppressed: usize,
+    analysis: Option<Analysis<'a>>,
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    code: String,
+    severity: &'static str,
+    message: &'a str,
+    help: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    label: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault: Option<&'a str>,
+    related: Vec<Related<'a>>,
+    witness: Vec<Step<'a>>,
+}
+
+#[derive(Serialize)]
+struct Related<'a> {
+    #[serde(flatten)]
+    place: Place,
+    text: &'a str,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    #[serde(flatten)]
+    place: Place,
+    text: &'a str,
+    guess: bool,
+    process: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<Message<'a>>,
+    sets: Keys<'a>,
+}
+
+#[derive(Serialize)]
+struct Message<'a> {
+    partner: &'a str,
+    outgoing: bool,
+    kind: &'static str,
+    operation: &'a str,
+    keys: Keys<'a>,
+}
+
+/// For each correlation set, the value of each property.
+type Keys<'a> = BTreeMap<&'a str, BTreeMap<&'a str, &'a str>>;
+
+#[derive(Serialize)]
+struct Analysis<'a> {
+    complete: bool,
+    configurations: usize,
+    endings: Vec<Ending<'a>>,
+    links: Links<'a>,
+    bounds: &'a [String],
+    assumptions: &'a [String],
+    not_checked: &'a [String],
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Ending<'a> {
+    Completed,
+    Fault {
+        code: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        fault: Option<&'a str>,
+    },
+    Exited,
+    Stuck,
+}
+
+#[derive(Serialize)]
+struct Links<'a> {
+    created: &'a BTreeMap<String, BTreeSet<String>>,
+    broken: &'a BTreeMap<String, BTreeSet<String>>,
+    kept: &'a BTreeMap<String, BTreeSet<String>>,
+}
+
+#[derive(Serialize)]
+struct Wire<'a> {
+    from: &'a str,
+    partner_link: &'a str,
+    to: Option<&'a str>,
+    reason: &'a str,
+}
+
+pub fn render(run: &Run) -> String {
+    let wires = run.wiring.iter().map(|wire| Wire {
+        from: &wire.from,
+        partner_link: &wire.partner_link,
+        to: wire.to.as_deref(),
+        reason: &wire.reason,
+    });
+    text::json(&Document {
+        schema: 1,
+        verdict: run.verdict(),
+        summary: run.tally(),
+        processes: run.processes.iter().map(|checked| process(checked, run.sources())).collect(),
+        wiring: run.composed.then(|| wires.collect()),
+    })
+}
+
+fn process<'a>(checked: &'a Checked, sources: &Sources) -> Process<'a> {
+    Process {
+        file: &checked.path,
+        name: checked.name.as_deref(),
+        verdict: checked.verdict,
+        findings: checked.findings.iter().map(|found| finding(found, sources)).collect(),
+        suppressed: checked.suppressed,
+        analysis: checked.analysis.as_ref().map(analysis),
+    }
+}
+
+fn finding<'a>(found: &'a finding::Finding, sources: &Sources) -> Finding<'a> {
+    let related =
+        found.related.iter().map(|label| Related { place: Place::of(label.span, sources), text: &label.text });
+    Finding {
+        code: found.code.to_string(),
+        severity: words::severity(found.severity),
+        message: &found.message,
+        help: &found.help,
+        place: Place::of(found.place.span, sources),
+        label: &found.place.text,
+        fault: found.fault.as_deref(),
+        related: related.collect(),
+        witness: found.witness.iter().map(|taken| step(taken, sources)).collect(),
+    }
+}
+
+fn step<'a>(taken: &'a finding::WitnessStep, sources: &Sources) -> Step<'a> {
+    let message = taken.message.as_ref().map(|message| Message {
+        partner: &message.partner,
+        outgoing: message.outgoing,
+        kind: words::message_kind(message.kind),
+        operation: &message.operation,
+        keys: keys(&message.keys),
+    });
+    let place = Place::of(taken.span, sources);
+    Step { place, text: &taken.text, guess: taken.guess, process: &taken.process, message, sets: keys(&taken.sets) }
+}
+
+fn keys(sets: &[finding::Keys]) -> Keys<'_> {
+    let entries = sets.iter().map(|keys| {
+        (keys.set.as_str(), keys.values.iter().map(|(property, value)| (property.as_str(), value.as_str())).collect())
+    });
+    entries.collect()
+}
+
+fn analysis(analysis: &check::Analysis) -> Analysis<'_> {
+    let endings = analysis.endings.iter().map(|ending| match ending {
+        End::Completed => Ending::Completed,
+        End::Fault { code, fault } => Ending::Fault { code: code.to_string(), fault: fault.as_deref() },
+        End::Exited => Ending::Exited,
+        End::Stuck => Ending::Stuck,
+    });
+    let check::Links { created, broken, kept } = &analysis.links;
+    Analysis {
+        complete: analysis.complete,
+        configurations: analysis.configurations,
+        endings: endings.collect(),
+        links: Links { created, broken, kept },
+        bounds: &analysis.bounds,
+        assumptions: &analysis.assumptions,
+        not_checked: &analysis.not_checked,
+    }
+}

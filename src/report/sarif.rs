@@ -1,0 +1,158 @@
+//! SARIF 2.1.0, for code scanning services and editors.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::{text, words};
+use crate::catalog;
+use crate::finding::{Code, Finding, WitnessStep};
+use crate::pipeline::{Checked, Run, Verdict};
+use crate::source::{Sources, Span};
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+pub fn render(run: &Run) -> String {
+    let codes: Vec<_> = BTreeSet::from_iter(run.findings().map(|(_, finding)| finding.code)).into_iter().collect();
+    let mut occurrences = FxHashMap::default();
+    let results = run.findings().map(|(_, finding)| {
+        let hash = fingerprint(finding, run.sources());
+        let occurrence = occurrences.entry(hash).and_modify(|count| *count += 1).or_insert(1);
+        let mut result = result(finding, run.sources());
+        result["ruleIndex"] = json!(codes.partition_point(|&code| code < finding.code));
+        result["partialFingerprints"] = json!({ "bpel2vpn/v1": format!("{hash:016x}:{occurrence}") });
+        result
+    });
+    let results: Vec<_> = results.collect();
+    let notifications: Vec<_> = run.processes.iter().filter_map(notification).collect();
+    text::json(&json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": {
+                "name": env!("CARGO_PKG_NAME"),
+                "semanticVersion": env!("CARGO_PKG_VERSION"),
+                "rules": codes.iter().map(|&code| rule(code)).collect::<Vec<_>>(),
+            } },
+            "invocations": [{
+                "executionSuccessful": run.verdict() != Verdict::Unreadable,
+                "toolExecutionNotifications": notifications,
+            }],
+            "columnKind": "unicodeCodePoints",
+            "results": results,
+            "properties": { "verdict": run.verdict(), "suppressed": run.tally().suppressed },
+        }],
+    }))
+}
+
+fn rule(code: Code) -> Value {
+    let entry = catalog::entry(code);
+    json!({
+        "id": code.to_string(),
+        "shortDescription": message(entry.title),
+        "fullDescription": message(entry.explanation),
+        "help": message(&format!("{}\n\n{}", entry.explanation, entry.mend)),
+    })
+}
+
+/// Says that a process was not fully checked, even where the finding that says so is allowed.
+fn notification(checked: &Checked) -> Option<Value> {
+    if checked.analysis.as_ref().is_some_and(|analysis| analysis.complete) {
+        return None;
+    }
+    Some(json!({
+        "level": if checked.verdict == Verdict::Unreadable { "error" } else { "warning" },
+        "message": message(&format!("The behaviour of {} was not fully checked.", checked.title())),
+        "locations": [{ "physicalLocation": { "artifactLocation": artifact(&checked.path) } }],
+    }))
+}
+
+fn result(finding: &Finding, sources: &Sources) -> Value {
+    let mut result = json!({
+        "ruleId": finding.code.to_string(),
+        "level": words::severity(finding.severity),
+        "message": message(format!("{}\n{}", finding.message, finding.help).trim_end()),
+        "locations": [location(finding.place.span, &finding.place.text, sources)],
+    });
+    if !finding.related.is_empty() {
+        let related = finding.related.iter().zip(1..).map(|(label, id)| {
+            let mut related = location(label.span, &label.text, sources);
+            related["id"] = json!(id);
+            related
+        });
+        result["relatedLocations"] = related.collect();
+    }
+    if !finding.witness.is_empty() {
+        // One thread even across processes: viewers show each thread apart, which would lose the order.
+        let steps = finding.witness.iter().zip(1..).map(|(taken, order)| step(taken, order, sources));
+        result["codeFlows"] = json!([{ "threadFlows": [{ "locations": steps.collect::<Value>() }] }]);
+    }
+    result
+}
+
+fn step(taken: &WitnessStep, order: usize, sources: &Sources) -> Value {
+    let text = format!("{}{}", taken.text, if taken.guess { " (guess)" } else { "" });
+    let state = taken.sets.iter().map(|keys| (keys.set.clone(), message(&words::key_values(keys))));
+    json!({
+        "location": location(taken.span, &text, sources),
+        "executionOrder": order,
+        "module": taken.process,
+        "importance": if taken.guess { "essential" } else { "important" },
+        "state": state.collect::<Value>(),
+    })
+}
+
+fn location(span: Span, text: &str, sources: &Sources) -> Value {
+    let file = sources.get(span.file);
+    let (start, end) = (file.position(span.start), file.position(span.end.max(span.start)));
+    let mut location = json!({ "physicalLocation": {
+        "artifactLocation": artifact(&file.path),
+        "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
+    } });
+    if !text.is_empty() {
+        location["message"] = message(text);
+    }
+    location
+}
+
+/// In a SARIF message, braces mark a placeholder and `[text](target)` is a link.
+fn message(text: &str) -> Value {
+    let mut text = text.replace('{', "{{").replace('}', "}}");
+    if text.contains("](") {
+        text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
+    }
+    json!({ "text": text })
+}
+
+fn artifact(path: &str) -> Value {
+    let (uri, relative) = uri(path);
+    if relative { json!({ "uri": uri, "uriBaseId": "%SRCROOT%" }) } else { json!({ "uri": uri }) }
+}
+
+/// The path from the working folder; a `file:` URI only for an absolute path that lies outside it.
+fn uri(path: &str) -> (String, bool) {
+    let path = Path::new(path);
+    let path = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
+    let path = path.strip_prefix(".").unwrap_or(path);
+    let mut uri = String::new();
+    for byte in path.to_string_lossy().bytes() {
+        match char::from(byte) {
+            c if std::path::is_separator(c) => uri.push('/'),
+            c if c.is_ascii_alphanumeric() || "-._~!+".contains(c) => uri.push(c),
+            _ => uri.push_str(&format!("%{byte:02X}")),
+        }
+    }
+    if path.is_absolute() { (format!("file:///{}", uri.trim_start_matches('/')), false) } else { (uri, true) }
+}
+
+/// FNV-1a of the code, the file and the marked XML less its white space. It outlasts moving and re-indenting.
+fn fingerprint(finding: &Finding, sources: &Sources) -> u64 {
+    let span = finding.place.span;
+    let file = sources.get(span.file);
+    let marked = file.text.get(span.start..span.end).unwrap_or_default();
+    let identity = format!("{}\0{}\0{marked}", finding.code, uri(&file.path).0);
+    let bytes = identity.bytes().filter(|byte| !byte.is_ascii_whitespace());
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}

@@ -1,0 +1,110 @@
+//! The phrases that several formats share.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::check::{Analysis, Ending};
+use crate::finding::{Keys, MessageKind, Severity};
+use crate::pipeline::{Run, Tally, Verdict};
+
+pub fn severity(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note => "note",
+    }
+}
+
+pub fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Ok => "ok",
+        Verdict::Incomplete => "incomplete",
+        Verdict::Errors => "errors",
+        Verdict::Unreadable => "unreadable",
+    }
+}
+
+pub fn message_kind(kind: MessageKind) -> &'static str {
+    match kind {
+        MessageKind::OneWay => "one-way",
+        MessageKind::Request => "request",
+        MessageKind::Response => "response",
+        MessageKind::Fault => "fault",
+        MessageKind::Undelivered => "undelivered",
+    }
+}
+
+/// `1,234,567`.
+pub fn number(value: usize) -> String {
+    match value {
+        0..1000 => value.to_string(),
+        _ => format!("{},{:03}", number(value / 1000), value % 1000),
+    }
+}
+
+pub fn count(value: usize, noun: &str) -> String {
+    let ending = match value {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{ending}", number(value))
+}
+
+/// `1 error, 2 notes, 3 suppressed`.
+pub fn tally(tally: Tally) -> String {
+    let kinds = [(tally.errors, "error"), (tally.warnings, "warning"), (tally.notes, "note")];
+    let mut parts: Vec<_> = kinds.iter().filter(|kind| kind.0 > 0).map(|&(value, noun)| count(value, noun)).collect();
+    if parts.is_empty() {
+        parts.push("no findings".to_owned());
+    }
+    if tally.suppressed > 0 {
+        parts.push(format!("{} suppressed", number(tally.suppressed)));
+    }
+    parts.join(", ")
+}
+
+/// `3 ok, 1 with errors`.
+pub fn verdicts(run: &Run) -> String {
+    let kinds = [Verdict::Ok, Verdict::Errors, Verdict::Incomplete, Verdict::Unreadable];
+    let parts = kinds.into_iter().filter_map(|kind| {
+        let total = run.processes.iter().filter(|process| process.verdict == kind).count();
+        let with = if kind == Verdict::Errors { "with " } else { "" };
+        (total > 0).then(|| format!("{} {with}{}", number(total), verdict(kind)))
+    });
+    parts.collect::<Vec<_>>().join(", ")
+}
+
+pub fn ending(ending: &Ending) -> String {
+    match ending {
+        Ending::Completed => "completed".to_owned(),
+        Ending::Fault { code, fault: None } => format!("fault ({code})"),
+        Ending::Fault { code, fault: Some(fault) } => format!("fault ({code}: {fault})"),
+        Ending::Exited => "exited".to_owned(),
+        Ending::Stuck => "stuck".to_owned(),
+    }
+}
+
+pub fn state_space(analysis: &Analysis) -> String {
+    let size = count(analysis.configurations, "configuration");
+    if analysis.complete { format!("{size}, all explored") } else { format!("{size}, incomplete") }
+}
+
+/// `PortType → a, b; CName → c`, in the paper's order.
+pub fn links(links: &BTreeMap<String, BTreeSet<String>>) -> String {
+    let parts = links.iter().rev().map(|(variable, names)| {
+        format!("{variable} → {}", names.iter().map(String::as_str).collect::<Vec<_>>().join(", "))
+    });
+    if links.is_empty() { "none".to_owned() } else { parts.collect::<Vec<_>>().join("; ") }
+}
+
+/// `orderId = $order.id, region = 'EU'`.
+pub fn key_values(keys: &Keys) -> String {
+    keys.values.iter().map(|(property, value)| format!("{property} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+pub fn compose_hint(run: &Run) -> Option<String> {
+    let (caller, callee) = run.uncomposed_call()?;
+    Some(format!(
+        "Some of these processes call each other ({caller} calls {callee}). Add --compose to check them together."
+    ))
+}

@@ -1,0 +1,104 @@
+//! Verdicts, exit statuses, limits and batches.
+
+use crate::{Project, column, faulty, fixture, replace};
+
+fn mixed() -> Project {
+    let project = Project::with(&["Echo.bpel", "Tour.bpel"]);
+    project.write("Broken.bpel", "<process").write("Faulty.bpel", &faulty());
+    project
+}
+
+#[test]
+fn unreadable_beats_errors_beats_incomplete() {
+    let project = mixed();
+    project.write("cramped/bpel2vpn.toml", "max-states = 1").write("cramped/Echo.bpel", &fixture("Echo.bpel"));
+    project.write("cramped/Shop.wsdl", &fixture("Shop.wsdl"));
+    assert_eq!(project.run("Echo.bpel").status, 0);
+    assert_eq!(project.run("Echo.bpel cramped").status, 3);
+    assert_eq!(project.run("Echo.bpel cramped Faulty.bpel").status, 1);
+    assert_eq!(project.run("Broken.bpel Echo.bpel cramped Faulty.bpel").status, 2);
+}
+
+#[test]
+fn a_bad_file_does_not_stop_the_others() {
+    let report = mixed().json("Broken.bpel Echo.bpel Faulty.bpel Missing.bpel");
+    assert_eq!(column(&report["processes"], "verdict"), ["unreadable", "ok", "errors", "unreadable"]);
+    assert!(report["processes"][0]["analysis"].is_null());
+}
+
+#[test]
+fn a_batch_has_one_summary() {
+    let ran = mixed().run("Broken.bpel Echo.bpel Faulty.bpel Missing.bpel");
+    assert_eq!(ran.err, "");
+    insta::assert_snapshot!(ran.out.replace("(os error 2)", ""));
+}
+
+#[test]
+fn every_format_is_the_same_for_any_number_of_jobs() {
+    let project = mixed();
+    for copy in 0..6 {
+        project.write(&format!("Copy{copy}.bpel"), &if copy % 2 == 0 { fixture("Tour.bpel") } else { faulty() });
+    }
+    for format in ["human", "short", "json", "sarif", "html"] {
+        let [one, many] = [1, 5].map(|jobs| project.run(&format!(". --format {format} -j {jobs}")).out);
+        assert!(one.contains("Copy5.bpel") && one == many, "{format}");
+    }
+}
+
+#[test]
+fn a_process_that_outgrows_its_share_of_memory_gets_all_of_it() {
+    let project = Project::with(&["Echo.bpel", "Tour.bpel"]);
+    let is_complete = |arguments: String| {
+        let report = project.json(&arguments);
+        report["processes"].as_array().unwrap().iter().all(|process| process["analysis"]["complete"] == true)
+    };
+    let mut sizes = (0..32).map(|power| 1u64 << power);
+    let enough = sizes.find(|size| is_complete(format!("Tour.bpel --max-memory {size}"))).unwrap();
+    assert!(enough > 1);
+    assert!(is_complete(format!("Echo.bpel Tour.bpel -j 2 --max-memory {enough}")));
+}
+
+#[test]
+fn a_folder_without_processes_is_not_ok() {
+    assert_eq!(Project::with(&[]).run(".").status, 2);
+}
+
+#[test]
+fn bad_usage_names_the_cause() {
+    let project = Project::with(&["Echo.bpel"]);
+    project.run("").is_refused("Usage:");
+    project.run("Echo.bpel --max-memory lots").is_refused("such as 512M");
+    project.run("Echo.bpel --timeout 0").is_refused("above 0");
+    project.run("Echo.bpel --max-states 0").is_refused("above 0");
+    project.run("Echo.bpel -j 0").is_refused("--jobs");
+    project.run("Echo.bpel -I nowhere").is_refused("nowhere: no such file");
+}
+
+/// Linux shows which signals a process handles, so the test need not guess when to send one.
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_ends_the_search_with_an_incomplete_result() {
+    use std::process::{Command, Stdio};
+
+    let call = r#"<invoke partnerLink="depot" operation="pack" inputVariable="order"/>"#;
+    let branches = format!("<sequence>{call}{call}</sequence>").repeat(24);
+    let wide = replace(&fixture("Shop.bpel"), "<invoke", &format!("<flow>{branches}</flow><invoke"));
+    let project = Project::with(&[]);
+    project.write("Wide.bpel", &wide);
+    let arguments = ["Wide.bpel", "--no-reduction", "--format", "json", "--timeout", "60"];
+    let child = crate::program(&project.0).args(arguments).stdout(Stdio::piped()).spawn().unwrap();
+    let handles_sigint = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        assert!(!status.contains("zombie"), "the search ended by itself");
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0
+    };
+    while !handles_sigint() {
+        std::thread::yield_now();
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), report["verdict"].as_str()), (Some(3), Some("incomplete")));
+    assert!(report.to_string().contains("interrupt"), "{report}");
+}
