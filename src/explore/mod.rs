@@ -24,3 +24,6 @@ pub use replay::View;
 pub use space::{Configuration, LinkTuple, StateSpace, Trap};
 
 pub use crate::net::firing::Firing;
+
+#[cfg(test)]
+mod tests;

@@ -14,3 +14,6 @@ pub use pnml::read_pnml;
 pub use table::{Lists, Table};
 pub use text::{Notation, ReadError, legible, quoted, read_vpn, write_vpn};
 pub use validate::validate;
+
+#[cfg(test)]
+pub mod tests;

@@ -1,0 +1,16 @@
+//! The searches against the plain firing rule, and on nets whose answer is known.
+
+mod limits;
+mod properties;
+mod shapes;
+
+use super::{Explorer, Limits, Search, StateSpace};
+use crate::net::Net;
+
+fn full(limits: &Limits) -> Search<'_> {
+    Search { limits, reduce: false, forget_links: false, disabled: &[] }
+}
+
+fn search(net: &Net, reduce: bool) -> StateSpace {
+    Explorer::new(net).search(&Search { reduce, ..full(&Limits::default()) })
+}
