@@ -1,10 +1,134 @@
-//! `bpel2vpn analyze`.
+//! `bpel2vpn analyze`: the properties of a net, its state space, or the net in another format.
 
-#[derive(Debug, clap::Args)]
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use crate::draw::{to_dot, to_svg};
+use crate::explore::{Analysis, Depth, Limits, StateId, analyze};
+use crate::net::{self, Net, ReadError, read_pnml, read_vpn};
+use crate::report::net_analysis::{Listing, NetReport, matrix_table, state_diagram};
+use crate::report::{text, words};
+use crate::source::{SourceFile, Sources, decode};
+
+const MAX_FILE_BYTES: u64 = 256 << 20;
+/// Roughly what one token, link or variable of a listing takes while it is being written.
+const BYTES_PER_ITEM: usize = 700;
+/// How many characters of a faulty line are shown on each side of the fault.
+const CONTEXT: usize = 50;
+
+#[derive(Debug, Args)]
 pub struct Arguments {
-    pub net: std::path::PathBuf,
+    /// A net in the .vpn format or in place/transition PNML; - reads standard input
+    #[arg(value_name = "NET", value_hint = ValueHint::FilePath)]
+    pub net: PathBuf,
+    /// How to show the result
+    #[arg(long, value_enum, default_value_t, conflicts_with = "to")]
+    format: Format,
+    /// Also list the configuration tree, with ω where the net is unbounded
+    #[arg(long, group = "view")]
+    tree: bool,
+    /// Also list the configuration graph
+    #[arg(long, group = "view")]
+    graph: bool,
+    /// Show the incidence matrix
+    #[arg(long, group = "view", conflicts_with = "to")]
+    matrix: bool,
+    /// Write the net in this format instead; with --tree or --graph, draw that as dot or svg
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<net::Format>,
+    /// Explore a reduced graph that keeps terminals, dead transitions, liveness and the link tuple
+    #[arg(long)]
+    reduce: bool,
+    /// Spell out at most this many terminal configurations and constraint functions
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    max_listed: usize,
 }
 
-pub fn run(_: &Arguments, _: &crate::explore::Limits) -> Result<String, String> {
-    Err("analyze is not built yet".to_owned())
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// For people
+    #[default]
+    Human,
+    /// JSON, for scripts
+    Json,
+}
+
+pub fn run(arguments: &Arguments, limits: &Limits) -> Result<String, String> {
+    let listing = arguments.tree.then_some(Listing::Tree).or(arguments.graph.then_some(Listing::Graph));
+    if listing.is_some() && !matches!(arguments.to, None | Some(net::Format::Dot | net::Format::Svg)) {
+        return Err("--tree and --graph can only be drawn with --to dot or --to svg".to_owned());
+    }
+    let net = load(&arguments.net)?;
+    if let (Some(format), None) = (arguments.to, listing) {
+        return net::render(&net, format);
+    }
+    if arguments.matrix && arguments.format == Format::Human {
+        return matrix_table(&net);
+    }
+    let analysis = analyze(&net, limits, Depth { reduce: arguments.reduce, keep_edges: listing.is_some() });
+    if listing.is_some() {
+        check_room_to_list(&analysis, limits)?;
+    }
+    if let (Some(format), Some(listing)) = (arguments.to, listing) {
+        let diagram = state_diagram(&net, &analysis.space, listing);
+        let drawn = if format == net::Format::Svg { to_svg(&diagram) } else { Ok(to_dot(&diagram)) };
+        return drawn.map_err(|fault| format!("the state space is {fault}"));
+    }
+    let report = NetReport { net: &net, analysis: &analysis, listing, most: arguments.max_listed };
+    Ok(match arguments.format {
+        Format::Human => report.human(),
+        Format::Json => report.json(arguments.matrix),
+    })
+}
+
+fn check_room_to_list(analysis: &Analysis, limits: &Limits) -> Result<(), String> {
+    let (configurations, edges) = (analysis.space.configurations(), analysis.space.edge_count() as usize);
+    let size = |state| analysis.space.marking(StateId(state as u32)).len() + 1;
+    let items = configurations * size(0).max(size(configurations - 1)) + edges;
+    if items.saturating_mul(BYTES_PER_ITEM) <= limits.max_memory {
+        return Ok(());
+    }
+    let (configurations, edges) = (words::count(configurations, "configuration"), words::count(edges, "edge"));
+    Err(format!("a list of {configurations} and {edges} does not fit in --max-memory; list a part with --max-states"))
+}
+
+fn load(path: &Path) -> Result<Net, String> {
+    let name = text::one_line(&path.to_string_lossy()).into_owned();
+    let bytes = read(path).map_err(|error| format!("cannot read {name}: {error}"))?;
+    let (content, flaw) = decode(&bytes);
+    drop(bytes);
+    let file = Sources::default().add(name, content);
+    let net = match flaw {
+        Some(flaw) => Err(ReadError::new(flaw.offset..flaw.offset, flaw.cause)),
+        None if file.text.trim_start().starts_with('<') => read_pnml(&file.text),
+        None => read_vpn(&file.text),
+    };
+    net.map_err(|error| located(&file, &error))
+}
+
+fn read(path: &Path) -> std::io::Result<Vec<u8>> {
+    let source: Box<dyn Read> =
+        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
+    let mut bytes = Vec::new();
+    if source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
+        return Err(std::io::Error::other(format!("a net may have {} MiB at most", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// The error with its position, and the line with the fault underlined.
+fn located(file: &SourceFile, error: &ReadError) -> String {
+    let start = file.text.floor_char_boundary(error.span.start);
+    let position = file.position(start);
+    let shown = |character| if character == '\t' { ' ' } else { text::visible(character) };
+    let in_line = |character: &char| !matches!(character, '\n' | '\r');
+    let mut before: Vec<_> = file.text[..start].chars().rev().take_while(in_line).take(CONTEXT).map(shown).collect();
+    before.reverse();
+    let rest: Vec<_> = file.text[start..].chars().take_while(in_line).take(CONTEXT).map(shown).collect();
+    let length = file.text.get(error.span.clone()).map_or(0, |culprit| culprit.chars().count()).min(rest.len());
+    let line: String = before.iter().chain(&rest).collect();
+    let marker = " ".repeat(before.len()) + &"^".repeat(length.max(1));
+    format!("{}:{}:{}: {error}\n    {line}\n    {marker}", file.path, position.line, position.column)
 }

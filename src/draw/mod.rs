@@ -62,6 +62,34 @@ pub struct Diagram {
     pub boxes: Vec<Frame>,
 }
 
+impl Diagram {
+    /// Marks the arrows that close a cycle, in a depth-first search that begins with `starts`.
+    pub fn mark_loops(&mut self, starts: impl IntoIterator<Item = usize>) {
+        let mut leaving = vec![Vec::new(); self.nodes.len()];
+        self.arrows.iter().enumerate().for_each(|(index, arrow)| leaving[arrow.from].push(index));
+        let mut is_on_path = vec![None; self.nodes.len()];
+        for start in starts.into_iter().chain(0..self.nodes.len()) {
+            let mut path = Vec::new();
+            if is_on_path[start].is_none() {
+                is_on_path[start] = Some(true);
+                path.push((start, leaving[start].iter()));
+            }
+            while let Some((node, arrows)) = path.last_mut() {
+                let Some(arrow) = arrows.next().map(|&index| &mut self.arrows[index]) else {
+                    is_on_path[*node] = Some(false);
+                    path.pop();
+                    continue;
+                };
+                arrow.goes_back = is_on_path[arrow.to] == Some(true);
+                if is_on_path[arrow.to].is_none() {
+                    is_on_path[arrow.to] = Some(true);
+                    path.push((arrow.to, leaving[arrow.to].iter()));
+                }
+            }
+        }
+    }
+}
+
 /// Breaks a text into lines of about `width` characters at its spaces, and cuts it short after `most` lines.
 pub fn wrapped(text: &str, width: usize, most: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();

@@ -3,6 +3,7 @@
 mod excerpt;
 mod html;
 mod json;
+pub mod net_analysis;
 mod sarif;
 mod short;
 mod terminal;

@@ -49,7 +49,7 @@ pub struct Flat {
 
 impl Flat {
     pub fn new(net: &Net) -> Result<Flat, String> {
-        let too_large = || format!("the net is too large to unfold: its transitions have too many bindings");
+        let too_large = || "the net is too large to unfold: its transitions have too many bindings".to_owned();
         let mut pulses = 0..MAX_PULSES;
         let mut pulse = |bytes| pulses.next().filter(|_| bytes < MAX_BYTES).map(drop).ok_or_else(too_large);
         let (mut ground, mut events) = unfold(&Arc::new(Program::new(net)), &mut pulse)?;

@@ -45,7 +45,8 @@ pub fn diagram(net: &Net) -> Diagram {
             diagram.nodes.push(node);
         }
     }
-    mark_loops(&mut diagram);
+    let is_marked = |node: &Node| node.shape == Shape::Ellipse && !node.details.is_empty();
+    diagram.mark_loops(Vec::from_iter((0..diagram.nodes.len()).filter(|&index| is_marked(&diagram.nodes[index]))));
     diagram
 }
 
@@ -114,32 +115,4 @@ fn arrow(notation: &Notation, passage: &Passage, place: usize, transition: usize
     let label = if weights == ["eps"] { Vec::new() } else { wrapped(&weights.join(" → "), 36, 4) };
     let (from, to) = if passage.takes.is_some() { (place, transition) } else { (transition, place) };
     Arrow { from, to, label, style: style(passage.place), points_both_ways, goes_back: false }
-}
-
-/// Marks the arrows that close a cycle, in a depth-first search from the marked places.
-fn mark_loops(diagram: &mut Diagram) {
-    let mut leaving = vec![Vec::new(); diagram.nodes.len()];
-    diagram.arrows.iter().enumerate().for_each(|(index, arrow)| leaving[arrow.from].push(index));
-    let mut starts: Vec<_> = (0..diagram.nodes.len()).collect();
-    starts.sort_by_key(|&node| diagram.nodes[node].shape != Shape::Ellipse || diagram.nodes[node].details.is_empty());
-    let mut is_on_path = vec![None; diagram.nodes.len()];
-    for start in starts {
-        let mut path = Vec::new();
-        if is_on_path[start].is_none() {
-            is_on_path[start] = Some(true);
-            path.push((start, leaving[start].iter()));
-        }
-        while let Some((node, arrows)) = path.last_mut() {
-            let Some(arrow) = arrows.next().map(|&index| &mut diagram.arrows[index]) else {
-                is_on_path[*node] = Some(false);
-                path.pop();
-                continue;
-            };
-            arrow.goes_back = is_on_path[arrow.to] == Some(true);
-            if is_on_path[arrow.to].is_none() {
-                is_on_path[arrow.to] = Some(true);
-                path.push((arrow.to, leaving[arrow.to].iter()));
-            }
-        }
-    }
 }

@@ -1,0 +1,101 @@
+//! What `analyze` prints.
+
+mod human;
+mod json;
+mod matrix;
+mod picture;
+
+use crate::explore::{Analysis, Configuration, Depth, Firing, Limit, Limits, StateId, StateSpace, analyze};
+use crate::net::firing::OMEGA;
+use crate::net::{Net, Notation};
+pub use matrix::matrix_table;
+pub use picture::state_diagram;
+
+/// A view of all the configurations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Tree,
+    Graph,
+}
+
+pub struct NetReport<'a> {
+    pub net: &'a Net,
+    pub analysis: &'a Analysis,
+    /// The analysis must have kept its edges for this.
+    pub listing: Option<Listing>,
+    /// How many terminal configurations and how many constraint functions are spelt out.
+    pub most: usize,
+}
+
+/// The configuration graph as SVG, if it has at most `max_configurations`.
+pub fn graph_svg(net: &Net, max_configurations: usize) -> Option<String> {
+    let limits = Limits { max_states: max_configurations, ..Limits::default() };
+    let analysis =
+        Some(analyze(net, &limits, Depth { reduce: false, keep_edges: true })).filter(Analysis::is_complete)?;
+    crate::draw::to_svg(&state_diagram(net, &analysis.space, Listing::Graph)).ok()
+}
+
+fn states(space: &StateSpace) -> impl Iterator<Item = StateId> + use<> {
+    (0..space.configurations() as u32).map(StateId)
+}
+
+fn state_name(state: StateId) -> String {
+    format!("C{}", state.0)
+}
+
+/// The limit that ended a search, as JSON names it, and what to tell a person.
+fn cause(analysis: &Analysis) -> Option<(&'static str, &'static str)> {
+    analysis.space.stopped().map(|limit| match limit {
+        _ if analysis.has_overflowed() => ("tokens", "a place came to hold more than four billion of one token"),
+        Limit::States => ("states", "the limit on configurations was reached; raise it with --max-states"),
+        Limit::Memory => ("memory", "the limit on memory was reached; raise it with --max-memory"),
+        Limit::Time => ("time", "the time ran out; allow more with --timeout"),
+        Limit::Interrupt => ("interrupt", "it was interrupted"),
+    })
+}
+
+/// A configuration as the paper writes it: `St1{f1, f2}` for each place, then γ.
+fn spelt(notation: &Notation, configuration: &Configuration) -> Vec<String> {
+    let token = |(_, token, count): &(_, Vec<_>, u32)| match *count {
+        1 => notation.token(token),
+        OMEGA => format!("ω*{}", notation.token(token)),
+        count => format!("{count}*{}", notation.token(token)),
+    };
+    let place = |tokens: &[(_, _, _)]| {
+        format!("{}{{{}}}", notation.constant(tokens[0].0), tokens.iter().map(token).collect::<Vec<_>>().join(", "))
+    };
+    let mut parts: Vec<_> = configuration.marking.chunk_by(|a, b| a.0 == b.0).map(place).collect();
+    // A place that a firing made belongs to the configuration even while it is empty.
+    let is_empty = |place: &&_| configuration.marking.binary_search_by_key(*place, |holding| holding.0).is_err();
+    parts.extend(configuration.made.iter().filter(is_empty).map(|&place| format!("{}{{}}", notation.constant(place))));
+    let links = notation.links(configuration.gamma.iter().copied());
+    parts.extend(links.into_iter().map(|(variable, places)| format!("γ({variable}) = {{{places}}}")));
+    parts
+}
+
+/// A node of the configuration tree. A configuration is unfolded where the search first reached it, and is a
+/// duplicate leaf everywhere else.
+struct TreeNode {
+    state: StateId,
+    /// The index of its parent, and the firing that leads here.
+    origin: Option<(usize, Firing)>,
+    is_duplicate: bool,
+}
+
+/// Parents come before their children.
+fn tree(space: &StateSpace) -> Vec<TreeNode> {
+    let mut nodes = vec![TreeNode { state: StateId::INITIAL, origin: None, is_duplicate: false }];
+    let mut parent = 0;
+    while let Some(node) = nodes.get(parent) {
+        if !node.is_duplicate {
+            let child = |(firing, state, is_first): (_, _, bool)| TreeNode {
+                state,
+                origin: Some((parent, firing)),
+                is_duplicate: !is_first,
+            };
+            nodes.extend(space.edges_from(node.state).map(child));
+        }
+        parent += 1;
+    }
+    nodes
+}
