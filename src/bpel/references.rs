@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::source::{Element, QName, Span};
-use crate::wsdl::{self, DataType, Import, ImportKind, Kind};
+use crate::wsdl::{self, DataType, Definitions, Import, ImportKind, Kind, PropertyAlias};
 use crate::xpath::Expr;
 
 /// The elements of the process's own namespace in the order of the text, without literal XML and documentation.
@@ -18,7 +18,13 @@ pub fn standard_elements(root: Element<'_>) -> Vec<Element<'_>> {
         match element.name() {
             "literal" | "documentation" | "annotation" | "trace" => {}
             "from" => pending.extend(element.children().filter(|child| matches!(child.name(), "literal" | "query"))),
-            _ => pending.extend(element.children()),
+            name if is_standard || name == "inlineSubProcess" => pending.extend(element.children()),
+            // What else a vendor's element holds is the vendor's business, whatever namespace it has inherited.
+            _ => pending.extend(
+                element
+                    .children()
+                    .filter(|child| child.namespace() != root.namespace() || ACTIVITIES.contains(&child.name())),
+            ),
         }
         pending[first..].reverse();
     }
@@ -84,9 +90,17 @@ pub struct PropertyUse {
     pub set: Option<SetId>,
 }
 
+impl PropertyUse {
+    pub fn alias<'a>(&self, definitions: &'a Definitions) -> Option<&'a PropertyAlias> {
+        std::iter::once(&self.subject)
+            .chain(&self.carrier)
+            .find_map(|subject| definitions.alias(&self.property, subject))
+    }
+}
+
 impl Process {
-    /// The uses of properties for which no alias is among the definitions.
-    pub fn uses_without_alias(&self) -> Vec<PropertyUse> {
+    /// Every use of a property on something whose type is known.
+    pub fn property_uses(&self) -> Vec<PropertyUse> {
         let mut uses = Vec::new();
         for exchange in self.exchanges() {
             self.correlation_uses(&exchange, &mut uses);
@@ -111,11 +125,7 @@ impl Process {
                 }
             }
         }
-        uses.retain(|used| {
-            let mut subjects = std::iter::once(&used.subject).chain(&used.carrier);
-            used.subject != DataType::Unknown
-                && subjects.all(|subject| self.definitions.alias(&used.property, subject).is_none())
-        });
+        uses.retain(|used| used.subject != DataType::Unknown);
         uses
     }
 

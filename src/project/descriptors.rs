@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::neighbourhood::Neighbourhood;
 use super::paths;
 use super::store::Store;
+use crate::bpel::Vendor;
 use crate::source::{Element, Xml};
 
 const MOST_CATALOGS: usize = 100;
@@ -19,6 +20,15 @@ pub fn is_descriptor(path: &Path) -> bool {
     ["deploy.xml", "composite.xml", "bpel.xml", "bpel-definition.xml"].contains(&paths::name(path).as_str())
         || paths::has_extension(path, &["componentType", "pdd"])
         || is_catalog(path)
+}
+
+/// The vendor whose deployment descriptor lies in the project.
+pub fn vendor(neighbourhood: &Neighbourhood) -> Option<Vendor> {
+    neighbourhood.descriptors().iter().find_map(|path| match paths::name(path).as_str() {
+        "deploy.xml" => Some(Vendor::Ode),
+        "composite.xml" | "bpel.xml" => Some(Vendor::Oracle),
+        _ => paths::has_extension(path, &["pdd"]).then_some(Vendor::ActiveBpel),
+    })
 }
 
 /// The folder that a descriptor's paths start from.

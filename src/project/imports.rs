@@ -214,10 +214,10 @@ impl<'a> Gathering<'a> {
 
     /// Which aliases a process needs shows only once its names are resolved.
     pub fn supply_aliases(&mut self, process: &mut Process) {
-        for used in process.uses_without_alias() {
+        for used in process.property_uses() {
             let definitions = &mut process.definitions;
             self.supply_definition(Kind::Property, &used.property, definitions);
-            if definitions.alias(&used.property, &used.subject).is_none() {
+            if used.alias(definitions).is_none() {
                 let is_complete = self.header.dialect != Dialect::V11 && !definitions.lacks_wsdl();
                 let farthest = if is_complete { Tier::Project } else { Tier::Siblings };
                 self.search(Want::Alias(used.property, used.subject), farthest, definitions);

@@ -13,6 +13,8 @@ mod wiring;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub use self::discover::Input;
 use self::imports::Gathering;
 use self::neighbourhood::Neighbourhood;
@@ -97,13 +99,14 @@ impl Loader {
 
     fn read(&self, input: &Input, file: &SourceFile, loaded: &mut Loaded) -> Result<(), Flaw> {
         let mut xml = Xml::parse(file)?;
-        let header = Header::recognise(&mut xml)?;
+        let mut header = Header::recognise(&mut xml)?;
         let root = xml.root();
         loaded.name = root.value("name").map(str::to_owned);
         let elements = bpel::standard_elements(root);
         let references = bpel::references(&elements);
 
         let neighbourhood = self.neighbourhood(input);
+        header.vendor = header.vendor.or_else(|| descriptors::vendor(&neighbourhood));
         let mut gathering = Gathering::new(&neighbourhood, header);
         let mut definitions = gathering.imported(bpel::imports(root))?;
         gathering.supply(&references, &mut definitions);
@@ -123,7 +126,9 @@ impl Loader {
         loaded.findings = verdict.findings;
         loaded.findings.append(&mut gathering.findings);
         process.assumptions.extend(verdict.assumptions);
-        loaded.process = verdict.is_translatable.then_some(process);
+        let mut stated = FxHashSet::default();
+        process.assumptions.retain(|assumption| stated.insert(assumption.clone()));
+        loaded.process = (!verdict.is_broken).then_some(process);
         Ok(())
     }
 }

@@ -1,26 +1,158 @@
-//! The static rules.
+//! The standard's static rules and its schema, a file for each family.
+//!
+//! A rule stays quiet where the cause belongs to another, or where what it needs is not at hand.
+
+mod copies;
+mod declarations;
+mod definitions;
+mod expressions;
+mod forms;
+mod grammar;
+mod graph;
+mod handlers;
+mod imports;
+mod links;
+mod messages;
+mod outline;
+mod properties;
+mod start;
+mod strictness;
+mod structure;
 
 use std::sync::Arc;
 
-use crate::bpel::{Process, Reference};
-use crate::finding::Finding;
+use self::outline::Outline;
+use crate::bpel::{Dialect, OPAQUE, Process, Reference};
+use crate::finding::{Code, Finding, Severity};
 use crate::source::{Element, Span, Xml};
-use crate::wsdl::Document;
+use crate::wsdl::{DataType, Document};
 
+/// A process, as a tree and as the XML that it came from.
 pub struct Subject<'a> {
     pub xml: &'a Xml<'a>,
+    /// Its standard elements.
     pub elements: &'a [Element<'a>],
     pub references: &'a [Reference],
+    /// Its imports whose locations lead to a file.
     pub imports: &'a [(Span, Arc<Document>)],
     pub process: &'a Process,
 }
 
+#[derive(Default)]
 pub struct Verdict {
     pub findings: Vec<Finding>,
     pub assumptions: Vec<String>,
-    pub is_translatable: bool,
+    /// The structure or the links are beyond repair.
+    pub is_broken: bool,
+    /// An element is unknown, so something that seems to be missing may be there.
+    has_unknown_element: bool,
 }
 
-pub fn check(_: &Subject, findings: Vec<Finding>, has_lost_links: bool) -> Verdict {
-    Verdict { findings, assumptions: Vec::new(), is_translatable: !has_lost_links }
+/// `findings` are the reader's, which are weighed with the rest.
+pub fn check(subject: &Subject, findings: Vec<Finding>, has_lost_links: bool) -> Verdict {
+    let mut verdict = Verdict { findings, is_broken: has_lost_links, ..Verdict::default() };
+    let outline = Outline::new(subject.process);
+    structure::check(subject, &mut verdict);
+    forms::check(subject, &mut verdict);
+    imports::check(subject, &mut verdict);
+    definitions::check(subject, &mut verdict);
+    properties::check(subject, &mut verdict);
+    declarations::check(subject, &mut verdict);
+    messages::check(subject, &mut verdict);
+    copies::check(subject, &mut verdict);
+    expressions::check(subject, &outline, &mut verdict);
+    handlers::check(subject, &outline, &mut verdict);
+    links::check(subject, &outline, has_lost_links, &mut verdict);
+    start::check(subject, &outline, &mut verdict);
+    verdict.findings.retain_mut(|finding| strictness::weigh(subject.process, finding));
+    verdict
+}
+
+impl Verdict {
+    fn add(&mut self, finding: Finding) {
+        self.findings.push(finding);
+    }
+
+    fn refuse(&mut self, finding: Finding) {
+        self.is_broken = true;
+        self.add(finding);
+    }
+}
+
+impl<'a> Subject<'a> {
+    fn is_v20(&self) -> bool {
+        self.process.dialect == Dialect::V20
+    }
+
+    fn element(&self, span: Span) -> Element<'a> {
+        self.xml.element_at(span)
+    }
+
+    /// The span of an attribute of the element that starts there.
+    fn attribute(&self, element: Span, name: &str) -> Span {
+        self.element(element).span_of(name)
+    }
+
+    /// The standard children of that name.
+    fn children(&self, parent: Element<'a>, name: &'a str) -> impl Iterator<Item = Element<'a>> {
+        parent.named(name).filter(|child| child.namespace() == self.process.namespace)
+    }
+
+    fn child(&self, parent: Element<'a>, name: &'a str) -> Option<Element<'a>> {
+        self.children(parent, name).next()
+    }
+}
+
+/// An error under the standard's rule of that number.
+fn broken(rule: u8, span: Span, message: impl Into<String>) -> Finding {
+    Finding::new(Code::Rule(rule), Severity::Error, span, message)
+}
+
+fn doubted(rule: u8, span: Span, message: impl Into<String>) -> Finding {
+    Finding::new(Code::Rule(rule), Severity::Warning, span, message)
+}
+
+/// Designers' tools leave attributes empty in place of leaving them out.
+fn is_set(element: Element, attribute: &str) -> bool {
+    element.value(attribute).is_some_and(|value| !value.is_empty())
+}
+
+/// Such as ``receive `takeOrder` ``.
+fn describe(element: Element) -> String {
+    match element.value("name").filter(|name| !name.is_empty() && *name != OPAQUE) {
+        Some(name) => format!("{} `{name}`", element.name()),
+        None => format!("this {}", element.name()),
+    }
+}
+
+fn describe_type(data_type: &DataType) -> String {
+    match data_type.reference() {
+        Some((kind, name)) => format!("{} `{}`", kind.noun(), name.local),
+        None => "an unknown type".to_owned(),
+    }
+}
+
+/// Names in backticks, with a conjunction before the last. A long list is cut short.
+fn listed<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
+    const SHOWN: usize = 8;
+    let mut names: Vec<String> = names.into_iter().take(SHOWN + 1).map(|name| format!("`{name}`")).collect();
+    let is_long = names.len() > SHOWN;
+    match names.pop() {
+        Some(_) if is_long => format!("{} {conjunction} more", names.join(", ")),
+        Some(last) if !names.is_empty() => format!("{} {conjunction} {last}", names.join(", ")),
+        last => last.unwrap_or_else(|| "none".to_owned()),
+    }
+}
+
+/// Each item whose key an earlier one has, with that earlier one.
+fn repeats<T: Copy, K: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>, key: impl Fn(T) -> K) -> Vec<(T, T)> {
+    let mut first = rustc_hash::FxHashMap::default();
+    let repeat = |item| match first.entry(key(item)) {
+        std::collections::hash_map::Entry::Occupied(earlier) => Some((item, *earlier.get())),
+        std::collections::hash_map::Entry::Vacant(slot) => {
+            slot.insert(item);
+            None
+        }
+    };
+    items.into_iter().filter_map(repeat).collect()
 }

@@ -35,7 +35,8 @@ pub struct Definitions {
     by_file: FxHashMap<FileId, usize>,
     by_name: FxHashMap<Kind, FxHashMap<QName, Slot>>,
     aliases: FxHashMap<QName, FxHashMap<DataType, Slot>>,
-    imported_namespaces: FxHashSet<String>,
+    /// Each with whether an imported file has it, and not only a nearby one.
+    namespaces: FxHashMap<String, bool>,
     /// The namespaces of files that are imported but not at hand.
     gaps: FxHashSet<String>,
     lacks_wsdl: bool,
@@ -51,8 +52,8 @@ impl Definitions {
             if name.namespace.is_empty() {
                 name.namespace = adopted.to_owned();
             }
-            if is_imported && !self.imported_namespaces.contains(&name.namespace) {
-                self.imported_namespaces.insert(name.namespace.clone());
+            if self.namespaces.get(&name.namespace).is_none_or(|&was_imported| is_imported && !was_imported) {
+                self.namespaces.insert(name.namespace.clone(), is_imported);
             }
             self.by_name.entry(definition.kind).or_default().entry(name).or_insert((at, item));
         }
@@ -113,7 +114,12 @@ impl Definitions {
 
     /// Whether imported files define something in that namespace.
     pub fn imports_namespace(&self, namespace: &str) -> bool {
-        self.imported_namespaces.contains(namespace)
+        self.namespaces.get(namespace) == Some(&true)
+    }
+
+    /// Whether any of the files does.
+    pub fn knows_namespace(&self, namespace: &str) -> bool {
+        self.namespaces.contains_key(namespace)
     }
 
     /// Whether a file that is imported but not at hand may define names in that namespace.

@@ -16,6 +16,8 @@ pub enum DocumentKind {
 #[derive(Debug)]
 pub struct Document {
     pub file: Arc<SourceFile>,
+    /// The start tag of its root.
+    pub span: Span,
     pub kind: DocumentKind,
     pub namespace: String,
     /// Equal for copies of one file.
@@ -66,6 +68,7 @@ impl Document {
         file.text.hash(&mut hasher);
         let mut document = Document {
             file: Arc::clone(file),
+            span: root.span(),
             kind,
             namespace: root.value("targetNamespace").unwrap_or_default().to_owned(),
             fingerprint: hasher.finish(),

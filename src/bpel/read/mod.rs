@@ -47,9 +47,8 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
     reader.open_scope(Some(root));
     let scope = reader.close_scope(root);
     reader.note_remaining_extensions(root);
-    let Reader { declared, definitions, findings, mut assumptions, has_lost_links, .. } = reader;
-    let mut stated = FxHashSet::default();
-    assumptions.retain(|assumption| stated.insert(assumption.clone()));
+    let Reader { declared, definitions, findings, assumptions, has_lost_links, .. } = reader;
+
     let process = Process {
         name: root.value("name").unwrap_or_default().to_owned(),
         target_namespace: root.value("targetNamespace").unwrap_or_default().to_owned(),

@@ -1,0 +1,50 @@
+//! Which rules hold for a process, and when a broken one is only a warning.
+
+use crate::bpel::{Dialect, Process, Vendor};
+use crate::finding::{Code, Finding, Severity};
+
+/// What 1.1 and the draft do not demand.
+const ONLY_IN_2_0: &[u8] =
+    &[11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 46, 47, 67, 78, 79, 81, 82, 90, 92, 94];
+
+/// What an abstract process may leave to its completion.
+const ONLY_IF_EXECUTABLE: &[u8] = &[15, 16, 21, 25, 27, 32, 46, 47, 50, 56, 57, 60, 78, 80, 81, 83, 90];
+
+/// Rules of form whose breach leaves the meaning plain. Engines differ in which of them they enforce.
+const LEFT_TO_THE_ENGINE: &[u8] = &[
+    1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 43, 45, 46, 47, 56, 57, 67, 78, 79, 80, 81, 82,
+    83, 90, 92, 93,
+];
+
+/// These engines check types loosely, or map parts and data objects onto each other.
+const LOOSELY_TYPED: &[u8] = &[10, 21, 34, 48, 58];
+
+/// Sets the severity, and says whether the finding stands at all.
+pub fn weigh(process: &Process, finding: &mut Finding) -> bool {
+    let among = |rules: &[u8]| matches!(finding.code, Code::Rule(number) if rules.contains(&number));
+    if (process.dialect != Dialect::V20 && among(ONLY_IN_2_0)) || (process.is_abstract && among(ONLY_IF_EXECUTABLE)) {
+        return false;
+    }
+    if finding.severity != Severity::Error {
+        return true;
+    }
+    let is_left_to_engine = match process.vendor {
+        Some(Vendor::Oracle | Vendor::Ibm) => among(LEFT_TO_THE_ENGINE) || among(LOOSELY_TYPED),
+        Some(_) => among(LEFT_TO_THE_ENGINE),
+        None => false,
+    };
+    let mut files = std::iter::once(&finding.place).chain(&finding.related).map(|label| label.span.file);
+    let doubtful = files.find_map(|file| process.definitions.member(file).filter(|member| member.is_doubtful));
+    let reason = match doubtful {
+        Some(member) => {
+            format!("This rests on {}, which may not be the version that is deployed.", member.document.file.path)
+        }
+        None if is_left_to_engine => {
+            "The standard forbids it, but the engine that this process is written for may let it pass.".to_owned()
+        }
+        None => return true,
+    };
+    finding.severity = Severity::Warning;
+    finding.help = format!("{} {reason}", finding.help);
+    true
+}
