@@ -23,9 +23,9 @@ impl<'a> Meter<'a> {
         Meter { limits, deadline, held: 0, next_look: LOOK_EVERY, reported: 0 }
     }
 
-    /// Configurations are numbered in 32 bits, and the last number is a marker.
+    /// Configurations are numbered in 32 bits, one of which a half-empty hash table needs.
     pub fn max_states(&self) -> usize {
-        self.limits.max_states.min(u32::MAX as usize - 1)
+        self.limits.max_states.min(i32::MAX as usize)
     }
 
     pub fn check(&mut self, bytes: usize) -> Result<(), Limit> {

@@ -1,10 +1,9 @@
 //! The full state space of a net whose unfolding is small: a configuration is a few machine words.
 
 mod packing;
+mod set;
 
 use std::sync::Arc;
-
-use hashbrown::HashTable;
 
 use super::graph::{Configurations, Edge, Entry, Graph, StateId, Stop};
 use super::limits::Limit;
@@ -12,69 +11,54 @@ use super::meter::Meter;
 use crate::net::firing::{Atom, Ground};
 use packing::Code;
 pub use packing::{MAX_EVENTS, Packing};
+use set::{StateSet, hash};
 
 pub struct Packed {
     ground: Arc<Ground>,
     code: Code,
-    /// The configurations, one after the other.
-    arena: Vec<u64>,
-    index: HashTable<u32>,
+    states: StateSet,
     /// The bits that some edge has raised, and those that one has lowered.
     raised: Vec<u64>,
     lowered: Vec<u64>,
-    source: Vec<u64>,
-    target: Vec<u64>,
-    allowed: Vec<u64>,
+    /// For the configuration being expanded: its enabled moves, their targets end to end, and the targets' hashes.
+    moves: Vec<u32>,
+    targets: Vec<u64>,
+    hashes: Vec<u64>,
 }
 
 impl Packed {
     pub fn new(packing: &Packing) -> Option<Self> {
         let code = Code::new(packing)?;
-        let mut index = HashTable::new();
-        index.insert_unique(hash(&code.initial), 0, |_| 0);
-        let zeros = vec![0; code.words];
         Some(Packed {
             ground: Arc::clone(&packing.ground),
-            arena: code.initial.clone(),
+            states: StateSet::new(&code.initial),
+            raised: vec![0; code.words],
+            lowered: vec![0; code.words],
             code,
-            index,
-            raised: zeros.clone(),
-            lowered: zeros.clone(),
-            source: zeros.clone(),
-            target: zeros,
-            allowed: Vec::new(),
+            moves: Vec::new(),
+            targets: Vec::new(),
+            hashes: Vec::new(),
         })
     }
 
-    fn store_target(&mut self, max_states: usize) -> Result<StateId, Limit> {
-        let Packed { arena, index, target, .. } = self;
-        let words = target.len();
-        let code = hash(target);
-        let is_target = |&id: &u32| arena[id as usize * words..][..words].iter().zip(&*target).all(|(a, b)| a == b);
-        if let Some(&id) = index.find(code, is_target) {
-            return Ok(StateId(id));
+    fn find_targets(&mut self, state: StateId) -> Result<(), Stop> {
+        let Packed { code, raised, lowered, moves, targets, .. } = self;
+        let source = self.states.get(state);
+        code.sift(source, moves);
+        targets.resize(moves.len() * code.words, 0);
+        for (&index, target) in moves.iter().zip(targets.chunks_exact_mut(code.words)) {
+            if let Some(full) = code.overflows.get(index).iter().find(|test| test.holds(source)) {
+                return Err(Stop::Overflow(full.atom));
+            }
+            for (word, update) in code.updates.get(index).iter().enumerate() {
+                let (old, new) = (source[word], update.applied_to(source[word]));
+                target[word] = new;
+                raised[word] |= new & !old;
+                lowered[word] |= old & !new;
+            }
         }
-        let id = index.len() as u32;
-        if index.len() >= max_states {
-            return Err(Limit::States);
-        }
-        arena.extend_from_slice(target);
-        index.insert_unique(code, id, |&id| hash(&arena[id as usize * words..][..words]));
-        Ok(StateId(id))
+        Ok(())
     }
-}
-
-fn hash(state: &[u64]) -> u64 {
-    state.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
-        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
-        (product >> 64) as u64 ^ product as u64
-    })
-}
-
-/// The positions of the bits that are set.
-fn ones(word: u64) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
 impl Configurations for Packed {
@@ -83,11 +67,11 @@ impl Configurations for Packed {
     }
 
     fn len(&self) -> usize {
-        self.index.len()
+        self.states.len()
     }
 
     fn differences(&self, state: StateId, entries: &mut Vec<Entry>) {
-        let state = &self.arena[state.index() * self.code.words..][..self.code.words];
+        let state = self.states.get(state);
         for (index, (word, initial)) in state.iter().zip(&self.code.initial).enumerate() {
             let mut changed = word ^ initial;
             while changed != 0 {
@@ -107,33 +91,20 @@ impl Configurations for Packed {
 
 impl Graph for Packed {
     fn expand(&mut self, state: StateId, edges: &mut Vec<Edge>, meter: &mut Meter) -> Result<(), Stop> {
-        let words = self.code.words;
-        self.source.copy_from_slice(&self.arena[state.index() * words..][..words]);
-        self.code.sift(&self.source, &mut self.allowed);
-        for block in 0..self.allowed.len() {
-            for index in ones(self.allowed[block]).map(|bit| (block * 64 + bit) as u32) {
-                let Packed { code, source, target, .. } = self;
-                if !code.wide_needs.get(index).iter().all(|test| test.holds(source)) {
-                    continue;
-                }
-                if let Some(full) = code.overflows.get(index).iter().find(|test| test.holds(source)) {
-                    return Err(Stop::Overflow(full.atom));
-                }
-                target.copy_from_slice(source);
-                for update in code.updates.get(index) {
-                    let (old, new) = (source[update.word], update.applied_to(source[update.word]));
-                    target[update.word] = new;
-                    self.raised[update.word] |= new & !old;
-                    self.lowered[update.word] |= old & !new;
-                }
-                let (event, transition) = code.moves[index as usize];
-                edges.push(Edge { event, transition, target: self.store_target(meter.max_states())? });
-            }
+        self.find_targets(state)?;
+        let targets = || self.targets.chunks_exact(self.code.words);
+        self.hashes.clear();
+        self.hashes.extend(targets().map(hash));
+        self.states.prefetch(&self.hashes);
+        for ((&index, target), &hash) in self.moves.iter().zip(targets()).zip(&self.hashes) {
+            let (event, transition) = self.code.moves[index as usize];
+            let target = self.states.intern(target, hash, meter.max_states()).ok_or(Limit::States)?;
+            edges.push(Edge { event, transition, target });
         }
         Ok(())
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.arena[..]) + self.index.allocation_size() + self.code.bytes()
+        self.states.bytes() + self.code.bytes()
     }
 }

@@ -8,8 +8,9 @@ use crate::net::{Lists, TransitionId};
 pub const MAX_EVENTS: usize = 1 << 14;
 const MAX_UNFOLDING_BYTES: usize = 4 << 20;
 const MAX_UNFOLDING_PULSES: usize = 2000;
-/// The most words that the sieve may read for one configuration. Beyond it, the sparse search is as quick.
-const MAX_SIEVE_WORK: usize = 4096;
+/// Beyond these two, a configuration costs more time or memory here than in the sparse search.
+const MAX_MESHES: usize = 2048;
+const MAX_WORDS: usize = 16;
 const MAX_WIDTH: u32 = u32::BITS;
 
 /// An unfolded net, and how many bits each of its atoms gets.
@@ -88,7 +89,6 @@ impl Test {
 /// What an event does to one word.
 #[derive(Clone, Copy, Default)]
 pub struct Update {
-    pub word: usize,
     add: u64,
     clear: u64,
     set: u64,
@@ -100,6 +100,12 @@ impl Update {
     }
 }
 
+/// For each value of one byte of a configuration, the moves of one block that it allows.
+struct Mesh {
+    byte: usize,
+    allows: [u64; 256],
+}
+
 /// The events of a [`Packing`] as operations on words. A *move* is an event that its constant atoms allow.
 pub struct Code {
     pub words: usize,
@@ -108,17 +114,18 @@ pub struct Code {
     /// The atom to which each bit belongs.
     pub owners: Vec<Atom>,
     pub moves: Vec<(Event, TransitionId)>,
-    /// For each byte of a configuration and each of its values, the set of the moves that it allows.
-    sieve: Vec<u64>,
+    /// For each block of 64 moves, a mesh for each byte that one of them needs something of.
+    sieve: Vec<Vec<Mesh>>,
     /// What each move needs of fields that are wider than a byte.
-    pub wide_needs: Lists<Test>,
+    wide_needs: Lists<Test>,
     /// For each move, the tests that hold if a field has no room for it.
     pub overflows: Lists<Test>,
+    /// For each move, one for each word.
     pub updates: Lists<Update>,
 }
 
 impl Code {
-    /// `None` if the sieve would be too large.
+    /// `None` if packing would not pay.
     pub fn new(packing: &Packing) -> Option<Self> {
         let Packing { ground, events, widths } = packing;
         let mut atoms: Vec<_> = ground.atoms().filter(|atom| widths[atom.0 as usize] > 0).collect();
@@ -130,6 +137,9 @@ impl Code {
             owners.extend(std::iter::repeat_n(atom, width as usize));
         }
         let words = owners.len().div_ceil(64).max(1);
+        if words > MAX_WORDS {
+            return None;
+        }
         let mut initial = vec![0; words];
         for (atom, count) in ground.initial_counts() {
             let field = fields[atom.0 as usize];
@@ -142,17 +152,16 @@ impl Code {
         let possible = events.iter().filter(|&&event| ground.effects(event).iter().all(is_possible));
         let moves: Vec<_> = possible.map(|&event| (event, ground.transition(event))).collect();
 
-        let work = owners.len().div_ceil(8) * moves.len().div_ceil(64);
-        let sieve = vec![u64::MAX; Some(work).filter(|&work| work <= MAX_SIEVE_WORK)? * 256];
+        let sieve = moves.chunks(64).map(|_| Vec::new()).collect();
         let (wide_needs, overflows, updates) = Default::default();
         let mut code = Code { words, initial, fields, owners, moves, sieve, wide_needs, overflows, updates };
         (0..code.moves.len()).for_each(|index| code.compile(index, ground.effects(code.moves[index].0)));
-        Some(code)
+        Some(code).filter(|code| code.meshes() <= MAX_MESHES)
     }
 
     fn compile(&mut self, index: usize, effects: &[Effect]) {
         let (mut wide_needs, mut overflows) = (Vec::new(), Vec::new());
-        let mut updates: Vec<_> = (0..self.words).map(|word| Update { word, ..Update::default() }).collect();
+        let mut updates = vec![Update::default(); self.words];
         for &Effect { atom, need, change } in effects {
             let field = self.fields[atom.0 as usize];
             if field.mask == 0 {
@@ -160,7 +169,7 @@ impl Code {
             }
             if field.capacity() > u64::from(u8::MAX) {
                 wide_needs.push(Test::at_least(atom, field, need.into()));
-            } else {
+            } else if need > 0 {
                 self.strain(index, field, need);
             }
             let update = &mut updates[field.word];
@@ -181,33 +190,46 @@ impl Code {
         }
         self.wide_needs.push(wide_needs);
         self.overflows.push(overflows);
-        self.updates.push(updates.into_iter().filter(|update| update.add | update.clear | update.set != 0));
+        self.updates.push(updates);
     }
 
     /// Takes a move out of the sieve for those values of a field's byte that give it less than it needs.
     fn strain(&mut self, index: usize, field: Field, need: u32) {
-        let (byte, row_length) = (field.word * 8 + field.shift as usize / 8, self.moves.len().div_ceil(64));
-        for value in (0..256).filter(|value| value >> (field.shift % 8) & field.capacity() < u64::from(need)) {
-            self.sieve[(byte * 256 + value as usize) * row_length + index / 64] &= !(1 << (index % 64));
+        let (meshes, byte) = (&mut self.sieve[index / 64], field.word * 8 + field.shift as usize / 8);
+        let position = meshes.iter().position(|mesh| mesh.byte == byte).unwrap_or_else(|| {
+            meshes.push(Mesh { byte, allows: [u64::MAX; 256] });
+            meshes.len() - 1
+        });
+        for (value, allowed) in (0..).zip(&mut meshes[position].allows) {
+            if value >> (field.shift % 8) & field.capacity() < u64::from(need) {
+                *allowed &= !(1 << (index % 64));
+            }
         }
     }
 
-    /// Sets `allowed` to the moves whose narrow fields are full enough, a bit for each.
-    pub fn sift(&self, state: &[u64], allowed: &mut Vec<u64>) {
-        let row_length = self.moves.len().div_ceil(64);
-        allowed.clear();
-        allowed.resize(row_length, u64::MAX);
-        if let Some(last) = allowed.last_mut() {
-            *last >>= row_length * 64 - self.moves.len();
+    /// Replaces `enabled` by the moves that a configuration enables, in order.
+    pub fn sift(&self, state: &[u64], enabled: &mut Vec<u32>) {
+        enabled.clear();
+        for (first, meshes) in (0..self.moves.len()).step_by(64).zip(&self.sieve) {
+            let mut allowed = u64::MAX >> (first + 64).saturating_sub(self.moves.len());
+            for Mesh { byte, allows } in meshes {
+                allowed &= allows[usize::from((state[byte / 8] >> (byte % 8 * 8)) as u8)];
+            }
+            while allowed != 0 {
+                let index = first as u32 + allowed.trailing_zeros();
+                if self.wide_needs.get(index).iter().all(|test| test.holds(state)) {
+                    enabled.push(index);
+                }
+                allowed &= allowed - 1;
+            }
         }
-        for byte in 0..self.owners.len().div_ceil(8) {
-            let value = (state[byte / 8] >> (byte % 8 * 8)) as u8;
-            let row = &self.sieve[(byte * 256 + usize::from(value)) * row_length..][..row_length];
-            allowed.iter_mut().zip(row).for_each(|(allowed, row)| *allowed &= row);
-        }
+    }
+
+    fn meshes(&self) -> usize {
+        self.sieve.iter().map(Vec::len).sum()
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.sieve[..]) + self.wide_needs.bytes() + self.overflows.bytes() + self.updates.bytes()
+        self.meshes() * size_of::<Mesh>() + self.wide_needs.bytes() + self.overflows.bytes() + self.updates.bytes()
     }
 }
