@@ -28,6 +28,7 @@ mod project;
 mod report;
 mod rules;
 mod source;
+mod translate;
 mod wsdl;
 mod xpath;
 

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::explore::Limits;
-use crate::finding::{Code, Finding};
+use crate::finding::Finding;
 use crate::net::Net;
+pub use crate::translate::program::Ending;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -34,18 +35,6 @@ pub struct Analysis {
     pub bounds: Vec<String>,
     pub assumptions: Vec<String>,
     pub not_checked: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Ending {
-    Completed,
-    /// `fault` is the fault's name where the code is `unhandled-fault`.
-    Fault {
-        code: Code,
-        fault: Option<String>,
-    },
-    Exited,
-    Stuck,
 }
 
 /// The link tuple for `PortType` and `CName`. A variable with no names has no entry.

@@ -2,7 +2,6 @@
 
 mod config;
 mod levels;
-mod pending;
 mod run;
 mod suppression;
 mod workers;
@@ -18,13 +17,13 @@ pub use run::{Checked, Run, Tally, Verdict};
 pub use workers::on_large_stack;
 
 use crate::Error;
+use crate::check::{self, Member, Outcome, Wire};
 use crate::explore::{Limit, Limits};
 use crate::finding::{Code, Finding, Severity};
 use crate::net::Net;
 use crate::project::{Input, Loaded, Loader};
 use crate::source::Span;
 use config::{Config, Configs};
-use pending::{self as check, Member, Outcome, Wire};
 
 /// What the caller asks for. It overrides any `bpel2vpn.toml`.
 #[derive(Clone, Debug, Default)]

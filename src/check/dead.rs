@@ -1,0 +1,144 @@
+//! `dead-activity`: an activity whose start no run reaches, for a reason that no other finding gives.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Found;
+use super::exploration::{Exploration, transition};
+use super::witness::Trace;
+use crate::finding::{Code, Finding, Severity};
+use crate::source::Span;
+use crate::translate::program::*;
+
+struct Coverage<'c> {
+    program: &'c Program,
+    /// A step that marks each point that some run marks. The initial point has none.
+    reached: FxHashMap<Point, Option<StepId>>,
+    /// The start tags of which some copy runs, and of which some copy gets its turn.
+    running: FxHashSet<Span>,
+    entered: FxHashSet<Span>,
+}
+
+fn is_handler(site: &Site) -> bool {
+    matches!(site.kind, SiteKind::Handler | SiteKind::CatchAll)
+}
+
+impl Coverage<'_> {
+    fn is_dead(&self, site: SiteId) -> bool {
+        self.program[site].start.is_some() && !self.running.contains(&self.program[site].span)
+    }
+
+    fn is_outermost_dead(&self, id: SiteId) -> bool {
+        let site = &self.program[id];
+        let runs_inside = |parent: SiteId| {
+            !is_handler(&self.program[parent])
+                && self.program[parent].start.is_some_and(|start| self.reached.contains_key(&start))
+        };
+        // Of activities that follow each other, the first stands for all.
+        let follows_dead =
+            !self.entered.contains(&site.span) && site.previous.is_some_and(|previous| self.is_dead(previous));
+        self.is_dead(id) && !is_handler(site) && site.parent.is_some_and(runs_inside) && !follows_dead
+    }
+
+    /// Whether a defect that is reported anyway keeps runs from getting to the site.
+    fn follows_from(&self, id: SiteId, found: &Found) -> bool {
+        let (program, site) = (self.program, &self.program[id]);
+        let ends_runs = found.blocks || found.finding.code == Code::UnhandledFault;
+        match site.previous.filter(|_| !self.entered.contains(&site.span)) {
+            Some(previous)
+                if program.sites_around(found.site).any(|around| program[around].span == program[previous].span) =>
+            {
+                ends_runs || found.finding.severity == Severity::Error
+            }
+            // An activity with incoming links can be cut off from anywhere.
+            _ if site.entry != site.start => ends_runs,
+            _ => found.blocks && program[found.site].span.start <= site.span.start,
+        }
+    }
+}
+
+/// The findings, and the handlers that no run reaches.
+pub fn find(exploration: &Exploration, found: &[Found]) -> (Vec<Found>, Vec<SiteId>) {
+    let program = exploration.program;
+    let mut reached: FxHashMap<Point, Option<StepId>> =
+        program.instances.iter().map(|instance| (instance.start, None)).collect();
+    for (id, step) in exploration.fired() {
+        for &point in &step.to {
+            reached.entry(point).or_insert(Some(id));
+        }
+    }
+    let spans = |point: fn(&Site) -> Option<Point>| {
+        program
+            .sites
+            .iter()
+            .filter(|site| point(site).is_some_and(|point| reached.contains_key(&point)))
+            .map(|site| site.span)
+            .collect()
+    };
+    let coverage = Coverage { program, running: spans(|site| site.start), entered: spans(|site| site.entry), reached };
+    let sites = || (0..program.sites.len()).map(SiteId);
+
+    let mut seen = FxHashSet::default();
+    let is_unreached_handler = |site: SiteId| is_handler(&program[site]) && coverage.is_dead(site);
+    let handlers = sites().filter(|&site| is_unreached_handler(site) && seen.insert(program[site].span)).collect();
+    // A handler for a fault that the model does not raise may set the very flag or link that an activity waits for.
+    let unseen_steering =
+        sites().any(|site| program[site].steers && program.sites_around(site).any(is_unreached_handler));
+    let is_reported = |&site: &SiteId| {
+        let by_decision = program[site].previous.is_none() || coverage.entered.contains(&program[site].span);
+        coverage.is_outermost_dead(site)
+            && !(by_decision && unseen_steering)
+            && !found.iter().any(|found| coverage.follows_from(site, found))
+            && seen.insert(program[site].span)
+    };
+    let dead: Vec<SiteId> = sites().filter(is_reported).collect();
+    (dead.into_iter().map(|site| report(exploration, &coverage, site)).collect(), handlers)
+}
+
+fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
+    let (program, site) = (exploration.program, &exploration.program[id]);
+    let parent = site.parent.unwrap_or(id);
+    let (nearest, why, help) = match site.previous {
+        _ if coverage.entered.contains(&site.span) => {
+            (id, "it is always skipped".to_owned(), "change the conditions that skip it, or remove it")
+        }
+        Some(previous) => (
+            previous,
+            format!("{} before it never completes", program[previous].label),
+            "move it before that activity, or remove it",
+        ),
+        None => (
+            parent,
+            format!("{} never chooses it", program[parent].label),
+            "change the condition that leads to it, or remove it",
+        ),
+    };
+    let way_in = program[nearest]
+        .entry
+        .and_then(|entry| *coverage.reached.get(&entry)?)
+        .filter(|_| exploration.witness_budget.get() > 0);
+    let run = way_in.and_then(|step| exploration.all.run_through(transition(step))).unwrap_or_default();
+    let mut trace = Trace::of(exploration, &exploration.explorer.shorten(&run), false);
+    trace.line(
+        exploration,
+        nearest,
+        program[nearest].span,
+        format!("{} is as near as any run gets", program[nearest].label),
+    );
+    let mut finding = Finding::new(
+        Code::DeadActivity,
+        Severity::Warning,
+        site.span,
+        format!("no run executes {}: {why}", site.label),
+    )
+    .label("never runs")
+    .help(help);
+    if nearest != id {
+        finding = finding.related(program[nearest].span, "runs get this far");
+    }
+    Found {
+        site: id,
+        finding: Finding { witness: trace.into_witness(), ..finding },
+        blocks: false,
+        assumes: Default::default(),
+    }
+}

@@ -1,0 +1,108 @@
+//! Checks a deployment: each process alone, then each group of processes that call each other as one net.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::witness::Assumes;
+use super::wording::ALSO_HERE;
+use super::{Ending, Member, Options, Outcome, Wire, examine, wiring};
+use crate::explore::{Limit, Limits};
+use crate::finding::{Code, Finding, Severity};
+use crate::translate::{Bounds, Deployment};
+
+/// A joint search with two instances of each process gets this many states before one instance has to do.
+const STATES_WITH_TWO_INSTANCES: usize = 200_000;
+
+pub struct Joint {
+    /// In the order of the members.
+    pub outcomes: Vec<Outcome>,
+    pub wiring: Vec<Wire>,
+}
+
+pub fn composition(members: &[Member], options: &Options) -> Joint {
+    let alone =
+        |member: &Member| examine(&Deployment::alone(member.process, Bounds::default()), options).swap_remove(0);
+    let (mut outcomes, assumptions): (Vec<Outcome>, Vec<_>) = members.iter().map(alone).unzip();
+    for group in groups(&Deployment::of(members, Bounds::default())) {
+        let (deployment, together) = examine_together(members, &group, options);
+        for (member, (&index, joint)) in group.iter().zip(together).enumerate() {
+            merge(&mut outcomes[index], &assumptions[index], joint, &deployment, member);
+        }
+    }
+    Joint { outcomes, wiring: wiring(members) }
+}
+
+/// The sets of members that messages connect.
+fn groups(deployment: &Deployment) -> Vec<Vec<usize>> {
+    let mut groups: Vec<BTreeSet<usize>> = Vec::new();
+    for mailbox in &deployment.mailboxes {
+        let mut joined: BTreeSet<usize> = mailbox.senders.iter().copied().chain([mailbox.provider.member]).collect();
+        let touching: Vec<_> = groups.extract_if(.., |group| !group.is_disjoint(&joined)).collect();
+        joined.extend(touching.into_iter().flatten());
+        groups.push(joined);
+    }
+    groups.into_iter().map(|group| group.into_iter().collect()).collect()
+}
+
+fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Options) -> (Deployment<'p>, Vec<Outcome>) {
+    let attempt = |bounds: Bounds, options: &Options| {
+        let deployment = Deployment::of_group(members, group, bounds);
+        let outcomes: Vec<Outcome> = examine(&deployment, options).into_iter().map(|(outcome, _)| outcome).collect();
+        (deployment, outcomes)
+    };
+    let (roomy, tight) = (Bounds::default(), Bounds { process_instances: 1 });
+    let count = |bounds| Deployment::of_group(members, group, bounds).instances.len();
+    if count(roomy) > count(tight) {
+        let limits =
+            Limits { max_states: options.limits.max_states.min(STATES_WITH_TWO_INSTANCES), ..options.limits.clone() };
+        let first = attempt(roomy, &Options { limits, ..options.clone() });
+        return if first.1[0].analysis.limit == Some(Limit::States) { attempt(tight, options) } else { first };
+    }
+    attempt(roomy, options)
+}
+
+/// Keeps a process's own findings, except the guesses that its real partners have decided, and adds the joint ones.
+fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment: &Deployment, member: usize) {
+    let wired: FxHashSet<_> = deployment.wired_activities(member).into_iter().collect();
+    let same = |one: &Finding, other: &Finding| {
+        (one.code, one.place.span, &one.fault) == (other.code, other.place.span, &other.fault)
+    };
+    let is_decided = |finding: &Finding, assumes: Option<&Assumes>| {
+        // One such finding stands for every receive of its set, and the environment may serve some of them.
+        let mut places = finding.related.iter().filter(|label| label.text == ALSO_HERE).map(|label| label.span);
+        let rests_on_partner = assumes.is_some_and(|assumes| {
+            assumes.partners.iter().any(|span| wired.contains(span)) || (assumes.keys && !wired.is_empty())
+        });
+        joint.analysis.complete
+            && finding.severity != Severity::Error
+            && rests_on_partner
+            && places.all(|span| wired.contains(&span))
+    };
+    let alone = std::mem::take(&mut own.findings).into_iter().enumerate();
+    own.findings = alone
+        .filter(|(index, finding)| !is_decided(finding, assumptions.get(*index)))
+        .map(|(_, finding)| finding)
+        .collect();
+    let waits_for_ever = own
+        .findings
+        .iter()
+        .any(|finding| finding.code == Code::CorrelationMismatch && finding.severity == Severity::Warning);
+    for finding in joint.findings {
+        match own.findings.iter_mut().find(|known| same(known, &finding)) {
+            Some(known) if known.severity < finding.severity => *known = finding,
+            Some(_) => {}
+            None => own.findings.push(finding),
+        }
+    }
+    let alone = std::mem::replace(&mut own.analysis, joint.analysis);
+    own.analysis.complete &= alone.complete;
+    own.analysis.limit = own.analysis.limit.or(alone.limit);
+    own.analysis.not_checked.extend(alone.not_checked);
+    own.analysis.not_checked.dedup();
+    own.analysis
+        .endings
+        .extend(waits_for_ever.then_some(Ending::Fault { code: Code::CorrelationMismatch, fault: None }));
+    own.analysis.endings.sort();
+    own.net = joint.net;
+}

@@ -1,0 +1,78 @@
+//! `endless-loop`: a loop that goes round for ever in a bottom component of the state space, waiting for nothing.
+
+use std::collections::BTreeMap;
+
+use super::Found;
+use super::exploration::Exploration;
+use super::witness::Trace;
+use super::wording::caveat;
+use crate::explore::Trap;
+use crate::finding::{Code, Finding, Severity};
+use crate::translate::program::*;
+
+fn steps<'p>(program: &'p Program, trap: &Trap) -> impl Iterator<Item = &'p Step> + Clone {
+    trap.transitions.iter().map(|transition| &program.steps[transition.0 as usize])
+}
+
+/// The loops that a trap never leaves and that wait for nothing, each with whether it makes two-way calls.
+fn spinning(program: &Program, trap: &Trap) -> Vec<(SiteId, bool)> {
+    let repeating = steps(program, trap).filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site);
+    let spins = |site: SiteId| {
+        let (inside, outside): (Vec<&Step>, Vec<&Step>) =
+            steps(program, trap).partition(|step| program.sites_around(step.site).any(|around| around == site));
+        let entered_again =
+            outside.iter().any(|step| program[site].start.is_some_and(|start| step.to.contains(&start)));
+        let goes_on = inside
+            .iter()
+            .any(|step| step.marks.contains(&Mark::Wakes) || (step.site == site && step.marks.contains(&Mark::Leaves)));
+        let calls = inside.iter().any(|step| matches!(step.port, Some((_, PortAction::Take(_)))));
+        (!entered_again && !goes_on).then_some((site, calls))
+    };
+    repeating.filter_map(spins).collect()
+}
+
+pub fn find(exploration: &Exploration) -> Vec<Found> {
+    let program = exploration.program;
+    if !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
+        return Vec::new();
+    }
+    let traps = exploration.direct().traps();
+    let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&Trap>)> = BTreeMap::new();
+    for trap in &traps {
+        for (site, calls) in spinning(program, trap) {
+            endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(trap);
+        }
+    }
+    let sure_traps = if endless.is_empty() { Vec::new() } else { exploration.sure().traps() };
+    let report = |(site, calls, traps): (SiteId, bool, Vec<&Trap>)| {
+        let Site { span, ref label, .. } = program[site];
+        let sure = sure_traps.iter().find(|sure| traps.iter().any(|trap| trap.transitions == sure.transitions));
+        let is_left =
+            exploration.fired().any(|(_, step)| program[step.site].span == span && step.marks.contains(&Mark::Leaves));
+        let blocks = exploration.is_complete() && !is_left;
+        let run = sure
+            .map_or_else(|| exploration.direct().run_to(traps[0].state), |sure| exploration.sure().run_to(sure.state));
+        let mut trace = Trace::of(exploration, &run, false);
+        trace.line(exploration, site, span, format!("{label} goes round for ever"));
+        let is_abstract = exploration.deployment.processes[0].is_abstract;
+        let severity =
+            if (sure.is_some() || blocks) && !calls && !is_abstract { Severity::Error } else { Severity::Warning };
+        let ending = if calls {
+            "only a failure of the partner that it calls could end it"
+        } else {
+            "it waits for no message or alarm"
+        };
+        let caveat = if blocks { String::new() } else { caveat(program, &trace, None) };
+        let finding = Finding::new(
+            Code::EndlessLoop,
+            severity,
+            span,
+            format!("once {label} has begun no run can leave it, and {ending}{caveat}"),
+        )
+        .label("its condition never changes")
+        .help("change something that the condition tests in every round");
+        let assumes = std::mem::take(&mut trace.assumes);
+        Found { site, finding: Finding { witness: trace.into_witness(), ..finding }, blocks, assumes }
+    };
+    endless.into_values().map(report).collect()
+}

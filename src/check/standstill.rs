@@ -1,0 +1,182 @@
+//! What is left where runs come to rest: activities that wait for ever, and messages that nothing takes.
+
+mod deadlock;
+mod lost;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Found;
+use super::exploration::Exploration;
+use super::witness::Trace;
+use crate::explore::{StateId, StateSpace};
+use crate::net::{Constant, TransitionId};
+use crate::translate::MailboxId;
+use crate::translate::program::*;
+
+/// A terminal configuration, or a bottom component in which only other threads still move.
+struct Rest {
+    state: StateId,
+    /// The points at which control waits for ever.
+    waiting: Vec<Point>,
+    /// Each buffer that holds a message, with the activity that sent it.
+    messages: Vec<(usize, SiteId)>,
+    /// Equal for the same rest in two searches.
+    identity: Identity,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Identity {
+    Terminal(Vec<(Constant, Vec<Constant>, u32)>),
+    Trap(Vec<TransitionId>, Vec<Point>),
+}
+
+/// The rests of a search in which anything is left.
+fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
+    let (program, legend) = (exploration.program, &exploration.translation.legend);
+    let can_block = |point: &PointInfo| {
+        point.wait.as_ref().is_some_and(|wait| !matches!(wait, Wait::Message { mailboxes, .. } if mailboxes.is_empty()))
+    };
+    if !program.points.iter().any(can_block) {
+        return Vec::new();
+    }
+    let place = |cell: Cell| legend.cells.get(&cell).map(|(place, _)| *place);
+    let buffers: FxHashMap<Constant, usize> =
+        program.buffers.iter().enumerate().filter_map(|(index, buffer)| Some((place(buffer.sender)?, index))).collect();
+    let terminals = space.terminals().iter().map(|&state| (state, Vec::new()));
+    let rest = |(state, moving): (StateId, Vec<TransitionId>)| {
+        let gains = space.gains(state);
+        let moves = |point: Point| moving.iter().any(|step| program.steps[step.0 as usize].from.contains(&point));
+        let is_created = |point: Point| {
+            gains.iter().any(|(held, ..)| Some(*held) == place(program.instance_at(program[point].site).created))
+        };
+        let waits = |&point: &Point| match program[point].wait {
+            None => false,
+            Some(Wait::Message { starts: true, .. }) if !is_created(point) => false,
+            Some(_) => !moves(point),
+        };
+        let mut waiting: Vec<Point> =
+            gains.iter().filter_map(|(place, ..)| legend.points.get(place).copied()).filter(waits).collect();
+        waiting.sort();
+        let is_delivered = |index: usize| {
+            moving.iter().any(|step| {
+                program.steps[step.0 as usize].marks.contains(&Mark::Delivers(program.buffers[index].mailbox))
+            })
+        };
+        let message = |(place, token, _): &(Constant, Vec<Constant>, u32)| match (
+            *buffers.get(place)?,
+            &program.values[*legend.values.get(&token[0])?],
+        ) {
+            (index, Value::Site(sender)) if !is_delivered(index) => Some((index, *sender)),
+            _ => None,
+        };
+        let messages: Vec<_> = gains.iter().filter_map(message).collect();
+        let identity = if moving.is_empty() {
+            Identity::Terminal(gains.clone())
+        } else {
+            Identity::Trap(moving.clone(), waiting.clone())
+        };
+        (!waiting.is_empty() || !messages.is_empty()).then_some(Rest { state, waiting, messages, identity })
+    };
+    terminals.chain(space.traps().into_iter().map(|trap| (trap.state, trap.transitions))).filter_map(rest).collect()
+}
+
+/// What the steps that fire say of waits and mailboxes.
+struct Facts {
+    passed: FxHashSet<Point>,
+    delivered: FxHashSet<MailboxId>,
+    /// Each mailbox that some run sends to, with the member that sends.
+    sent: FxHashSet<(MailboxId, usize)>,
+}
+
+impl Facts {
+    fn of(exploration: &Exploration) -> Facts {
+        let program = exploration.program;
+        let mut facts =
+            Facts { passed: FxHashSet::default(), delivered: FxHashSet::default(), sent: FxHashSet::default() };
+        let mailboxes: FxHashMap<Cell, MailboxId> =
+            program.buffers.iter().map(|buffer| (buffer.sender, buffer.mailbox)).collect();
+        for (_, step) in exploration.fired() {
+            facts.passed.extend(&step.from);
+            facts.delivered.extend(
+                step.marks
+                    .iter()
+                    .filter_map(|mark| if let Mark::Delivers(mailbox) = mark { Some(*mailbox) } else { None }),
+            );
+            let filled = step
+                .writes
+                .iter()
+                .filter(|write| write.value != ValueId::NONE.into())
+                .filter_map(|write| mailboxes.get(&write.cell));
+            facts.sent.extend(filled.map(|&mailbox| (mailbox, program.instance_at(step.site).member)));
+        }
+        facts
+    }
+}
+
+/// One rest, as the evidence for a finding.
+struct Scene<'s> {
+    exploration: &'s Exploration<'s>,
+    facts: &'s Facts,
+    rest: &'s Rest,
+    is_sure: bool,
+}
+
+impl Scene<'_> {
+    fn trace(&self) -> Trace {
+        let space = if self.is_sure { self.exploration.sure() } else { self.exploration.direct() };
+        Trace::of(self.exploration, &space.run_to(self.rest.state), false)
+    }
+
+    fn member_at(&self, site: SiteId) -> usize {
+        self.exploration.program.instance_at(site).member
+    }
+
+    fn process_name(&self, member: usize) -> &str {
+        &self.exploration.deployment.processes[member].name
+    }
+}
+
+/// Adds the findings, and gives the members that some run leaves stuck.
+pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> FxHashSet<usize> {
+    let (program, direct) = (exploration.program, rests(exploration, exploration.direct()));
+    let mut stuck = FxHashSet::default();
+    if direct.is_empty() {
+        return stuck;
+    }
+    // With its guesses disabled a net also rests where it could go on, so only rests of both searches count.
+    let real: FxHashSet<&Identity> = direct.iter().map(|rest| &rest.identity).collect();
+    let sure: Vec<Rest> =
+        rests(exploration, exploration.sure()).into_iter().filter(|rest| real.contains(&rest.identity)).collect();
+    let facts = Facts::of(exploration);
+    let (mut lost, mut deadlocks) = (BTreeMap::new(), BTreeMap::new());
+    for (rest, is_sure) in sure.iter().map(|rest| (rest, true)).chain(direct.iter().map(|rest| (rest, false))) {
+        let scene = || Scene { exploration, facts: &facts, rest, is_sure };
+        let place = |site: SiteId| (program.instance_at(site).member, program[site].span.start);
+        let mut is_explained = false;
+        for loss in lost::losses(&scene()) {
+            is_explained |= loss.holds_up_others();
+            if lost
+                .get(&place(loss.sender))
+                .is_none_or(|(_, known): &(Scene, lost::Loss)| known.severity < loss.severity)
+            {
+                lost.insert(place(loss.sender), (scene(), loss));
+            }
+        }
+        if let Some(deadlock) = deadlock::at(&scene()) {
+            stuck.extend(rest.waiting.iter().map(|&point| program.instance_at(program[point].site).member));
+            let at = place(program[deadlock.point].site);
+            if !is_explained
+                && deadlocks
+                    .get(&at)
+                    .is_none_or(|(_, known): &(Scene, deadlock::Deadlock)| known.severity < deadlock.severity)
+            {
+                deadlocks.insert(at, (scene(), deadlock));
+            }
+        }
+    }
+    found.extend(lost.values().map(|(scene, loss)| lost::report(scene, loss)));
+    found.extend(deadlocks.values().map(|(scene, deadlock)| deadlock::report(scene, deadlock)));
+    stuck
+}

@@ -1,0 +1,157 @@
+//! `deadlock`: who waits for whom.
+
+use super::Scene;
+use crate::check::Found;
+use crate::check::witness::Trace;
+use crate::check::wording::{caveat, quoted_list};
+use crate::finding::{Code, Finding, Severity};
+use crate::translate::MailboxId;
+use crate::translate::program::*;
+
+pub struct Deadlock {
+    /// The wait that the finding is placed at.
+    pub point: Point,
+    pub severity: Severity,
+    never_passed: bool,
+}
+
+fn mailboxes<'s>(scene: &'s Scene, point: Point) -> &'s [MailboxId] {
+    match &scene.exploration.program[point].wait {
+        Some(Wait::Message { mailboxes, .. }) => mailboxes,
+        _ => &[],
+    }
+}
+
+/// The members that do, in some run, send what is awaited at the point.
+fn known_senders(scene: &Scene, point: Point) -> Vec<usize> {
+    let sent = scene.facts.sent.iter().filter(|(mailbox, _)| mailboxes(scene, point).contains(mailbox));
+    sent.map(|(_, sender)| *sender).collect()
+}
+
+/// The members that the point waits for.
+fn awaited(scene: &Scene, point: Point) -> Vec<usize> {
+    let all = &scene.exploration.deployment.mailboxes;
+    let mut members: Vec<usize> = match &scene.exploration.program[point].wait {
+        Some(Wait::Response(mailbox)) => vec![all[mailbox.0].provider.member],
+        _ => mailboxes(scene, point)
+            .iter()
+            .flat_map(|mailbox| all[mailbox.0].senders.iter().copied().chain(all[mailbox.0].expected_from))
+            .collect(),
+    };
+    members.sort_unstable();
+    members.dedup();
+    members
+}
+
+pub fn at(scene: &Scene) -> Option<Deadlock> {
+    let (program, deployment, waiting) = (scene.exploration.program, scene.exploration.deployment, &scene.rest.waiting);
+    let member = |point: Point| scene.member_at(program[point].site);
+    let no_room = waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room)));
+    let no_instance =
+        scene.rest.messages.iter().any(|&(buffer, _)| deployment.mailboxes[program.buffers[buffer].mailbox.0].starts);
+    // The environment starts each process once here, but can start it again.
+    let needs_another_conversation = waiting
+        .iter()
+        .any(|&point| known_senders(scene, point).iter().any(|&sender| !deployment.are_related(sender, member(point))));
+    if no_room || no_instance || needs_another_conversation {
+        return None;
+    }
+    // A wait for a process that has ended is the cause of the waits behind it, and a wait for a link is only an effect.
+    let is_stuck = |other: &usize| waiting.iter().any(|&point| member(point) == *other);
+    let rank = |&point: &Point| {
+        let awaited = awaited(scene, point);
+        (awaited.is_empty(), awaited.iter().any(is_stuck), scene.facts.passed.contains(&point), point)
+    };
+    let point = waiting.iter().copied().min_by_key(rank)?;
+    let never_passed =
+        scene.exploration.all.stopped().is_none() && waiting.iter().all(|point| !scene.facts.passed.contains(point));
+    let later_call_may_help =
+        known_senders(scene, point).iter().any(|sender| !deployment.offspring(member(point)).contains(sender));
+    let engine_decides = waiting.iter().any(|&point| {
+        matches!(program[point].wait, Some(Wait::Isolation)) || deployment.processes[member(point)].is_abstract
+    });
+    let is_error = (scene.is_sure || never_passed) && !later_call_may_help && !engine_decides;
+    Some(Deadlock { point, severity: if is_error { Severity::Error } else { Severity::Warning }, never_passed })
+}
+
+/// As in "waits for `shipped` from `Warehouse`".
+fn wait_text(scene: &Scene, point: Point) -> String {
+    let (program, all) = (scene.exploration.program, &scene.exploration.deployment.mailboxes);
+    let from = quoted_list(awaited(scene, point).into_iter().map(|member| scene.process_name(member)));
+    match &program[point].wait {
+        Some(Wait::Response(mailbox)) => format!("waits for {from} to answer `{}`", all[mailbox.0].operation),
+        Some(Wait::Message { mailboxes, .. }) => {
+            format!(
+                "waits for {} from {from}",
+                quoted_list(mailboxes.iter().map(|mailbox| all[mailbox.0].operation.as_str()))
+            )
+        }
+        Some(Wait::Isolation) => "waits for another isolated scope to end".into(),
+        _ => "waits for its incoming links".into(),
+    }
+}
+
+/// How the last instance of an awaited process ended, where none of its instances waits too.
+fn departure<'t>(scene: &Scene, trace: &'t Trace, point: Point) -> Option<&'t Ending> {
+    let (program, awaited) = (scene.exploration.program, awaited(scene, point));
+    let waits_too = scene.rest.waiting.iter().any(|&other| awaited.contains(&scene.member_at(program[other].site)));
+    let ended = trace.endings.iter().filter(|(instance, _)| awaited.contains(&program[*instance].member) && !waits_too);
+    ended.map(|(_, ending)| ending).max()
+}
+
+pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
+    let (program, mut trace) = (scene.exploration.program, scene.trace());
+    let site = program[deadlock.point].site;
+    let subject = |point: Point| {
+        let site = program[point].site;
+        let composed = scene.exploration.deployment.is_composed();
+        format!(
+            "{}{}",
+            program[site].label,
+            if composed { format!(" in `{}`", scene.process_name(scene.member_at(site))) } else { String::new() }
+        )
+    };
+    let others: Vec<Point> = scene.rest.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
+    let (mut severity, mut message) =
+        (deadlock.severity, format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point)));
+    let mut help = "change the order of the waits, so that one of them can go first";
+    match departure(scene, &trace, deadlock.point) {
+        Some(ending) => {
+            help = "let the other process answer on every way to its end, fault handlers included, or wait in a pick with an onAlarm";
+            message += &match ending {
+                Ending::Fault { fault: Some(name), .. } => format!(", which has ended with the fault `{name}`"),
+                Ending::Fault { code, .. } => format!(", which has ended with `{code}`"),
+                Ending::Exited => ", which has exited".into(),
+                Ending::Completed | Ending::Stuck => ", which has ended without sending it".into(),
+            };
+            if matches!((ending, &program[deadlock.point].wait), (Ending::Fault { .. }, Some(Wait::Response(_)))) {
+                severity = Severity::Warning;
+                message += "; some engines pass such a fault on to the caller";
+            }
+        }
+        None if others.is_empty() => message += ", and nothing can bring that about",
+        None => others
+            .iter()
+            .take(3)
+            .for_each(|&other| message += &format!(", while {} {}", subject(other), wait_text(scene, other))),
+    }
+    if severity == Severity::Warning {
+        message += &caveat(program, &trace, None);
+    }
+    let mut finding =
+        Finding::new(Code::Deadlock, severity, program[site].span, message).label("waits for ever").help(help);
+    for point in others.iter().copied().chain([deadlock.point]) {
+        let (site, text) = (program[point].site, wait_text(scene, point));
+        if program[site].span != finding.place.span {
+            finding = finding.related(program[site].span, text.clone());
+        }
+        trace.line(scene.exploration, site, program[site].span, format!("{} {text}", program[site].label));
+    }
+    let assumes = std::mem::take(&mut trace.assumes);
+    Found {
+        site,
+        finding: Finding { witness: trace.into_witness(), ..finding },
+        blocks: deadlock.never_passed,
+        assumes,
+    }
+}

@@ -1,0 +1,127 @@
+//! `lost-message`: a message between composed processes that nothing takes, and why.
+
+use super::Scene;
+use crate::check::Found;
+use crate::check::witness::Trace;
+use crate::check::wording::{caveat, contrast};
+use crate::finding::{Code, Finding, Severity};
+use crate::translate::program::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reason {
+    /// No activity of the receiver takes that operation.
+    NoTaker,
+    /// An activity waits for it, with another key.
+    OtherKey,
+    /// No run delivers it.
+    NeverTaken,
+    /// Other runs deliver it, but in this one the receiver has moved on.
+    Late,
+}
+
+pub struct Loss {
+    pub sender: SiteId,
+    pub severity: Severity,
+    buffer: usize,
+    reason: Reason,
+}
+
+impl Loss {
+    /// Whether the waits in the same configuration follow from it.
+    pub fn holds_up_others(&self) -> bool {
+        self.reason != Reason::Late
+    }
+}
+
+pub fn losses(scene: &Scene) -> Vec<Loss> {
+    let (program, deployment) = (scene.exploration.program, scene.exploration.deployment);
+    let loss = |&(buffer, sender): &(usize, SiteId)| {
+        let id = program.buffers[buffer].mailbox;
+        let (mailbox, from) = (&deployment.mailboxes[id.0], scene.member_at(sender));
+        let receiver = mailbox.provider.member;
+        let waits: Vec<Point> = scene
+            .rest
+            .waiting
+            .iter()
+            .copied()
+            .filter(|&point| scene.member_at(program[point].site) == receiver)
+            .collect();
+        let is_awaited = waits.iter().any(
+            |&point| matches!(&program[point].wait, Some(Wait::Message { mailboxes, .. }) if mailboxes.contains(&id)),
+        );
+        let never = scene.exploration.all.stopped().is_none() && !scene.facts.delivered.contains(&id);
+        let reason = match () {
+            _ if !mailbox.is_taken => Reason::NoTaker,
+            // It waits for a free instance, or for an instance of another conversation.
+            _ if mailbox.starts || !deployment.are_related(from, receiver) => return None,
+            _ if is_awaited => Reason::OtherKey,
+            _ if !waits.is_empty() => return None,
+            _ if never => Reason::NeverTaken,
+            _ => Reason::Late,
+        };
+        let is_only_instance = deployment.instances.iter().filter(|(member, _)| *member == receiver).count() == 1;
+        let is_error = match reason {
+            Reason::NoTaker => true,
+            Reason::OtherKey => never || (scene.is_sure && is_only_instance),
+            Reason::NeverTaken => deployment.offspring(receiver).contains(&from),
+            Reason::Late => false,
+        };
+        let severity = match reason {
+            Reason::Late => Severity::Note,
+            _ if is_error && !deployment.processes[receiver].is_abstract => Severity::Error,
+            _ => Severity::Warning,
+        };
+        Some(Loss { sender, severity, buffer, reason })
+    };
+    scene.rest.messages.iter().filter_map(loss).collect()
+}
+
+/// The first activity whose key the message surely lacks, with that key's cell and the message's field.
+fn clash<'p>(program: &'p Program, trace: &Trace, loss: &Loss) -> Option<(&'p Taker, Operand, Cell)> {
+    program.buffers[loss.buffer].takers.iter().find_map(|taker| {
+        let differs = |&&(field, key): &&(Operand, Cell)| {
+            program.values.relation(trace.value(field), trace.value(key.into())) == Relation::Different
+        };
+        taker.keys.iter().find(differs).map(|&(field, key)| (taker, field, key))
+    })
+}
+
+pub fn report(scene: &Scene, loss: &Loss) -> Found {
+    let (program, mut trace) = (scene.exploration.program, scene.trace());
+    let mailbox = &scene.exploration.deployment.mailboxes[program.buffers[loss.buffer].mailbox.0];
+    let (sender, receiver) = (&program[loss.sender], scene.process_name(mailbox.provider.member));
+    let sends = format!("{} sends `{}` to `{receiver}`", sender.label, mailbox.operation);
+    let new = |why: String, help: &str| {
+        Finding::new(Code::LostMessage, loss.severity, sender.span, format!("{sends}, {why}"))
+            .label("this message is not taken")
+            .help(help)
+    };
+    let mut finding = match (clash(program, &trace, loss), loss.reason) {
+        (Some((taker, field, key)), _) => {
+            let (carried, held) = contrast(program, trace.value(field), trace.value(key.into()));
+            let (set, property) = (&program[taker.set], &program[key].name);
+            let why =
+                format!("which cannot take it: it carries {carried} as `{property}`, but `{}` holds {held}", set.name);
+            let finding = new(why, "copy the key that the receiver holds into this message")
+                .related(program[taker.site].span, "waits with the other key");
+            trace
+                .written_at(set.status)
+                .into_iter()
+                .fold(finding, |finding, span| finding.related(span, format!("`{}` is initiated here", set.name)))
+        }
+        (None, Reason::NoTaker) => new(
+            "which has no activity for that operation".into(),
+            "add a receive, onMessage or onEvent for it there, or call another operation",
+        ),
+        (None, Reason::Late) => {
+            new("which may have stopped waiting for it".into(), "nothing, if a late message may be dropped")
+        }
+        (None, _) => new("which is never ready to take it".into(), "let the receiver wait for it before it ends"),
+    };
+    if loss.severity != Severity::Error {
+        finding.message += &caveat(program, &trace, None);
+    }
+    trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));
+    let assumes = std::mem::take(&mut trace.assumes);
+    Found { site: loss.sender, finding: Finding { witness: trace.into_witness(), ..finding }, blocks: false, assumes }
+}

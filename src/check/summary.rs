@@ -1,0 +1,103 @@
+//! What is said of a whole analysis: how runs end, the link tuple, and what was bounded, assumed or left out.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::exploration::Exploration;
+use super::{Analysis, Ending, Links, Outcome};
+use crate::bpel::Process;
+use crate::explore::Limit;
+use crate::finding::{Code, Finding, Severity};
+use crate::net::{Constant, Variable};
+use crate::translate::MOST_STEPS;
+use crate::translate::program::{Mark, SiteId};
+
+const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavioural finding may be missing. \
+    Dead activities were not looked for, and an error may show as a warning.";
+
+/// A member's analysis, with the finding that says so if it is incomplete.
+pub fn of(
+    exploration: &Exploration,
+    member: usize,
+    stuck: &FxHashSet<usize>,
+    unreached: &[SiteId],
+) -> (Analysis, Vec<Finding>) {
+    let (program, remarks) = (exploration.program, &exploration.translation.remarks[member]);
+    let own = || {
+        exploration.fired().map(|(_, step)| step).filter(move |step| program.instance_at(step.site).member == member)
+    };
+    let marks = own().flat_map(|step| &step.marks);
+    let mut endings: BTreeSet<Ending> =
+        marks.filter_map(|mark| if let Mark::Ends(ending) = mark { Some(ending.clone()) } else { None }).collect();
+    endings.extend(stuck.contains(&member).then_some(Ending::Stuck));
+
+    let limit = exploration.limit();
+    let mut not_checked: Vec<String> = limit.iter().map(|_| UNSEARCHED.to_owned()).collect();
+    if !unreached.is_empty() {
+        let labels: BTreeSet<&str> = unreached.iter().map(|&site| program[site].label.as_str()).collect();
+        let labels: Vec<&str> = labels.into_iter().collect();
+        not_checked.push(format!(
+            "No run of the model reaches these handlers, so only their text was checked: {}.",
+            labels.join(", ")
+        ));
+    }
+    let ports: FxHashSet<_> = own().filter_map(|step| Some(step.port?.0)).collect();
+    let sets: FxHashSet<_> = own().filter_map(|step| Some(step.key_place?.0)).collect();
+    let (net, legend, tuple) = (&exploration.translation.net, &exploration.translation.legend, exploration.all.links());
+    let named = |links: &BTreeSet<(Variable, Constant)>| {
+        let mut names: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        for (variable, place) in links {
+            let port = legend.ports.get(place).filter(|port| ports.contains(port)).map(|&port| &program[port].name);
+            let set = legend.key_places.get(place).filter(|set| sets.contains(set)).map(|&set| &program[set].name);
+            if let Some(name) = port.or(set) {
+                names.entry(net.variable_name(*variable).to_owned()).or_default().insert(name.clone());
+            }
+        }
+        names
+    };
+    let mut links = Links { created: named(&tuple.created), broken: named(&tuple.broken), kept: named(&tuple.kept) };
+    // Copies of one set share its name, which is kept only if every copy is.
+    for (variable, kept) in &mut links.kept {
+        kept.retain(|name| links.broken.get(variable).is_none_or(|broken| !broken.contains(name)));
+    }
+    links.kept.retain(|_, kept| !kept.is_empty());
+    let analysis = Analysis {
+        complete: limit.is_none(),
+        limit,
+        configurations: exploration.all.configurations(),
+        endings: endings.into_iter().collect(),
+        links,
+        bounds: remarks.bounds.iter().map(|bound| bound.sentence()).collect(),
+        assumptions: remarks.assumptions.iter().cloned().collect(),
+        not_checked,
+    };
+    let stopped = |limit| stopped(exploration.deployment.processes[member], limit, analysis.configurations);
+    let findings = limit.map(stopped).into_iter().collect();
+    (analysis, findings)
+}
+
+fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
+    let (cause, help) = match limit {
+        Limit::States => ("reached the limit on states", "raise the limit with --max-states"),
+        Limit::Memory => ("reached the limit on memory", "raise the limit with --max-memory"),
+        Limit::Time => ("reached the limit on time", "raise the limit with --timeout"),
+        Limit::Interrupt => ("was interrupted", "run the check again and let it finish"),
+    };
+    let message =
+        format!("the search {cause} after {configurations} configurations, so the runs beyond them were not checked");
+    Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help)
+}
+
+pub fn too_large_message() -> String {
+    format!("the net would have more than {MOST_STEPS} transitions")
+}
+
+pub fn too_large(process: &Process) -> Outcome {
+    let message = format!("{}, so behaviour was not checked", too_large_message());
+    let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message)
+        .help("no flag lifts this limit: split the process into smaller ones");
+    let analysis = Analysis { not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
+    Outcome { findings: vec![finding], analysis, net: Arc::default() }
+}

@@ -1,0 +1,132 @@
+//! The choice of pattern, and the patterns that need no file of their own.
+
+use super::Builder;
+use super::scope::Opening;
+use super::signals::Signal;
+use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
+use crate::translate::data::{Location, is_deadline, is_duration};
+use crate::translate::program::*;
+
+impl<'a> Builder<'a> {
+    pub(super) fn activity(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
+        if self.is_too_large() {
+            return;
+        }
+        let site = self.site_of(activity, entry);
+        self.at_site(site, |this| {
+            this.pause(entry, Pause::Optional, &[]);
+            this.linked(activity, entry, exit, |this, start, end| {
+                this.program[site].start = Some(start);
+                this.pause(start, Pause::Optional, &[]);
+                this.pattern(activity, start, end);
+            });
+        });
+    }
+
+    pub(super) fn site_of(&mut self, activity: &Activity, entry: Point) -> SiteId {
+        let kind = match activity.kind {
+            ActivityKind::While { .. } | ActivityKind::RepeatUntil { .. } => SiteKind::Loop,
+            ActivityKind::Sequence(_)
+            | ActivityKind::If { .. }
+            | ActivityKind::ForEach(_)
+            | ActivityKind::Pick { .. }
+            | ActivityKind::Flow { .. }
+            | ActivityKind::Scope(_) => SiteKind::Structured,
+            _ => SiteKind::Basic,
+        };
+        let site = self.new_site(kind, activity.span, &activity.tag, activity.name.as_deref());
+        (self.program[site].entry, self.program[site].start) = (Some(entry), Some(entry));
+        if self.program[entry].word == "ready" {
+            self.program[entry].site = site;
+        }
+        site
+    }
+
+    /// A point for an activity to start from. It takes that activity's name.
+    pub(super) fn ready(&mut self) -> Point {
+        self.point("ready")
+    }
+
+    fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
+        match &activity.kind {
+            ActivityKind::Receive(inbound) => self.receive(inbound, entry, exit),
+            ActivityKind::Reply(reply) => self.reply(reply, entry, exit),
+            ActivityKind::Invoke(invoke) => self.invoke(invoke, entry, exit),
+            ActivityKind::Assign(operations) => self.assign(operations, entry, exit),
+            ActivityKind::Validate(variables) => {
+                let reads: Vec<_> = variables.iter().copied().map(Location::whole).collect();
+                let checked = self.require(entry, &reads);
+                self.remarks.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
+                self.plain(checked, exit, "");
+            }
+            ActivityKind::Throw { fault, variable } => self.throw(fault, *variable, entry),
+            ActivityKind::Rethrow => self.rethrow(entry, exit),
+            ActivityKind::Exit => {
+                let event = self.tell("ends the instance");
+                self.halt(self.step(entry, "exit").told(event), Ending::Exited);
+            }
+            ActivityKind::Wait(timer) => {
+                let started = self.check_time(entry, &timer.expression, timer.is_deadline);
+                let event = self.tell("is over");
+                self.add(self.step(started, "elapse").to(exit).role(Role::Timer).mark(Mark::Wakes).told(event));
+            }
+            ActivityKind::Empty => self.plain(entry, exit, ""),
+            ActivityKind::Compensate { target } => self.compensate(target.as_deref(), entry, exit),
+            ActivityKind::Sequence(children) => self.sequence(children, entry, exit),
+            ActivityKind::If { branches, otherwise } => self.choice(branches, otherwise.as_deref(), entry, exit),
+            ActivityKind::While { condition, body } => self.while_loop(condition, body, entry, exit),
+            ActivityKind::RepeatUntil { body, condition } => self.repeat_until(body, condition, entry, exit),
+            ActivityKind::ForEach(each) => self.for_each(each, entry, exit),
+            ActivityKind::Pick { messages, alarms } => self.pick(messages, alarms, entry, exit),
+            ActivityKind::Flow { links, branches } => self.flow(links, branches, entry, exit),
+            ActivityKind::Scope(scope) => self.scope(Some(activity), scope, entry, exit, Opening::Plain),
+            ActivityKind::Break => self.jump(entry, exit, Signal::Break),
+            ActivityKind::Continue => self.jump(entry, exit, Signal::Continue),
+            ActivityKind::Opaque(opaque) => self.opaque(opaque, entry, exit),
+        }
+    }
+
+    pub(super) fn plain(&mut self, entry: Point, exit: Point, what: &str) {
+        let event = self.tell(what);
+        self.add(self.step(entry, "run").to(exit).told(event));
+    }
+
+    fn sequence(&mut self, children: &'a [Activity], entry: Point, exit: Point) {
+        if children.is_empty() {
+            return self.plain(entry, exit, "");
+        }
+        let (mut at, mut previous) = (entry, None);
+        for (index, child) in children.iter().enumerate() {
+            let (site, next) =
+                (self.program.sites.len(), if index + 1 == children.len() { exit } else { self.ready() });
+            self.activity(child, at, next);
+            if let Some(added) = self.program.sites.get_mut(site) {
+                added.previous = previous.replace(SiteId(site));
+            }
+            at = next;
+        }
+    }
+
+    fn opaque(&mut self, opaque: &Opaque, entry: Point, exit: Point) {
+        let writes = self.fill_unknown(&opaque.writes);
+        let event = self.tell("runs");
+        let step = self.step(entry, "run").to(exit).writing(writes).told(event);
+        self.add(if opaque.waits { step.mark(Mark::Wakes) } else { step });
+    }
+
+    /// Evaluates a duration or a deadline, which faults if it is a constant of the wrong form.
+    pub(super) fn check_time(&mut self, at: Point, expression: &Expression, deadline: bool) -> Point {
+        let is_valid = if deadline { is_deadline } else { is_duration };
+        let (at, value) = self.evaluate(at, expression);
+        if matches!(value, Operand::Value(value) if self.program.values.text(value).is_none_or(is_valid)) {
+            return at;
+        }
+        let wanted = if deadline { "a date or a date and time" } else { "a duration" };
+        let invalid = self.failure(at, expression.span, Problem::InvalidValue { value, wanted });
+        let valid = self.point("timed");
+        self.cases(self.step(at, "time"), vec![value], move |values, step, held| {
+            vec![if values.text(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
+        });
+        valid
+    }
+}

@@ -1,0 +1,282 @@
+//! `assign`. All its copies make one step, so that nothing sees a part of them done (section 8.4).
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::variables::VariableCells;
+use super::{Builder, excerpt};
+use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
+use crate::source::Span;
+use crate::translate::bounds::{Bound, COUNTED};
+use crate::translate::data::{Formula, Location, Path, Term, locate};
+use crate::translate::program::*;
+
+/// Arithmetic becomes a transition for each combination of its inputs' values, so a step may have few inputs.
+const MOST_INPUTS: usize = 3;
+const MOST_FOLDS: usize = 32;
+
+/// A value in terms of the cells before the step.
+#[derive(Clone, Copy)]
+enum Pending {
+    Plain(Operand),
+    /// The result of the fold with this index.
+    Folded(usize),
+}
+
+/// Arithmetic that is done where all its operands are literals.
+struct Fold {
+    term: Term,
+    operands: Vec<Pending>,
+    otherwise: ValueId,
+    results: FxHashSet<ValueId>,
+}
+
+/// The effect of the copies so far.
+#[derive(Default)]
+struct Effect {
+    writes: BTreeMap<Cell, (Pending, Option<Span>)>,
+    folds: Vec<Fold>,
+    inputs: Vec<Cell>,
+}
+
+impl Effect {
+    fn read(&self, cell: Cell) -> Pending {
+        self.writes.get(&cell).map_or(Pending::Plain(cell.into()), |(value, _)| *value)
+    }
+
+    fn extend(&mut self, writes: Vec<Write>) {
+        self.writes.extend(writes.into_iter().map(|write| (write.cell, (Pending::Plain(write.value), write.copy))));
+    }
+
+    fn fold(&mut self, term: &Term, operands: Vec<Pending>, otherwise: ValueId) -> Option<Pending> {
+        let mut inputs = self.inputs.clone();
+        for operand in &operands {
+            if let Pending::Plain(Operand::Cell(cell)) = operand
+                && !inputs.contains(cell)
+            {
+                inputs.push(*cell);
+            }
+        }
+        if inputs.len() > MOST_INPUTS || self.folds.len() == MOST_FOLDS {
+            return None;
+        }
+        self.inputs = inputs;
+        self.folds.push(Fold { term: term.clone(), operands, otherwise, results: FxHashSet::default() });
+        Some(Pending::Folded(self.folds.len() - 1))
+    }
+
+    /// The writes where the inputs hold these values.
+    fn resolve(&mut self, values: &mut Values, held: &[ValueId]) -> Vec<Write> {
+        let mut results = Vec::new();
+        for fold in &mut self.folds {
+            let value = |operand: &Pending| match *operand {
+                Pending::Plain(Operand::Value(value)) => Some(value),
+                Pending::Plain(Operand::Cell(cell)) => Some(held[self.inputs.iter().position(|input| *input == cell)?]),
+                Pending::Folded(index) => Some(results[index]),
+            };
+            let texts: Option<Vec<&str>> = fold.operands.iter().map(|operand| values.text(value(operand)?)).collect();
+            let result = texts.and_then(|texts| fold.term.text(&texts)).map(|text| values.literal(&text));
+            let result = result.filter(|result| fold.results.len() < COUNTED || fold.results.contains(result));
+            fold.results.extend(result);
+            results.push(result.unwrap_or(fold.otherwise));
+        }
+        let write = |(&cell, &(value, copy)): (&Cell, &(Pending, Option<Span>))| match value {
+            Pending::Plain(value) => Write { cell, value, copy },
+            Pending::Folded(index) => Write { cell, value: results[index].into(), copy },
+        };
+        self.writes.iter().map(write).collect()
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn assign(&mut self, operations: &[Assignment], entry: Point, exit: Point) {
+        let (mut effect, mut at, mut endpoints) = (Effect::default(), entry, Vec::new());
+        for operation in operations {
+            match operation {
+                Assignment::Copy(copy) => {
+                    if !copy.ignore_missing_from_data {
+                        at = self.check_source(at, &copy.from);
+                    }
+                    if let Target::PartnerLink(link) = copy.to {
+                        endpoints.push((link, &**copy));
+                    }
+                    self.copy(&mut effect, &copy.from, self.target(&copy.to), copy.span);
+                }
+                Assignment::Alter { span, target } => {
+                    let target = self.target(target).map(|target| Location { exact: false, ..target });
+                    self.copy(&mut effect, &Source::Unknown, target, *span);
+                }
+            }
+        }
+        let event = self.tell("");
+        let mut copied = if endpoints.is_empty() { exit } else { self.point("copied") };
+        self.apply(effect, self.step(at, "assign").to(copied).told(event));
+        for (index, (link, copy)) in endpoints.iter().enumerate() {
+            let next = if index + 1 == endpoints.len() { exit } else { self.point("relinked") };
+            self.assign_endpoint(*link, copy, copied, next);
+            copied = next;
+        }
+    }
+
+    pub(super) fn initialise(&mut self, at: Point, variable: VariableId, source: &Source) -> Point {
+        let (mut effect, checked) = (Effect::default(), self.check_source(at, source));
+        self.copy(&mut effect, source, Some(Location::whole(variable)), self.process[variable].span);
+        let done = self.point("initialised");
+        self.apply(effect, self.step(checked, "initialise").to(done));
+        done
+    }
+
+    /// Works out an expression that is no condition, such as a bound or a duration.
+    pub(super) fn evaluate(&mut self, at: Point, expression: &Expression) -> (Point, Operand) {
+        let formula = Formula::of(self.process, expression);
+        let at = self.require(at, &formula.reads);
+        let origin = self.program.values.origin(OriginKind::Computed, expression.span, excerpt(&expression.text));
+        let (mut effect, unknown) = (Effect::default(), self.program.values.symbol(origin, &Path::default()));
+        match self.compute(&mut effect, &formula, &Path::default(), Some(unknown)) {
+            None => (at, unknown.into()),
+            Some(Pending::Plain(operand)) => (at, operand),
+            Some(folded) => {
+                let (cell, done) = (self.cell("value", CellKind::Plain), self.point("evaluated"));
+                effect.writes.insert(cell, (folded, None));
+                self.apply(effect, self.step(at, "evaluate").to(done));
+                (done, cell.into())
+            }
+        }
+    }
+
+    fn apply(&mut self, mut effect: Effect, step: Step) {
+        if effect.folds.is_empty() {
+            let writes = effect.resolve(&mut self.program.values, &[]);
+            self.add(step.writing(writes));
+        } else {
+            self.remarks.bounds.insert(Bound::Counting);
+            let inputs = effect.inputs.iter().map(|&cell| cell.into()).collect();
+            self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held))]);
+        }
+    }
+
+    fn check_source(&mut self, at: Point, source: &Source) -> Point {
+        match source {
+            Source::Selection(selection) => self.require(at, &Formula::of_selection(self.process, selection).reads),
+            Source::Endpoint { partner_link, of_partner: true } => self.require_partner_role(at, *partner_link),
+            _ => at,
+        }
+    }
+
+    fn target(&self, target: &Target) -> Option<Location> {
+        let Target::Selection(selection) = target else { return None };
+        locate(self.process, selection).or_else(|| {
+            // Of an expression that we cannot follow, the first variable is the one written.
+            let Selection::Expression(expression) = selection else { return None };
+            let (_, Referent::Variable { variable, part }) = expression.names.first()? else { return None };
+            Some(Location { variable: *variable, path: Path::of_part(part.as_deref()), exact: false })
+        })
+    }
+
+    fn copy(&mut self, effect: &mut Effect, source: &Source, target: Option<Location>, span: Span) {
+        let Some(target) = target else { return };
+        let formula =
+            if let Source::Selection(from) = source { Some(Formula::of_selection(self.process, from)) } else { None };
+        let cells = self.cells_of(target.variable);
+        let name = format!("${}", self.process[target.variable].name);
+        let label = match source {
+            Source::Selection(Selection::Expression(expression)) => excerpt(&expression.text),
+            _ => format!("{name}{}", target.path),
+        };
+        let [result, altered] =
+            [label, name].map(|label| self.program.values.origin(OriginKind::Computed, span, label));
+        let mut writes = Vec::new();
+        for slot in &cells.slots {
+            let value = match slot.path.below(&target.path).filter(|_| target.exact) {
+                Some(rest) => {
+                    let unknown = self.program.values.symbol(result, &rest);
+                    let value = match &formula {
+                        Some(formula) => self.compute(effect, formula, &rest, slot.counted.then_some(unknown)),
+                        None => self.constant(source, &rest).map(|value| Pending::Plain(value.into())),
+                    };
+                    value.unwrap_or(Pending::Plain(unknown.into()))
+                }
+                None if target.path.contains(&slot.path)
+                    || slot.path.contains(&target.path)
+                    || (!target.exact && slot.path.may_overlap(&target.path)) =>
+                {
+                    Pending::Plain(self.program.values.symbol(altered, &slot.path).into())
+                }
+                None => continue,
+            };
+            writes.push((slot.cell, (value, Some(span))));
+        }
+        self.program[self.site].steers |= !writes.is_empty();
+        self.counters
+            .extend(writes.iter().filter(|(_, (value, _))| matches!(value, Pending::Folded(_))).map(|(cell, _)| *cell));
+        effect.writes.extend(writes);
+        let whole_source = formula.as_ref().and_then(Formula::as_location).filter(|from| from.path.is_empty());
+        match whole_source.map(|from| self.cells_of(from.variable)) {
+            Some(from) if target.path.is_empty() && from.flags.len() > 1 => self.copy_flags(effect, &from, &cells),
+            _ => effect.extend(self.mark_set(target.variable, &target.path)),
+        }
+    }
+
+    /// A message that is copied whole keeps its unset parts unset.
+    fn copy_flags(&mut self, effect: &mut Effect, from: &VariableCells, to: &VariableCells) {
+        for (part, flag) in &to.flags {
+            let source = from.flags.iter().find(|(name, source)| name == part && !self.certain.contains(*source));
+            let value = match source {
+                _ if self.certain.contains(*flag) => continue,
+                Some(&(_, source)) => effect.read(source),
+                None => {
+                    self.certain.insert(*flag);
+                    Pending::Plain(ValueId::YES.into())
+                }
+            };
+            effect.writes.insert(*flag, (value, None));
+        }
+    }
+
+    /// What lies at `rest` below a formula's result. `unknown` is given where arithmetic is worth doing.
+    fn compute(
+        &mut self,
+        effect: &mut Effect,
+        formula: &Formula,
+        rest: &Path,
+        unknown: Option<ValueId>,
+    ) -> Option<Pending> {
+        if let Some(from) = formula.as_location() {
+            return Some(effect.read(self.slot(from.variable, &from.path.join(rest))?));
+        }
+        if !rest.is_empty() || !self.slice.may_fold(self.member, formula) {
+            return None;
+        }
+        if formula.operands.is_empty() {
+            return Some(Pending::Plain(self.program.values.literal(&formula.term.text(&[])?).into()));
+        }
+        let operands = formula.operands.iter().map(|from| Some(effect.read(self.slot(from.variable, &from.path)?)));
+        let operands = operands.collect::<Option<_>>()?;
+        effect.fold(&formula.term, operands, unknown?)
+    }
+
+    fn constant(&mut self, source: &Source, rest: &Path) -> Option<ValueId> {
+        let value = match source {
+            Source::Literal(Literal::Text(text)) if rest.is_empty() => Value::Literal(text.trim().to_owned()),
+            Source::Literal(Literal::Element(root)) => {
+                Value::Literal(text_at(root, rest.segments())?.trim().to_owned())
+            }
+            Source::Endpoint { .. } if rest.is_empty() => self.endpoint_value(source)?,
+            _ => return None,
+        };
+        Some(self.program.values.intern(value))
+    }
+}
+
+/// The text of the attribute or childless element at a path in literal XML.
+fn text_at<'l>(element: &'l LiteralElement, path: &[String]) -> Option<&'l str> {
+    let Some((segment, rest)) = path.split_first() else { return element.children.is_empty().then_some(&element.text) };
+    if let Some(attribute) = segment.strip_prefix("/@") {
+        return element.attributes.iter().find(|(name, _)| name.local == attribute).map(|(_, value)| value.as_str());
+    }
+    let segment = segment.strip_prefix('/')?;
+    let (name, position) = segment.trim_end_matches(']').split_once('[').unwrap_or((segment, "1"));
+    let mut namesakes = element.children.iter().filter(|child| child.name.local == name);
+    text_at(namesakes.nth(position.parse::<usize>().ok()?.checked_sub(1)?)?, rest)
+}

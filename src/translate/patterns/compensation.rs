@@ -1,0 +1,129 @@
+//! Compensation (section 12.4). A handler is built anew wherever it may be called, on the cells of its scope.
+
+use std::rc::Rc;
+
+use super::Builder;
+use super::scope::Bindings;
+use crate::bpel::Scope;
+use crate::translate::program::*;
+
+/// A scope with something to undo.
+pub struct Completed<'a> {
+    pub scope: &'a Scope,
+    pub site: SiteId,
+    pub name: Option<&'a str>,
+    pub rank: usize,
+    /// Set when the scope ends without a fault, until it is compensated.
+    pub installed: Cell,
+    pub bindings: Bindings,
+    pub children: Rc<Undo<'a>>,
+}
+
+/// Scopes in the order of their control dependencies.
+#[derive(Clone)]
+pub enum Undo<'a> {
+    Scope(Rc<Completed<'a>>),
+    Sequence(Vec<Undo<'a>>),
+    /// A sequence that no link reaches into.
+    Rounds(Vec<Undo<'a>>),
+    Parallel(Vec<Undo<'a>>),
+}
+
+impl Default for Undo<'_> {
+    fn default() -> Self {
+        Undo::Sequence(Vec::new())
+    }
+}
+
+impl<'a> Undo<'a> {
+    /// Puts the branches of a flow with links into one order that respects them all.
+    pub fn by_rank(branches: Vec<Undo<'a>>) -> Undo<'a> {
+        let (mut pending, mut units) = (branches, Vec::new());
+        while let Some(undo) = pending.pop() {
+            match undo {
+                Undo::Sequence(parts) | Undo::Parallel(parts) => pending.extend(parts),
+                unit => units.push(unit),
+            }
+        }
+        units.reverse();
+        units.sort_by_cached_key(|unit| unit.scopes().iter().map(|completed| completed.rank).max());
+        Undo::Sequence(units)
+    }
+
+    pub fn scopes(&self) -> Vec<&Completed<'a>> {
+        match self {
+            Undo::Scope(completed) => vec![completed],
+            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) => {
+                parts.iter().flat_map(Undo::scopes).collect()
+            }
+        }
+    }
+
+    fn includes(&self, target: Option<&str>) -> bool {
+        self.scopes().iter().any(|completed| target.is_none() || completed.name == target)
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// Makes one entry of the scopes completed since `earlier` was set aside.
+    pub(super) fn group_completed(&mut self, earlier: Vec<Undo<'a>>, group: fn(Vec<Undo<'a>>) -> Undo<'a>) {
+        let inner = std::mem::replace(&mut self.completed, earlier);
+        if !inner.is_empty() {
+            self.completed.push(group(inner));
+        }
+    }
+
+    pub(super) fn compensate(&mut self, target: Option<&str>, entry: Point, exit: Point) {
+        let event = self.tell("");
+        let called = self.then(self.step(entry, "compensate").told(event), "called");
+        self.undo(&Rc::clone(&self.compensable), target, called, exit);
+    }
+
+    pub(super) fn undo(&mut self, undo: &Undo<'a>, target: Option<&str>, entry: Point, exit: Point) {
+        let parts: Vec<&Undo> = match undo {
+            Undo::Scope(completed) => return self.undo_scope(completed, entry, exit),
+            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) => {
+                parts.iter().rev().filter(|part| part.includes(target)).collect()
+            }
+        };
+        if parts.len() > 1 && matches!(undo, Undo::Parallel(_)) {
+            return self.side_by_side(parts.len(), entry, exit, &[], |this, index, start, end| {
+                this.undo(parts[index], target, start, end);
+            });
+        }
+        let Some((last, before)) = parts.split_last() else {
+            self.add(self.step(entry, "nothingToUndo").to(exit));
+            return;
+        };
+        let mut at = entry;
+        for part in before {
+            let next = self.point("undone");
+            self.undo(part, target, at, next);
+            at = next;
+        }
+        self.undo(last, target, at, exit);
+    }
+
+    fn undo_scope(&mut self, completed: &Completed<'a>, entry: Point, exit: Point) {
+        if self.is_too_large() {
+            return;
+        }
+        self.add(self.step(entry, "notInstalled").to(exit).when(Test::unset(completed.installed)));
+        let call =
+            self.step(entry, "undo").when(Test::yes(completed.installed)).set(completed.installed, ValueId::NONE);
+        let event = self.at_site(completed.site, |this| this.tell("is compensated"));
+        let start = self.then(call.told(event), "ready");
+        let done = self.point("compensated");
+        self.restore(&completed.bindings);
+        let known_requests = self.requests.owned_by(completed.bindings.owner).len();
+        let links = std::mem::take(&mut self.links);
+        self.in_handler(&completed.children, None, |this| match &completed.scope.compensation {
+            Some(handler) => this.handler(handler, "compensationHandler", start, done),
+            None => this.undo(&completed.children, None, start, done),
+        });
+        self.links = links;
+        let opened_here = self.requests.owned_by(completed.bindings.owner)[known_requests..].to_vec();
+        let answered = self.require_answers(done, &opened_here);
+        self.add(self.step(answered, "return").to(exit));
+    }
+}

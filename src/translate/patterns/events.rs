@@ -1,0 +1,169 @@
+//! Event handlers (section 12.7): further branches beside a scope's main activity.
+//!
+//! An instance's branch starts and ends at its idle point, so the scope ends when the main activity is done and
+//! every instance is idle.
+
+use super::Builder;
+use super::inbound::{WaitKind, Waiting};
+use super::parallel::OpenBlock;
+use super::scope::Opening;
+use crate::bpel::{EventAlarm, OnEvent, Scope};
+use crate::translate::bounds::Bound;
+use crate::translate::program::*;
+use crate::translate::survey::{contains, is_start};
+
+/// What the handlers of one scope share.
+struct Handlers {
+    block: OpenBlock,
+    enabled: Test,
+    /// Two places for running instances, where there are more than two instances to compete for them.
+    pool: Option<[Cell; 2]>,
+    fresh: Vec<Cell>,
+}
+
+/// One instance of a handler.
+struct Runner {
+    idle: Point,
+    done: Point,
+    ways_on: Vec<Step>,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn with_event_handlers(&mut self, scope: &'a Scope, entry: Point, exit: Point) {
+        let count = scope.events.len() + scope.alarms.len();
+        if count == 0 {
+            return self.activity(&scope.body, entry, exit);
+        }
+        let mut at = entry;
+        let waits_for_start = contains(&scope.body, &is_start);
+        // Where the scope holds the start activity, alarms are set only once its message is there to read.
+        for alarm in scope.alarms.iter().filter(|_| !waits_for_start) {
+            at = self.check_alarm(at, alarm);
+        }
+        let block = self.open_block(BlockKind::Events { alarms: !scope.alarms.is_empty() });
+        let listening = self.cell("listening", CellKind::Plain);
+        let mut enabled = vec![Test::yes(listening), Test::unset(self.program[block.id].stop)];
+        enabled.extend(waits_for_start.then(|| Test::yes(self.created())));
+        let pool = (count > 1).then(|| ["running1", "running2"].map(|word| self.cell(word, CellKind::Incidental)));
+        let fresh = pool.into_iter().flatten().collect();
+        let mut handlers = Handlers { block, enabled: Test::All(enabled), pool, fresh };
+
+        let flags: Vec<Cell> = scope.events.iter().map(|_| self.cell("waits", CellKind::Plain)).collect();
+        let all_flags = || flags.iter().copied().chain([listening]);
+        let first_listener = self.listeners.len();
+        let (start, done, end) = (self.ready(), self.point("mainDone"), self.point("closed"));
+        let certain = self.branch(&mut handlers.block, start, end, |this| {
+            this.activity(&scope.body, start, done);
+            this.add(this.step(done, "close").to(end).set_all(all_flags(), ValueId::NONE));
+        });
+        let waits =
+            self.listeners[first_listener..].iter().filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
+        let main_waits = Test::any(waits.map(|waiter| Test::yes(waiter.flag)));
+        for (event, &flag) in scope.events.iter().zip(&flags) {
+            self.on_event(&mut handlers, event, flag);
+        }
+        for alarm in &scope.alarms {
+            let in_time = if scope.alarms.len() == 1 && !self.deployment.is_composed() {
+                main_waits.clone()
+            } else {
+                Test::FALSE
+            };
+            self.on_alarm(&mut handlers, alarm, in_time, waits_for_start);
+        }
+
+        let enabled = self.then(self.step(at, "listen").set_all(all_flags(), ValueId::YES), "listening");
+        let mut arrived = self.close_block(handlers.block, enabled, exit, &handlers.fresh);
+        arrived.point = self.then(self.step(arrived.point, "close").set_all(all_flags(), ValueId::NONE), "closed");
+        self.pass_on(&arrived);
+        self.certain.extend(certain);
+    }
+
+    fn check_alarm(&mut self, at: Point, alarm: &EventAlarm) -> Point {
+        let first = alarm.timer.iter().map(|timer| (&timer.expression, timer.is_deadline));
+        let times = first.chain(alarm.repeat_every.iter().map(|every| (every, false)));
+        times.fold(at, |at, (expression, deadline)| self.check_time(at, expression, deadline))
+    }
+
+    /// Adds so many instances of a handler. The second starts only while the first is busy, since they are alike.
+    fn instances(&mut self, handlers: &mut Handlers, count: usize, mut build: impl FnMut(&mut Self, &Runner)) {
+        let busy = self.cell("busy", CellKind::Incidental);
+        handlers.fresh.push(busy);
+        for index in 0..count {
+            let (idle, done) = (self.point("idle"), self.point("handled"));
+            let (enabled, pool) = (handlers.enabled.clone(), handlers.pool);
+            self.branch(&mut handlers.block, idle, idle, |this| {
+                let (start, finish) = (this.step(idle, "offer").when(enabled), this.step(done, "finish").to(idle));
+                let (start, finish) = match index {
+                    0 => (start.set(busy, ValueId::YES), finish.set(busy, ValueId::NONE)),
+                    _ => (start.when(Test::yes(busy)), finish),
+                };
+                let ways_on = this.share_pool(start, finish, pool);
+                build(this, &Runner { idle, done, ways_on });
+            });
+        }
+    }
+
+    /// Adds the ways to finish, and gives the ways to start. The pool counts in unary.
+    fn share_pool(&mut self, start: Step, finish: Step, pool: Option<[Cell; 2]>) -> Vec<Step> {
+        let Some([one, two]) = pool else {
+            self.add(finish);
+            return vec![start];
+        };
+        self.add(finish.clone().when(Test::yes(two)).set(two, ValueId::NONE));
+        self.add(finish.when(Test::unset(two)).set(one, ValueId::NONE));
+        vec![
+            start.clone().when(Test::unset(one)).set(one, ValueId::YES),
+            start.when(Test::yes(one)).when(Test::unset(two)).set(two, ValueId::YES),
+        ]
+    }
+
+    fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell) {
+        let inbound = &event.message;
+        self.with_copies(Bound::EventInstances, |this, copies| {
+            this.instances(handlers, copies, |this, runner| {
+                let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
+                this.program[site].start = Some(runner.idle);
+                let waiting = Waiting {
+                    point: runner.idle,
+                    flag: Some(flag),
+                    ways_on: runner.ways_on.clone(),
+                    kind: WaitKind::Event,
+                };
+                let opening = Opening::Event { inbound, waiting: &waiting, site };
+                this.at_site(site, |this| this.scope_body(&event.body, runner.idle, runner.done, opening));
+            });
+        });
+    }
+
+    /// `in_time` holds where the main activity waits for a partner, so that the alarm may go off with no guess.
+    fn on_alarm(&mut self, handlers: &mut Handlers, alarm: &'a EventAlarm, in_time: Test, unchecked: bool) {
+        let rung = self.cell("rung", CellKind::Plain);
+        handlers.fresh.push(rung);
+        let mut build = |this: &mut Self, copies: usize| {
+            let mut is_first = true;
+            this.instances(handlers, copies, |this, runner| {
+                let site = this.new_site(SiteKind::Handler, alarm.span, "onAlarm", None);
+                this.at_site(site, |this| {
+                    let (event, ringing) = (this.tell("goes off"), this.ready());
+                    this.program[site].start = Some(ringing);
+                    for way in &runner.ways_on {
+                        let ring = Step { site, verb: "ring", ..way.clone() }.to(ringing).told(event).mark(Mark::Wakes);
+                        let ring = if alarm.repeat_every.is_some() {
+                            ring
+                        } else {
+                            ring.when(Test::unset(rung)).set(rung, ValueId::YES)
+                        };
+                        if is_first {
+                            this.add(ring.clone().when(in_time.clone()).role(Role::Incidental));
+                        }
+                        this.add(ring.doubt(Doubt::Timers));
+                    }
+                    let start = if unchecked { this.check_alarm(ringing, alarm) } else { ringing };
+                    this.scope_body(&alarm.body, start, runner.done, Opening::Plain);
+                });
+                is_first = false;
+            });
+        };
+        if alarm.repeat_every.is_some() { self.with_copies(Bound::EventInstances, build) } else { build(self, 1) }
+    }
+}

@@ -1,0 +1,134 @@
+//! Fault and termination handlers, the default ones included (sections 12.5 and 12.6).
+
+use std::rc::Rc;
+
+use super::Builder;
+use super::compensation::Undo;
+use super::faults::{Catcher, Choice, handler_of};
+use super::requests::Owner;
+use super::signals::{Arrived, Signal};
+use crate::bpel::{Handler, Scope};
+use crate::translate::program::*;
+
+/// What the handlers of one copy of a scope need to know.
+pub struct Running<'a> {
+    pub scope: &'a Scope,
+    pub owner: Owner,
+    pub children: Rc<Undo<'a>>,
+    pub faulted: Option<Cell>,
+}
+
+impl<'a> Builder<'a> {
+    /// Sends each signal to its handler. Gives what each fault handler that can run makes certain.
+    pub(super) fn handlers(&mut self, running: &Running<'a>, arrived: &Arrived, leaving: Point) -> Vec<Vec<Cell>> {
+        let scope = running.scope;
+        let requests: Vec<Cell> =
+            self.requests.owned_by(running.owner).iter().map(|&id| self.requests[id].open).collect();
+        let explicit =
+            (0..scope.catches.len()).map(Choice::Catch).chain(scope.catch_all.as_ref().map(|_| Choice::CatchAll));
+        let mut entries: Vec<_> = explicit.map(|choice| (choice, self.point("caught"), Vec::new())).collect();
+        let mut unwinding = Arrived { cell: arrived.cell, point: self.point("unwinding"), values: Default::default() };
+        let terminating = self.point("ready");
+        let compensates = !running.children.scopes().is_empty();
+        self.dispatch(arrived, |this, step, signal, value| match &signal {
+            Signal::Fault(fault) => match this.choose_handler(scope, fault) {
+                Choice::Exit => this.halt(step, Ending::Exited),
+                Choice::Default if compensates => {
+                    unwinding.values.insert(value);
+                    this.add(step.to(unwinding.point));
+                }
+                Choice::Default => this.raise(step, signal),
+                chosen => entries.iter_mut().filter(|(choice, ..)| *choice == chosen).for_each(|(_, entry, values)| {
+                    values.push(value);
+                    this.add(step.clone().to(*entry));
+                }),
+            },
+            // Requests die with a terminated scope. After a fault of its own they stay open, for its parent to find.
+            Signal::Terminated if compensates || scope.termination.is_some() => {
+                this.add(step.to(terminating).set_all(requests.iter().copied(), ValueId::NONE));
+            }
+            Signal::Terminated => this.raise(step.set_all(requests.iter().copied(), ValueId::NONE), signal),
+            _ => this.raise(step, signal),
+        });
+
+        let (handled, mut outcomes) = (self.point("handled"), Vec::new());
+        for (choice, entry, values) in entries {
+            let reachable = !values.is_empty();
+            let certain = self.in_handler(&running.children, Some((arrived.cell, values)), |this| {
+                this.catch(running, choice, entry, handled)
+            });
+            outcomes.extend(reachable.then_some(certain));
+        }
+        if !scope.catches.is_empty() || scope.catch_all.is_some() {
+            let answered = self.require_answers(handled, &self.requests.owned_by(running.owner).to_vec());
+            self.add(self.step(answered, "recover").to(leaving));
+        }
+        if !unwinding.values.is_empty() {
+            let (start, unwound) = (unwinding.point, self.point("unwound"));
+            self.in_handler(&running.children, None, |this| this.undo(&running.children, None, start, unwound));
+            self.pass_on(&Arrived { point: unwound, ..unwinding });
+        }
+        if scope.termination.is_some() || (compensates && self.is_in_parallel()) {
+            self.termination(running, terminating);
+        }
+        outcomes
+    }
+
+    fn catch(&mut self, running: &Running<'a>, choice: Choice, entry: Point, exit: Point) {
+        let Some(handler) = handler_of(running.scope, choice) else { return };
+        let catch = if let Choice::Catch(index) = choice { Some(&running.scope.catches[index]) } else { None };
+        let variable = catch.and_then(|catch| catch.variable);
+        if let Some(variable) = variable.filter(|variable| !self.survey.scope_variables.contains(variable)) {
+            self.declare_variable(variable);
+        }
+        let name = catch.and_then(|catch| catch.fault_name.as_ref()).map(|name| name.local.as_str());
+        let (kind, tag) = if catch.is_some() { (SiteKind::Handler, "catch") } else { (SiteKind::CatchAll, "catchAll") };
+        let site = self.new_site(kind, handler.span, tag, name);
+        self.program[site].start = Some(entry);
+        self.at_site(site, |this| {
+            let (event, data) = (this.tell("takes the fault"), this.fill_unknown(variable.as_slice()));
+            let step = this.step(entry, "catch").told(event).writing(data).set_all(running.faulted, ValueId::YES);
+            let start = this.then(step, "ready");
+            this.activity(&handler.body, start, exit);
+        });
+    }
+
+    fn termination(&mut self, running: &Running<'a>, entry: Point) {
+        let done = self.point("terminated");
+        let arrived = self.intercept("terminationFailed", Catcher::Everything, |this| {
+            this.in_handler(&running.children, None, |this| match &running.scope.termination {
+                Some(handler) => this.handler(handler, "terminationHandler", entry, done),
+                None => this.undo(&running.children, None, entry, done),
+            });
+        });
+        self.add(self.step(arrived.point, "drop").to(done));
+        self.raise(self.step(done, "terminate"), Signal::Terminated);
+    }
+
+    pub(super) fn handler(&mut self, handler: &'a Handler, tag: &str, entry: Point, exit: Point) {
+        let site = self.new_site(SiteKind::Handler, handler.span, tag, None);
+        self.program[site].start = Some(entry);
+        self.at_site(site, |this| {
+            let event = this.tell("runs");
+            let start = this.then(this.step(entry, "handle").told(event), "ready");
+            this.activity(&handler.body, start, exit);
+        });
+    }
+
+    /// Builds a fault, termination or compensation handler, and gives what it makes certain.
+    pub(super) fn in_handler(
+        &mut self,
+        children: &Rc<Undo<'a>>,
+        caught: Option<(Cell, Vec<ValueId>)>,
+        build: impl FnOnce(&mut Self),
+    ) -> Vec<Cell> {
+        let compensable = std::mem::replace(&mut self.compensable, Rc::clone(children));
+        let caught = std::mem::replace(&mut self.caught, caught);
+        let shield = std::mem::replace(&mut self.shield, self.frames.len());
+        // Scopes within a handler can never be compensated from outside it.
+        let completed = std::mem::take(&mut self.completed);
+        let certain = self.perhaps(build);
+        (self.compensable, self.caught, self.shield, self.completed) = (compensable, caught, shield, completed);
+        certain
+    }
+}

@@ -1,0 +1,136 @@
+//! `while` and `repeatUntil`, and what they share with a serial `forEach`.
+
+use super::Builder;
+use super::compensation::Undo;
+use super::faults::Catcher;
+use super::signals::Signal;
+use crate::bpel::{
+    Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
+};
+use crate::translate::bounds::Bound;
+use crate::translate::data::{Formula, Holder, locate};
+use crate::translate::program::*;
+use crate::translate::survey::{descend, inbounds};
+
+/// What a loop's body does that makes one round differ from the next.
+#[derive(Default)]
+struct Traits {
+    compensable: bool,
+    makes_values: bool,
+    keeps_values: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn while_loop(&mut self, condition: &Expression, body: &'a Activity, entry: Point, exit: Point) {
+        self.rounds(body, entry, |this, head, next| {
+            let [again, leave] = this.decide(head, condition);
+            this.add(leave.to(exit).mark(Mark::Leaves));
+            let start = this.then(again.mark(Mark::Repeats), "ready");
+            this.loop_body(next, exit, |this| this.activity(body, start, next));
+        });
+    }
+
+    pub(super) fn repeat_until(&mut self, body: &'a Activity, condition: &Expression, entry: Point, exit: Point) {
+        let certain = self.rounds(body, entry, |this, head, next| {
+            let start = this.then(this.step(head, "repeat").mark(Mark::Repeats), "ready");
+            let end = this.point("round");
+            this.loop_body(end, exit, |this| this.activity(body, start, end));
+            let [leave, again] = this.decide(end, condition);
+            this.add(leave.to(exit).mark(Mark::Leaves));
+            this.add(again.to(next));
+        });
+        if !self.survey.has_jumps {
+            self.certain.extend(certain);
+        }
+    }
+
+    /// Builds `round` from a head to the next head, and gives what one round makes certain.
+    ///
+    /// Where rounds must be told apart the first gets a copy of its own, with its own symbols and its own scopes.
+    pub(super) fn rounds(
+        &mut self,
+        body: &Activity,
+        entry: Point,
+        mut round: impl FnMut(&mut Self, Point, Point),
+    ) -> Vec<Cell> {
+        let outer = std::mem::take(&mut self.completed);
+        let mut certain = Vec::new();
+        let mut build = |this: &mut Self, copies: usize| {
+            let mut head = entry;
+            if copies > 1 {
+                head = this.point("again");
+                this.perhaps(|this| round(this, entry, head));
+            }
+            this.pause(head, Pause::Required, &[]);
+            certain = this.perhaps(|this| round(this, head, head));
+        };
+        let traits = self.traits(body);
+        if traits.compensable || (traits.makes_values && traits.keeps_values) {
+            self.with_copies(Bound::RememberedRounds, build);
+        } else {
+            build(self, 1);
+        }
+        self.group_completed(outer, Undo::Rounds);
+        certain
+    }
+
+    fn traits(&self, body: &Activity) -> Traits {
+        let followed =
+            |variable: VariableId| self.slice.slots(Holder::Variable(self.member, variable)).next().is_some();
+        let brings = |payload: &Payload| match payload {
+            Payload::None => false,
+            Payload::Variable(variable) => followed(*variable),
+            Payload::Parts(parts) => parts.iter().any(|(_, variable)| followed(*variable)),
+        };
+        let initiates = |correlations: &[Correlation]| correlations.iter().any(|used| used.initiate != Initiate::No);
+        let mut traits = Traits::default();
+        descend(body, &mut |activity| {
+            for inbound in inbounds(activity) {
+                traits.makes_values |= brings(&inbound.payload);
+                traits.keeps_values |= initiates(&inbound.correlations);
+            }
+            match &activity.kind {
+                ActivityKind::Scope(scope) => traits.compensable |= scope.compensation.is_some(),
+                ActivityKind::Reply(reply) => traits.keeps_values |= initiates(&reply.correlations),
+                ActivityKind::Invoke(invoke) => {
+                    traits.makes_values |= brings(&invoke.output);
+                    traits.keeps_values |= initiates(&invoke.correlations);
+                }
+                ActivityKind::Assign(operations) => operations.iter().for_each(|operation| {
+                    if let Assignment::Copy(copy) = operation
+                        && let (Source::Selection(from), Target::Selection(to)) = (&copy.from, &copy.to)
+                        && locate(self.process, to).is_some_and(|to| followed(to.variable))
+                    {
+                        let formula = Formula::of_selection(self.process, from);
+                        let is_copy = formula.as_location().is_some();
+                        traits.keeps_values |= is_copy;
+                        traits.makes_values |= !is_copy && !self.slice.may_fold(self.member, &formula);
+                    }
+                }),
+                _ => {}
+            }
+        });
+        traits
+    }
+
+    /// Builds a loop's body, in which `continue` goes to `next` and `break` to `exit`.
+    pub(super) fn loop_body(&mut self, next: Point, exit: Point, build: impl FnOnce(&mut Self)) {
+        if !self.survey.has_jumps {
+            return build(self);
+        }
+        let arrived = self.intercept("jumped", Catcher::Loop, build);
+        self.dispatch(&arrived, |this, step, signal, _| match signal {
+            Signal::Break => drop(this.add(step.to(exit))),
+            Signal::Continue => drop(this.add(step.to(next))),
+            other => this.raise(step, other),
+        });
+    }
+
+    pub(super) fn jump(&mut self, entry: Point, exit: Point, signal: Signal) {
+        if !self.frames.iter().any(|frame| matches!(frame.catcher, Catcher::Loop)) {
+            return self.plain(entry, exit, "is in no loop");
+        }
+        let event = self.tell("");
+        self.raise(self.step(entry, "jump").told(event), signal);
+    }
+}

@@ -1,0 +1,261 @@
+//! Messages between composed processes. Each waits in a buffer, with the fields that its receiver cares about.
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use super::correlation::{Comparison, Incoming, Matching, Message, SetUse};
+use super::invoke::Response;
+use crate::bpel::Reply;
+use crate::source::QName;
+use crate::translate::bounds::{BUFFER_SIZE, Bound};
+use crate::translate::data::{Holder, Path, Slice};
+use crate::translate::deployment::{Deployment, MailboxId};
+use crate::translate::program::*;
+use crate::translate::wiring::Provider;
+use crate::wsdl::DataType;
+
+/// Room for one message.
+#[derive(Clone)]
+struct Envelope {
+    /// Names the `invoke` that sent the request, or that the response is for.
+    party: Cell,
+    /// The fault that a response stands for.
+    fault: Cell,
+    fields: Vec<(Path, Cell)>,
+    token: Token,
+}
+
+impl Envelope {
+    fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.fault])
+    }
+}
+
+struct Boxes {
+    port: PortId,
+    requests: Vec<Envelope>,
+    responses: Vec<Envelope>,
+}
+
+/// The ports and buffers that all instances share.
+#[derive(Default)]
+pub struct PostOffice {
+    ports: FxHashMap<(String, Option<usize>), PortId>,
+    boxes: Vec<Boxes>,
+}
+
+impl PostOffice {
+    pub fn open(program: &mut Program, deployment: &Deployment, slice: &Slice) -> PostOffice {
+        let mut post = PostOffice::default();
+        for (id, mailbox) in deployment.mailboxes.iter().enumerate().map(|(id, mailbox)| (MailboxId(id), mailbox)) {
+            let port = post.provider_port(program, deployment, mailbox.provider);
+            let [requests, responses] =
+                [(Holder::Request(id), "request"), (Holder::Response(id), "response")].map(|(holder, word)| {
+                    let envelope = |index| {
+                        let name = format!("{}.{word}{index}", mailbox.operation);
+                        let [party, fault] =
+                            ["party", "fault"].map(|word| program.cell(format!("{name}.{word}"), CellKind::Pinned));
+                        let fields = slice
+                            .slots(holder)
+                            .map(|(path, _)| (path.clone(), program.cell(format!("{name}{path}"), CellKind::Pinned)));
+                        let fields = fields.collect();
+                        let [operation, addressee, key] =
+                            [&mailbox.operation, &name, "anyKey"].map(|word| program.values.word(word));
+                        Envelope { party, fault, fields, token: Token { operation, addressee, key: key.into() } }
+                    };
+                    (1..=BUFFER_SIZE).map(envelope).collect::<Vec<_>>()
+                });
+            program.buffers.extend(requests.iter().map(|envelope| Buffer {
+                mailbox: id,
+                sender: envelope.party,
+                takers: Vec::new(),
+            }));
+            post.boxes.push(Boxes { port, requests, responses });
+        }
+        post
+    }
+
+    pub fn port(&mut self, program: &mut Program, name: String, member: Option<usize>) -> PortId {
+        *self.ports.entry((name, member)).or_insert_with_key(|(name, _)| program.add(Port { name: name.clone() }))
+    }
+
+    pub fn provider_port(&mut self, program: &mut Program, deployment: &Deployment, provider: Provider) -> PortId {
+        let port_type = |member: usize, link: usize| {
+            deployment.processes[member].partner_links[link].my_role.as_ref()?.port_type.as_ref()
+        };
+        let (process, own) = (deployment.processes[provider.member], port_type(provider.member, provider.link.0));
+        let offers_it = |member: &usize| {
+            (0..deployment.processes[*member].partner_links.len()).any(|link| port_type(*member, link) == own)
+        };
+        let name = own.map_or(&process[provider.link].name, |name| &name.local);
+        let is_unique = own.is_some() && (0..deployment.processes.len()).filter(offers_it).count() == 1;
+        self.port(
+            program,
+            if is_unique { name.clone() } else { format!("{name}@{}", process.name) },
+            Some(provider.member),
+        )
+    }
+
+    pub fn port_of(&self, mailbox: MailboxId) -> PortId {
+        self.boxes[mailbox.0].port
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn post_request(&mut self, step: Step, mailbox: MailboxId, message: &Message) {
+        self.remarks.bounds.extend([Bound::Buffers, Bound::ProcessInstances(self.deployment.bounds.process_instances)]);
+        let sender = self.program.values.intern(Value::Site(self.site));
+        self.post_in(
+            step,
+            mailbox,
+            &self.post.boxes[mailbox.0].requests.clone(),
+            sender.into(),
+            ValueId::NONE,
+            message,
+        );
+    }
+
+    pub(super) fn post_response(
+        &mut self,
+        step: Step,
+        mailbox: MailboxId,
+        caller: Cell,
+        reply: &Reply,
+        message: &Message,
+    ) {
+        let fault = reply.fault.as_ref().map_or(ValueId::NONE, |fault| self.fault_word(fault));
+        self.post_in(step, mailbox, &self.post.boxes[mailbox.0].responses.clone(), caller.into(), fault, message);
+    }
+
+    fn fault_word(&mut self, fault: &QName) -> ValueId {
+        self.program.values.word(&format!("fault.{}", fault.local))
+    }
+
+    /// Puts the message into the first envelope that is free.
+    fn post_in(
+        &mut self,
+        step: Step,
+        mailbox: MailboxId,
+        envelopes: &[Envelope],
+        party: Operand,
+        fault: ValueId,
+        message: &Message,
+    ) {
+        self.pause(step.from[0], Pause::Required, &[]);
+        self.program[step.from[0]].wait = Some(Wait::Room);
+        let span = self.span();
+        let origin = self.program.values.origin(OriginKind::Computed, span, "the message".into());
+        for (index, envelope) in envelopes.iter().enumerate() {
+            let earlier_are_full = Test::all(envelopes[..index].iter().map(|earlier| Test::set(earlier.party)));
+            let mut step = step.clone().when(earlier_are_full).when(Test::unset(envelope.party));
+            for (path, cell) in &envelope.fields {
+                let value = self.sent_field(message, path);
+                step = step.set(*cell, value.unwrap_or_else(|| self.program.values.symbol(origin, path).into()));
+            }
+            let step = step.set(envelope.party, party).set(envelope.fault, fault);
+            self.add(step.through(self.post.port_of(mailbox), PortAction::Put(envelope.token)));
+        }
+    }
+
+    /// Gives each field of the envelopes a cell of the current activity, in which it outlives its envelope.
+    fn unpack_into(&mut self, envelopes: &[Envelope], incoming: &mut Incoming) -> Vec<Cell> {
+        let fields = envelopes[0]
+            .fields
+            .iter()
+            .map(|(path, _)| (path.clone(), self.cell(&format!("message{path}"), CellKind::Plain)));
+        let fields: Vec<_> = fields.collect();
+        incoming.known.extend(fields.iter().map(|(path, cell)| (path.clone(), Operand::Cell(*cell))));
+        fields.into_iter().map(|(_, cell)| cell).collect()
+    }
+
+    /// Makes `step` empty the envelope, with its fields going to `cells`.
+    fn open_envelope(&self, step: Step, mailbox: MailboxId, envelope: &Envelope, cells: &[Cell]) -> Step {
+        let step = cells.iter().zip(&envelope.fields).fold(step, |step, (cell, (_, field))| step.set(*cell, *field));
+        step.set_all(envelope.cells(), ValueId::NONE)
+            .through(self.post.port_of(mailbox), PortAction::Take(envelope.token))
+    }
+
+    /// Adds to `takes` the steps that take a message whose keys fit, and gives the cell that then names its sender.
+    pub(super) fn take_request(
+        &mut self,
+        ways: &[Step],
+        mailbox: MailboxId,
+        incoming: &mut Incoming,
+        routing: &[SetUse],
+        arrived: Point,
+        takes: &mut Vec<Step>,
+    ) -> Cell {
+        let envelopes = self.post.boxes[mailbox.0].requests.clone();
+        let (cells, caller) = (self.unpack_into(&envelopes, incoming), self.cell("caller", CellKind::Plain));
+        let instances = self.deployment.instances.iter().filter(|(member, _)| *member == self.member).count();
+        let may_be_anothers = routing.is_empty() && instances > 1 && !self.deployment.mailboxes[mailbox.0].starts;
+        for (index, envelope) in envelopes.iter().enumerate() {
+            let (mut fits, mut clashes, mut guesses) = (Vec::new(), Vec::new(), Vec::new());
+            for &(set, _) in routing {
+                let (fields, status) = (self.key_fields(&incoming.message, set), self.status(set));
+                let carried = |field: Option<Path>| {
+                    Some(envelope.fields.iter().find(|(path, _)| Some(path) == field.as_ref())?.1.into())
+                };
+                let pairs: Vec<_> = fields
+                    .into_iter()
+                    .zip(self.keys(set))
+                    .filter_map(|(field, key)| Some((carried(field)?, key)))
+                    .collect();
+                let Comparison { equal, different, unknown } = Comparison::of(&pairs);
+                fits.push(Test::any([Test::unset(status), equal]));
+                clashes.push(Test::all([Test::yes(status), different]));
+                let taker = Taker { site: self.site, set: self.set_cells(set).place, keys: pairs };
+                self.program.buffers[mailbox.0 * BUFFER_SIZE + index].takers.push(taker);
+                guesses.push((self.set_cells(set).place, Test::all([Test::yes(status), unknown])));
+            }
+            for way in ways {
+                let take = Step { verb: "take", ..way.clone() }
+                    .to(arrived)
+                    .when(Test::set(envelope.party))
+                    .set(caller, envelope.party);
+                let take = self.open_envelope(take, mailbox, envelope, &cells).mark(Mark::Delivers(mailbox));
+                takes.push(take.clone().when(Test::All(fits.clone())).doubt(may_be_anothers.then_some(Doubt::Routing)));
+                for (set, unknown) in &guesses {
+                    let seen = self.observation(take.from[0], self.span(), Problem::UnsureKey { set: *set });
+                    takes.push(
+                        take.clone()
+                            .when(unknown.clone())
+                            .when(!Test::Any(clashes.clone()))
+                            .doubt(Doubt::Comparison)
+                            .mark(seen),
+                    );
+                }
+            }
+        }
+        caller
+    }
+
+    pub(super) fn collect_response(&mut self, at: Point, mailbox: MailboxId, response: &Response) {
+        self.pause(at, Pause::Required, &[]);
+        self.program[at].wait = Some(Wait::Response(mailbox));
+        let (envelopes, me) =
+            (self.post.boxes[mailbox.0].responses.clone(), self.program.values.intern(Value::Site(self.site)));
+        let mut incoming = self.response_message(response.invoke);
+        let (cells, taken) = (self.unpack_into(&envelopes, &mut incoming), self.point("taken"));
+        for envelope in &envelopes {
+            let take = self.step(at, "take").when(Test::Is(envelope.party, me));
+            self.add(self.open_envelope(
+                take.clone().to(taken).when(Test::unset(envelope.fault)),
+                mailbox,
+                envelope,
+                &cells,
+            ));
+            for fault in &self.deployment.mailboxes[mailbox.0].faults {
+                let is_this = Test::Is(envelope.fault, self.fault_word(fault));
+                let mut declared = response.invoke.channel.definition.iter().flat_map(|operation| &operation.faults);
+                let declared = declared.find(|declared| declared.name.local == fault.local);
+                let data =
+                    declared.and_then(|declared| declared.message.clone()).map_or(DataType::Unknown, DataType::Message);
+                let name = declared.map_or(fault, |declared| &declared.name).clone();
+                let step = self.open_envelope(take.clone().when(is_this), mailbox, envelope, &[]);
+                self.take_fault(step, response, Some(name), Some(data));
+            }
+        }
+        self.accept_response(taken, incoming, response, Matching::Compared("response"));
+    }
+}

@@ -1,0 +1,181 @@
+//! The cells of variables: a flag for each part that says whether it is set, and the slots that the slice asks for.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::Builder;
+use crate::bpel::VariableId;
+use crate::translate::data::{Holder, Location, Path};
+use crate::translate::program::*;
+use crate::wsdl::DataType;
+
+pub struct Slot {
+    pub path: Path,
+    pub cell: Cell,
+    /// Arithmetic on it can decide something.
+    pub counted: bool,
+}
+
+pub struct VariableCells {
+    /// One for each part, or one with no name for the whole.
+    pub flags: Vec<(Option<String>, Cell)>,
+    pub slots: Vec<Slot>,
+}
+
+impl VariableCells {
+    pub fn all(&self) -> impl Iterator<Item = Cell> {
+        self.flags.iter().map(|(_, cell)| *cell).chain(self.slots.iter().map(|slot| slot.cell))
+    }
+
+    pub fn flags_at(&self, path: &Path) -> impl Iterator<Item = &(Option<String>, Cell)> {
+        let part = path.part().filter(|part| self.flags.iter().any(|(name, _)| name.as_deref() == Some(part)));
+        self.flags.iter().filter(move |(name, _)| part.is_none() || name.as_deref() == part)
+    }
+}
+
+/// The flags that are set on every way to the activity being built. They need no check, and so mostly no place.
+#[derive(Default)]
+pub struct Certain {
+    cells: FxHashSet<Cell>,
+    order: Vec<Cell>,
+}
+
+impl Certain {
+    pub fn contains(&self, cell: Cell) -> bool {
+        self.cells.contains(&cell)
+    }
+
+    /// Whether it is news.
+    pub fn insert(&mut self, cell: Cell) -> bool {
+        let new = self.cells.insert(cell);
+        self.order.extend(new.then_some(cell));
+        new
+    }
+
+    pub fn extend(&mut self, cells: Vec<Cell>) {
+        for cell in cells {
+            self.insert(cell);
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// Builds work that may not run, and gives the flags that it would have made certain.
+    pub(super) fn perhaps(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Cell> {
+        let before = self.certain.order.len();
+        build(self);
+        let gained = self.certain.order.split_off(before);
+        for cell in &gained {
+            self.certain.cells.remove(cell);
+        }
+        gained
+    }
+
+    /// One of the alternatives runs, so what each makes certain is certain.
+    pub(super) fn keep_common(&mut self, alternatives: Vec<Vec<Cell>>) {
+        let common = alternatives.into_iter().reduce(|mut common, other| {
+            let other: FxHashSet<_> = other.into_iter().collect();
+            common.retain(|cell| other.contains(cell));
+            common
+        });
+        self.certain.extend(common.unwrap_or_default());
+    }
+
+    pub(super) fn declare_variable(&mut self, variable: VariableId) -> Rc<VariableCells> {
+        let declared = &self.process[variable];
+        let message = if let DataType::Message(name) = &declared.data_type {
+            self.process.definitions.message(name)
+        } else {
+            None
+        };
+        let parts: Vec<Option<String>> = match message {
+            // An abstract process leaves out whatever it likes, initialisations included.
+            _ if declared.external || self.process.is_abstract => Vec::new(),
+            Some(message) => message.parts.iter().map(|part| Some(part.name.clone())).collect(),
+            None => vec![None],
+        };
+        let mut cell = |suffix: String| self.program.cell(format!("{}{suffix}", declared.name), CellKind::Plain);
+        let flags = parts.into_iter().map(|part| {
+            let flag = cell(format!("{}.isSet", Path::of_part(part.as_deref())));
+            (part, flag)
+        });
+        let flags = flags.collect();
+        let slots = self.slice.slots(Holder::Variable(self.member, variable));
+        let slots = slots.map(|(path, counted)| Slot { path: path.clone(), cell: cell(path.to_string()), counted });
+        let cells = Rc::new(VariableCells { flags, slots: slots.collect() });
+        self.declared.variables.insert(variable, Rc::clone(&cells));
+        cells
+    }
+
+    pub(super) fn cells_of(&mut self, variable: VariableId) -> Rc<VariableCells> {
+        self.declared.variables.get(&variable).cloned().unwrap_or_else(|| self.declare_variable(variable))
+    }
+
+    pub(super) fn slot(&mut self, variable: VariableId, path: &Path) -> Option<Cell> {
+        let slots = &self.cells_of(variable).slots;
+        slots.binary_search_by(|slot| slot.path.cmp(path)).ok().map(|index| slots[index].cell)
+    }
+
+    /// Checks what an expression or a copy reads. A whole message may be copied while some of its parts are unset.
+    pub(super) fn require(&mut self, at: Point, reads: &[Location]) -> Point {
+        reads.iter().fold(at, |at, read| self.check_flags(at, read, false))
+    }
+
+    /// Checks a variable that is sent, and so needs every part.
+    pub(super) fn require_complete(&mut self, at: Point, variable: VariableId) -> Point {
+        self.check_flags(at, &Location::whole(variable), true)
+    }
+
+    fn check_flags(&mut self, at: Point, read: &Location, needs_all: bool) -> Point {
+        let (cells, variable) = (self.cells_of(read.variable), &self.process[read.variable]);
+        let (certain, doubtful): (Vec<_>, Vec<_>) =
+            cells.flags_at(&read.path).partition(|(_, flag)| self.certain.contains(*flag));
+        if doubtful.is_empty() || (!needs_all && !certain.is_empty()) {
+            return at;
+        }
+        let tests = doubtful.iter().map(|(_, flag)| Test::yes(*flag));
+        let ready = if needs_all || doubtful.len() == 1 { Test::all(tests) } else { Test::any(tests) };
+        let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
+        let parts = doubtful.iter().map(|(part, flag)| (name(part), *flag)).collect();
+        self.fail(
+            self.step(at, "read").when(!ready.clone()),
+            Problem::Uninitialized { parts, declaration: variable.span },
+        );
+        if matches!(ready, Test::All(_)) {
+            self.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
+        }
+        self.then(self.step(at, "read").when(ready), "checked")
+    }
+
+    /// The writes that mark a location as set.
+    pub(super) fn mark_set(&mut self, variable: VariableId, path: &Path) -> Vec<Write> {
+        let cells = self.cells_of(variable);
+        let news = cells.flags_at(path).filter(|(_, flag)| self.certain.insert(*flag));
+        news.map(|&(_, cell)| Write { cell, value: ValueId::YES.into(), copy: None }).collect()
+    }
+
+    /// The writes that give a whole variable a value, slot by slot.
+    pub(super) fn fill(
+        &mut self,
+        variable: VariableId,
+        mut value: impl FnMut(&mut Self, &Path) -> Operand,
+    ) -> Vec<Write> {
+        let mut writes = self.mark_set(variable, &Path::default());
+        for slot in &self.cells_of(variable).slots {
+            self.program[self.site].steers = true;
+            writes.push(Write { cell: slot.cell, value: value(self, &slot.path), copy: None });
+        }
+        writes
+    }
+
+    pub(super) fn fill_unknown(&mut self, variables: &[VariableId]) -> Vec<Write> {
+        let mut writes = Vec::new();
+        for &variable in variables {
+            let (span, label) = (self.span(), format!("${}", self.process[variable].name));
+            let origin = self.program.values.origin(OriginKind::Computed, span, label);
+            writes.extend(self.fill(variable, |this, path| this.program.values.symbol(origin, path).into()));
+        }
+        writes
+    }
+}

@@ -1,0 +1,260 @@
+//! The net before it is spelled out, and afterwards the map from its elements back to the process.
+//!
+//! A *point* becomes a place for a black token, a *cell* a place that always holds one value, and a *step* a
+//! transition. Patterns build a program, passes make it smaller, and step `i` of the result is transition `i`.
+
+mod meaning;
+mod step;
+mod value;
+
+use std::ops::Range;
+
+pub use meaning::*;
+pub use step::*;
+pub use value::*;
+
+use super::data::Term;
+use crate::source::Span;
+
+macro_rules! tables {
+    ($($id:ident => $field:ident: $item:ty),* $(,)?) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub usize);
+
+        impl std::ops::Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.0]
+            }
+        }
+
+        impl std::ops::IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.0]
+            }
+        }
+
+        impl Row for $item {
+            type Id = $id;
+
+            fn add_to(self, program: &mut Program) -> $id {
+                program.$field.push(self);
+                $id(program.$field.len() - 1)
+            }
+        }
+    )*};
+}
+
+/// Something that a program keeps in a table of its own.
+pub trait Row {
+    type Id;
+
+    fn add_to(self, program: &mut Program) -> Self::Id;
+}
+
+tables! {
+    StepId => steps: Step,
+    Point => points: PointInfo,
+    Cell => cells: CellInfo,
+    Region => regions: RegionInfo,
+    BlockId => blocks: Block,
+    SiteId => sites: Site,
+    EventId => events: Event,
+    CheckId => checks: Check,
+    QuestionId => questions: Question,
+    PortId => ports: Port,
+    KeyPlaceId => key_places: KeyPlace,
+    InstanceId => instances: Instance,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub steps: Vec<Step>,
+    pub cases: Vec<Cases>,
+    pub points: Vec<PointInfo>,
+    pub cells: Vec<CellInfo>,
+    pub values: Values,
+    pub regions: Vec<RegionInfo>,
+    pub blocks: Vec<Block>,
+    pub sites: Vec<Site>,
+    pub events: Vec<Event>,
+    pub checks: Vec<Check>,
+    pub questions: Vec<Question>,
+    pub ports: Vec<Port>,
+    pub key_places: Vec<KeyPlace>,
+    pub instances: Vec<Instance>,
+    pub buffers: Vec<Buffer>,
+}
+
+impl Program {
+    pub fn add<R: Row>(&mut self, row: R) -> R::Id {
+        row.add_to(self)
+    }
+
+    pub fn point(&mut self, site: SiteId, word: &'static str) -> Point {
+        self.add(PointInfo { site, word, pause: None, wait: None })
+    }
+
+    pub fn cell(&mut self, name: String, kind: CellKind) -> Cell {
+        self.add(CellInfo { name, kind })
+    }
+
+    /// The regions within `region`, itself included. Regions are numbered outside in.
+    pub fn extent(&self, region: Region) -> Range<Region> {
+        region..Region(self[region].end)
+    }
+
+    /// The branches of parallel blocks that `region` lies in, innermost first.
+    pub fn branches_around(&self, region: Region) -> impl Iterator<Item = (BlockId, Region)> + '_ {
+        std::iter::successors(Some(region), |&region| self[region].parent)
+            .filter_map(|region| Some((self[region].branch_of?, region)))
+    }
+
+    pub fn are_concurrent(&self, one: Region, other: Region) -> bool {
+        self.branches_around(one).any(|(block, branch)| {
+            self.extent(self[block].region).contains(&other) && !self.extent(branch).contains(&other)
+        })
+    }
+
+    /// Whether any of the sorted regions lies in the block but outside this branch of it.
+    pub fn has_others(&self, regions: &[Region], block: BlockId, branch: Region) -> bool {
+        let count = |Range { start, end }| {
+            regions.partition_point(|region| *region < end) - regions.partition_point(|region| *region < start)
+        };
+        count(self.extent(self[block].region)) > count(self.extent(branch))
+    }
+
+    /// The site and those around it, innermost first.
+    pub fn sites_around(&self, site: SiteId) -> impl Iterator<Item = SiteId> + '_ {
+        std::iter::successors(Some(site), |&site| self[site].parent)
+    }
+
+    pub fn instance_at(&self, site: SiteId) -> &Instance {
+        &self[self[site].instance]
+    }
+}
+
+pub struct PointInfo {
+    pub site: SiteId,
+    pub word: &'static str,
+    pub pause: Option<Pause>,
+    pub wait: Option<Wait>,
+}
+
+/// A point at which running work can be terminated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pause {
+    /// Needed only if somebody could tell that the work went on.
+    Optional,
+    /// The work might otherwise wait or loop for ever.
+    Required,
+}
+
+pub struct CellInfo {
+    pub name: String,
+    pub kind: CellKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CellKind {
+    Plain,
+    /// One of the tokens of a correlation set's place, tagged with the cell's name.
+    Key(KeyPlaceId),
+    /// Bookkeeping of the net, whose order of access no process can observe.
+    Incidental,
+    /// The checker reads it in final configurations, so it is never cleared.
+    Pinned,
+}
+
+pub struct RegionInfo {
+    pub parent: Option<Region>,
+    pub end: usize,
+    pub branch_of: Option<BlockId>,
+}
+
+/// Branches that run side by side.
+pub struct Block {
+    pub kind: BlockKind,
+    pub site: SiteId,
+    /// Holds the branches' regions and nothing else.
+    pub region: Region,
+    pub branches: Vec<Branch>,
+    /// Asks the branches to stop, with [`ValueId::TERMINATE`] or [`ValueId::HALT`].
+    pub stop: Cell,
+    /// Where control is once all branches have stopped.
+    pub aborted: Point,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BlockKind {
+    Flow,
+    /// A scope's main activity, as the first branch, and its event handlers.
+    Events {
+        alarms: bool,
+    },
+    /// The instances of a composition.
+    Processes,
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub region: Region,
+    pub start: Point,
+    pub end: Point,
+    /// Terminating it runs handlers, so every moment at which that can happen counts.
+    pub has_handlers: bool,
+}
+
+/// One test within a condition.
+pub struct Question {
+    pub term: Term,
+    pub operands: Vec<Cell>,
+}
+
+/// Gives the steps that stand for one choice of values.
+pub type Expansion = Box<dyn FnMut(&mut Values, Step, &[ValueId]) -> Vec<Step>>;
+
+/// A step that depends on the values of some cells, to be spelled out once it is known which they can hold.
+pub struct Cases {
+    pub template: Step,
+    pub cells: Vec<Cell>,
+    pub expand: Expansion,
+}
+
+/// A place that `PortType` may name.
+pub struct Port {
+    pub name: String,
+}
+
+/// A place that `CName` may name: one instance of a correlation set.
+pub struct KeyPlace {
+    pub name: String,
+    pub span: Span,
+    pub status: Cell,
+    /// A cell for each property, named after it.
+    pub keys: Vec<Cell>,
+}
+
+pub struct Instance {
+    pub member: usize,
+    pub start: Point,
+    /// Set once a start activity has taken its message.
+    pub created: Cell,
+}
+
+/// Room for one message between composed processes.
+pub struct Buffer {
+    pub mailbox: super::deployment::MailboxId,
+    /// Names the activity that sent the message, or is empty.
+    pub sender: Cell,
+    pub takers: Vec<Taker>,
+}
+
+/// An activity that takes from a buffer by the keys of one set.
+pub struct Taker {
+    pub site: SiteId,
+    pub set: KeyPlaceId,
+    /// Each field of the buffer, with the key that it must equal.
+    pub keys: Vec<(Operand, Cell)>,
+}

@@ -1,0 +1,164 @@
+//! Questions about a process's tree that the patterns need answered ahead.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::bpel::{
+    Activity, ActivityKind, Assignment, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Target, VariableId,
+};
+use crate::source::{QName, Span};
+
+/// Visits the activity and all within it.
+pub fn descend<'p>(activity: &'p Activity, visit: &mut impl FnMut(&'p Activity)) {
+    visit(activity);
+    activity.nested().into_iter().for_each(|child| descend(child, visit));
+}
+
+pub fn each_activity<'p>(scope: &'p Scope, visit: &mut impl FnMut(&'p Activity)) {
+    scope.nested().into_iter().for_each(|child| descend(child, visit));
+}
+
+pub fn contains(activity: &Activity, test: &impl Fn(&Activity) -> bool) -> bool {
+    test(activity) || activity.nested().into_iter().any(|child| contains(child, test))
+}
+
+/// The messages that the activity itself waits for.
+pub fn inbounds(activity: &Activity) -> Vec<&Inbound> {
+    match &activity.kind {
+        ActivityKind::Receive(inbound) => vec![inbound],
+        ActivityKind::Pick { messages, .. } => messages.iter().map(|(inbound, _)| inbound).collect(),
+        ActivityKind::Scope(scope) => scope.events.iter().map(|event| &event.message).collect(),
+        _ => Vec::new(),
+    }
+}
+
+pub fn all_inbounds(process: &Process) -> Vec<&Inbound> {
+    let mut all: Vec<_> = process.root.events.iter().map(|event| &event.message).collect();
+    each_activity(&process.root, &mut |activity| all.extend(inbounds(activity)));
+    all
+}
+
+pub fn is_start(activity: &Activity) -> bool {
+    inbounds(activity).iter().any(|inbound| inbound.create_instance)
+}
+
+/// The message type that the WSDL gives a reply.
+pub fn reply_message(reply: &Reply) -> Option<&QName> {
+    let operation = reply.channel.definition.as_ref()?;
+    match &reply.fault {
+        Some(fault) => operation.faults.iter().find(|declared| declared.name.local == fault.local)?.message.as_ref(),
+        None => operation.output.as_ref(),
+    }
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub start_activities: usize,
+    pub has_jumps: bool,
+    /// Those that a scope declares, as opposed to a `catch`.
+    pub scope_variables: FxHashSet<VariableId>,
+    /// Without a WSDL, a `reply` is the only sign that an operation has a response.
+    pub answered: FxHashSet<(PartnerLinkId, String)>,
+    pub endpoint_copies: FxHashMap<PartnerLinkId, Vec<Span>>,
+    /// A link that dead-path elimination makes false counts only once these are decided too (section 11.6.2).
+    pub link_prerequisites: FxHashMap<LinkId, Vec<LinkId>>,
+    /// By start tag: an activity ranks above all that it depends on. Empty where no link can affect compensation.
+    pub ranks: FxHashMap<Span, usize>,
+}
+
+impl Survey {
+    pub fn of(process: &Process) -> Survey {
+        let mut survey = Survey::default();
+        let mut compensates = false;
+        survey.scope_variables.extend(&process.root.variables);
+        each_activity(&process.root, &mut |activity| {
+            survey.start_activities += usize::from(is_start(activity));
+            match &activity.kind {
+                ActivityKind::Break | ActivityKind::Continue => survey.has_jumps = true,
+                ActivityKind::Scope(scope) => {
+                    survey.scope_variables.extend(&scope.variables);
+                    compensates |= scope.compensation.is_some();
+                }
+                ActivityKind::Reply(Reply { channel, .. }) => {
+                    survey.answered.extend(channel.partner_link.map(|link| (link, channel.operation.clone())));
+                }
+                ActivityKind::Assign(operations) => operations.iter().for_each(|operation| {
+                    if let Assignment::Copy(copy) = operation
+                        && let Target::PartnerLink(link) = copy.to
+                    {
+                        survey.endpoint_copies.entry(link).or_default().push(copy.span);
+                    }
+                }),
+                _ => {}
+            }
+        });
+        if !process.links.is_empty() {
+            let mut order = LinkOrder::default();
+            process.root.nested().into_iter().for_each(|child| order.visit(child, 1, 0));
+            survey.link_prerequisites = order.prerequisites;
+            if compensates {
+                survey.ranks = rank_activities(process);
+            }
+        }
+        survey
+    }
+}
+
+#[derive(Default)]
+struct LinkOrder {
+    flow_depths: FxHashMap<LinkId, usize>,
+    /// Links awaited on the way here, each with the depth of the innermost construct that may skip its target.
+    awaited: Vec<(LinkId, usize)>,
+    prerequisites: FxHashMap<LinkId, Vec<LinkId>>,
+}
+
+impl LinkOrder {
+    fn visit(&mut self, activity: &Activity, depth: usize, skipper: usize) {
+        self.awaited.extend(activity.targets.iter().map(|&link| (link, skipper)));
+        if let ActivityKind::Flow { links, .. } = &activity.kind {
+            self.flow_depths.extend(links.iter().map(|&link| (link, depth)));
+        }
+        let may_skip = !activity.targets.is_empty()
+            || !matches!(activity.kind, ActivityKind::Sequence(_) | ActivityKind::Flow { .. });
+        let (before, mut beside) = (self.awaited.len(), Vec::new());
+        for child in activity.nested() {
+            self.visit(child, depth + 1, if may_skip { depth } else { skipper });
+            if !matches!(activity.kind, ActivityKind::Sequence(_)) {
+                beside.extend(self.awaited.drain(before..));
+            }
+        }
+        self.awaited.extend(beside);
+        for source in &activity.sources {
+            let flow = self.flow_depths.get(&source.link).copied().unwrap_or(0);
+            if skipper > flow {
+                let skipped_with_it = self.awaited.iter().filter(|(_, skipper)| *skipper > flow);
+                self.prerequisites.insert(source.link, skipped_with_it.map(|(link, _)| *link).collect());
+            }
+        }
+    }
+}
+
+fn rank_activities(process: &Process) -> FxHashMap<Span, usize> {
+    fn visit(activity: &Activity, after: usize, links: &mut [usize], ranks: &mut FxHashMap<Span, usize>) -> usize {
+        let start = activity.targets.iter().map(|link| links[link.0]).fold(after, usize::max);
+        let in_turn = matches!(activity.kind, ActivityKind::Sequence(_));
+        let end = 1 + activity
+            .nested()
+            .into_iter()
+            .fold(start, |end, child| end.max(visit(child, if in_turn { end } else { start }, links, ranks)));
+        activity.sources.iter().for_each(|source| links[source.link.0] = end);
+        ranks.insert(activity.span, end);
+        end
+    }
+    let (mut links, mut ranks) = (vec![0; process.links.len()], FxHashMap::default());
+    // Each pass carries the ranks across at least one more link of every chain.
+    for _ in 0..=process.links.len() {
+        let before = links.clone();
+        for child in process.root.nested() {
+            visit(child, 0, &mut links, &mut ranks);
+        }
+        if before == links {
+            break;
+        }
+    }
+    ranks
+}

@@ -1,0 +1,162 @@
+//! Which of the given processes serves each partner link.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::survey::{all_inbounds, each_activity};
+use crate::bpel::{ActivityKind, PartnerLink, PartnerLinkId, Process};
+use crate::project::Endpoint;
+
+/// A process of a composition, with what its deployment descriptors and the configuration say of it.
+pub struct Member<'p> {
+    pub process: &'p Process,
+    pub endpoints: Vec<Endpoint>,
+    /// For a partner link's name, the name of the process that is to serve it.
+    pub choices: Vec<(String, String)>,
+}
+
+/// Where the calls on one partner link go.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wire {
+    pub from: String,
+    pub partner_link: String,
+    /// `None` is a well-behaved environment.
+    pub to: Option<String>,
+    pub reason: String,
+}
+
+/// A member, and one of its partner links whose own role fits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Provider {
+    pub member: usize,
+    pub link: PartnerLinkId,
+}
+
+pub struct Route {
+    pub member: usize,
+    pub link: PartnerLinkId,
+    pub chosen: Option<Provider>,
+    /// All that an assigned endpoint could name.
+    pub candidates: Vec<Provider>,
+    pub reason: String,
+}
+
+impl Route {
+    pub fn describe(&self, members: &[Member]) -> Wire {
+        let process = members[self.member].process;
+        Wire {
+            from: process.name.clone(),
+            partner_link: process[self.link].name.clone(),
+            to: self.chosen.map(|provider| members[provider.member].process.name.clone()),
+            reason: self.reason.clone(),
+        }
+    }
+}
+
+type Operations<'p> = FxHashMap<PartnerLinkId, BTreeSet<&'p str>>;
+
+/// The operations that a process calls and offers on each partner link.
+struct Usage<'p> {
+    calls: Operations<'p>,
+    offers: Operations<'p>,
+}
+
+impl<'p> Usage<'p> {
+    fn of(process: &'p Process) -> Self {
+        let mut usage = Usage { calls: Operations::default(), offers: Operations::default() };
+        each_activity(&process.root, &mut |activity| {
+            if let ActivityKind::Invoke(invoke) = &activity.kind
+                && let Some(link) = invoke.channel.partner_link
+            {
+                usage.calls.entry(link).or_default().insert(&invoke.channel.operation);
+            }
+        });
+        for inbound in all_inbounds(process) {
+            if let Some(link) = inbound.channel.partner_link {
+                usage.offers.entry(link).or_default().insert(&inbound.channel.operation);
+            }
+        }
+        usage
+    }
+}
+
+/// A route for each partner link that has a partner role or is called.
+pub fn routes(members: &[Member]) -> Vec<Route> {
+    let usage: Vec<_> = members.iter().map(|member| Usage::of(member.process)).collect();
+    let mut routes = Vec::new();
+    for (member, Member { process, .. }) in members.iter().enumerate() {
+        for (link, declared) in process.partner_links.iter().enumerate().map(|(id, link)| (PartnerLinkId(id), link)) {
+            if declared.partner_role.is_some() || usage[member].calls.contains_key(&link) {
+                let candidates = candidates(members, &usage, member, link);
+                let (chosen, reason) = choose(members, member, declared, &candidates);
+                routes.push(Route { member, link, chosen, candidates, reason });
+            }
+        }
+    }
+    routes
+}
+
+fn candidates(members: &[Member], usage: &[Usage], caller: usize, link: PartnerLinkId) -> Vec<Provider> {
+    let wanted = &members[caller].process[link];
+    let calls = usage[caller].calls.get(&link);
+    let mut found = Vec::new();
+    for (member, Member { process, .. }) in members.iter().enumerate() {
+        for (id, offered) in process.partner_links.iter().enumerate().map(|(id, link)| (PartnerLinkId(id), link)) {
+            let offers = usage[member].offers.get(&id);
+            let takes_a_call = calls.zip(offers).is_some_and(|(calls, offers)| !calls.is_disjoint(offers));
+            if (member, id) != (caller, link) && roles_fit(wanted, offered).unwrap_or(takes_a_call) {
+                found.push((Provider { member, link: id }, takes_a_call));
+            }
+        }
+    }
+    // Several processes may share a port type and each take some of its operations.
+    if found.iter().any(|(provider, takes_a_call)| *takes_a_call && provider.member != caller) {
+        found.retain(|(_, takes_a_call)| *takes_a_call);
+    }
+    found.into_iter().map(|(provider, _)| provider).collect()
+}
+
+/// `None` where the files do not say, and only the names of operations are left to go by.
+fn roles_fit(wanted: &PartnerLink, offered: &PartnerLink) -> Option<bool> {
+    let (Some(needed), Some(given)) = (&wanted.partner_role, &offered.my_role) else {
+        return (wanted.partner_role.is_some() || offered.partner_role.is_some()).then_some(false);
+    };
+    match (&needed.port_type, &given.port_type) {
+        (Some(needed), Some(given)) => Some(needed == given),
+        _ => Some(wanted.link_type.as_ref()? == offered.link_type.as_ref()? && needed.name == given.name),
+    }
+}
+
+fn choose(members: &[Member], caller: usize, link: &PartnerLink, all: &[Provider]) -> (Option<Provider>, String) {
+    let name_of = |provider: &Provider| members[provider.member].process.name.as_str();
+    if let Some((_, wish)) = members[caller].choices.iter().find(|(name, _)| *name == link.name) {
+        return match all.iter().find(|provider| name_of(provider) == wish) {
+            Some(provider) => (Some(*provider), "chosen in bpel2vpn.toml".into()),
+            None => (None, format!("bpel2vpn.toml chooses `{wish}`, but no given process of that name fits the role")),
+        };
+    }
+    let addresses = |member: usize, link: &str, provides: bool| -> Vec<&str> {
+        let ends = members[member].endpoints.iter().filter(|end| end.provides == provides && end.partner_link == link);
+        ends.map(|end| end.address.as_str()).collect()
+    };
+    let provided = |at: &Provider| addresses(at.member, &members[at.member].process[at.link].name, true);
+    let called = addresses(caller, &link.name, false);
+    let deployed: Vec<_> =
+        all.iter().filter(|at| provided(at).iter().any(|address| called.contains(address))).collect();
+    let fitting: Vec<_> = all.iter().filter(|provider| provider.member != caller).collect();
+    let (mut options, reason) = if deployed.is_empty() {
+        (fitting, "by port type and role")
+    } else {
+        (deployed, "by the deployment descriptor")
+    };
+    options.dedup_by_key(|provider| provider.member);
+    match options[..] {
+        [] => (None, "no given process serves it".into()),
+        [only] => (Some(*only), reason.into()),
+        _ => {
+            let names: Vec<_> = options.iter().map(|provider| format!("`{}`", name_of(provider))).collect();
+            (None, format!("{} could each serve it: choose one in bpel2vpn.toml", names.join(" and ")))
+        }
+    }
+}
