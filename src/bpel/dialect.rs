@@ -36,6 +36,18 @@ const WORDS_OF_1_0: &[(&str, &str)] = &[
     ("initiation", "initiate"),
 ];
 
+/// Marks in the namespaces of engines and designers that have no extensions for us to tell apart.
+const OTHER_TOOLS: &[&str] = &[
+    "eclipse.org/",
+    "intalio.com/",
+    "jboss.org/",
+    "jbpm.org/",
+    "wso2.org/",
+    "ow2.org/",
+    "ebmwebsourcing.com/",
+    "j2ee.netbeans.org/",
+];
+
 fn dialect_of(namespace: &str) -> Option<Dialect> {
     match namespace.trim_end_matches('/') {
         EXECUTABLE | ABSTRACT => Some(Dialect::V20),
@@ -71,6 +83,8 @@ pub struct Header {
     pub dialect: Dialect,
     pub vendor: Option<Vendor>,
     pub is_abstract: bool,
+    /// The file or its project shows that it is written for a particular engine.
+    pub has_engine: bool,
 }
 
 impl Header {
@@ -81,9 +95,16 @@ impl Header {
         let Some(dialect) = dialect_of(namespace).filter(|_| root.name() == "process") else {
             return Err(not_a_process(root));
         };
+        let namespaces = || root.namespaces().chain(root.value("targetNamespace"));
+        let vendor = root.namespaces().find_map(vendor_of).or_else(|| {
+            let is_of_netbeans = namespaces().any(|namespace| namespace.contains("enterprise.netbeans.org"));
+            is_of_netbeans.then_some(Vendor::OpenEsb)
+        });
+        let is_of_tool = |namespace: &str| OTHER_TOOLS.iter().any(|mark| namespace.contains(mark));
         let header = Header {
             dialect,
-            vendor: root.namespaces().find_map(vendor_of),
+            vendor,
+            has_engine: vendor.is_some() || namespaces().any(is_of_tool),
             is_abstract: namespace.starts_with(ABSTRACT) || root.value("abstractProcess") == Some("yes"),
         };
         if namespace.starts_with(VERSION_1_0) {

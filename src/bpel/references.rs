@@ -136,7 +136,13 @@ impl Process {
         };
         let of_message = exchange.message().cloned().map(DataType::Message);
         let Some(subject) = of_message.or_else(|| carrier.clone()) else { return };
-        for correlation in exchange.correlations.iter().filter(|correlation| exchange.is_covered_by(correlation)) {
+        // Without a pattern it is open which message of a request-response invoke is meant.
+        let needs_pattern = exchange.is_invoke
+            && exchange.channel.definition.as_ref().is_some_and(|operation| operation.output.is_some());
+        let applies = |correlation: &&Correlation| {
+            exchange.is_covered_by(correlation) && (correlation.pattern.is_some() || !needs_pattern)
+        };
+        for correlation in exchange.correlations.iter().filter(applies) {
             uses.extend(self[correlation.set].properties.iter().map(|property| PropertyUse {
                 property: property.clone(),
                 subject: subject.clone(),

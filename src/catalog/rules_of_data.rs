@@ -4,9 +4,9 @@ pub fn text(number: u8) -> Option<[&'static str; 3]> {
     Some(match number {
         1 => [
             "A port type has an operation that starts with an output",
-            "BPEL cannot use notification and solicit-response operations, so a port type that the process uses must \
+            "BPEL cannot use notification and solicit-response operations, so a port type that the process uses or imports must \
              have none.",
-            "Give the operation an `input` first, or move it to a port type that the process does not use.",
+            "Give the operation an `input` first, or move its port type to a file that the process does not import.",
         ],
         2 => [
             "A port type has two operations of one name",

@@ -17,7 +17,8 @@ fn is_catalog(path: &Path) -> bool {
 }
 
 pub fn is_descriptor(path: &Path) -> bool {
-    ["deploy.xml", "composite.xml", "bpel.xml", "bpel-definition.xml"].contains(&paths::name(path).as_str())
+    ["deploy.xml", "bpel-deploy.xml", "composite.xml", "bpel.xml", "bpel-definition.xml"]
+        .contains(&paths::name(path).as_str())
         || paths::has_extension(path, &["componentType", "pdd"])
         || is_catalog(path)
 }
@@ -25,7 +26,7 @@ pub fn is_descriptor(path: &Path) -> bool {
 /// The vendor whose deployment descriptor lies in the project.
 pub fn vendor(neighbourhood: &Neighbourhood) -> Option<Vendor> {
     neighbourhood.descriptors().iter().find_map(|path| match paths::name(path).as_str() {
-        "deploy.xml" => Some(Vendor::Ode),
+        "deploy.xml" | "bpel-deploy.xml" => Some(Vendor::Ode),
         "composite.xml" | "bpel.xml" => Some(Vendor::Oracle),
         _ => paths::has_extension(path, &["pdd"]).then_some(Vendor::ActiveBpel),
     })

@@ -208,7 +208,7 @@ impl<'a> Gathering<'a> {
         }
         // Where the imports cover the namespace, a neighbour's file with the same one is a stranger.
         let is_covered = definitions.imports_namespace(&name.namespace) && !definitions.may_lack(&name.namespace);
-        let farthest = if is_covered || kind.is_of_schema() { Tier::Project } else { Tier::Siblings };
+        let farthest = if is_covered || kind.is_of_schema() { Tier::Project } else { Tier::Neighbours };
         self.search(Want::Definition(kind, name.clone()), farthest, definitions);
     }
 
@@ -219,7 +219,7 @@ impl<'a> Gathering<'a> {
             self.supply_definition(Kind::Property, &used.property, definitions);
             if used.alias(definitions).is_none() {
                 let is_complete = self.header.dialect != Dialect::V11 && !definitions.lacks_wsdl();
-                let farthest = if is_complete { Tier::Project } else { Tier::Siblings };
+                let farthest = if is_complete { Tier::Project } else { Tier::Neighbours };
                 self.search(Want::Alias(used.property, used.subject), farthest, definitions);
             }
         }

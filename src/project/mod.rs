@@ -107,6 +107,7 @@ impl Loader {
 
         let neighbourhood = self.neighbourhood(input);
         header.vendor = header.vendor.or_else(|| descriptors::vendor(&neighbourhood));
+        header.has_engine |= header.vendor.is_some();
         let mut gathering = Gathering::new(&neighbourhood, header);
         let mut definitions = gathering.imported(bpel::imports(root))?;
         gathering.supply(&references, &mut definitions);
@@ -121,6 +122,7 @@ impl Loader {
             references: &references,
             imports: &gathering.found,
             process: &process,
+            has_engine: header.has_engine,
         };
         let verdict = rules::check(&subject, reading.findings, reading.has_lost_links);
         loaded.findings = verdict.findings;

@@ -28,9 +28,14 @@ const BUILD_OUTPUT: &[&str] = &["target", "build", "classes", "sca-inf", "node_m
 pub enum Tier {
     Included,
     Project,
-    Siblings,
-    Cousins,
+    /// Under the two folders above the project.
+    Neighbours,
+    /// Under the few folders above those. Only a file name and a namespace together are sought this far.
+    Far,
 }
+
+/// From the project's folder upwards.
+const LEVELS: [Tier; 6] = [Tier::Project, Tier::Neighbours, Tier::Neighbours, Tier::Far, Tier::Far, Tier::Far];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Want {
@@ -44,6 +49,8 @@ pub enum Want {
 pub struct Shelf {
     files: Vec<PathBuf>,
     by_name: FxHashMap<String, Vec<usize>>,
+    /// A bound ended the walk.
+    is_partial: bool,
 }
 
 /// Which files of a shelf supply what, each with a fingerprint of its version.
@@ -144,7 +151,17 @@ impl<'a> Neighbourhood<'a> {
         self.tiers.get_or_init(|| {
             let upwards = std::iter::successors(Some(self.project()), |folder| self.above(folder));
             let included = self.includes.iter().map(|path| (Tier::Included, path.as_path()));
-            included.chain([Tier::Project, Tier::Siblings, Tier::Cousins].into_iter().zip(upwards)).collect()
+            included.chain(LEVELS.into_iter().zip(upwards)).collect()
+        })
+    }
+
+    /// A folder that is too large to walk ends the search: those above it are larger still.
+    fn shelves(&self, farthest: Tier) -> impl Iterator<Item = (Tier, &'a Path, Arc<Shelf>)> {
+        let mut is_exhausted = false;
+        self.tiers().iter().map_while(move |&(tier, top)| {
+            let shelf = (tier <= farthest && !is_exhausted).then(|| self.shelf(top))?;
+            is_exhausted = shelf.is_partial && tier != Tier::Included;
+            Some((tier, top, shelf))
         })
     }
 
@@ -156,8 +173,7 @@ impl<'a> Neighbourhood<'a> {
             Want::Namespace(DocumentKind::Schema, _) => &[DocumentKind::Schema],
             _ => &[DocumentKind::Wsdl],
         };
-        self.tiers().iter().take_while(|(tier, _)| *tier <= farthest).find_map(|&(tier, top)| {
-            let shelf = self.shelf(top);
+        self.shelves(farthest).find_map(|(tier, top, shelf)| {
             let mut candidates = Vec::new();
             for &kind in kinds {
                 let index = self
@@ -175,8 +191,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// The nearest file with one of those lower-case names.
     pub fn search_by_name(&self, names: &[String], accept: impl Fn(&Document) -> bool) -> Option<Find> {
-        self.tiers().iter().find_map(|&(tier, top)| {
-            let shelf = self.shelf(top);
+        self.shelves(Tier::Far).find_map(|(tier, _, shelf)| {
             let paths =
                 names.iter().filter_map(|name| shelf.by_name.get(name)).flatten().map(|&at| shelf.files[at].as_path());
             let versions = paths
@@ -204,14 +219,16 @@ impl<'a> Neighbourhood<'a> {
 
     fn shelf(&self, top: &Path) -> Arc<Shelf> {
         self.store.shelves.get(top.to_owned(), || {
-            let files = if self.store.is_file(top) { vec![top.to_owned()] } else { self.files_under(top) };
+            let (files, is_partial) =
+                if self.store.is_file(top) { (vec![top.to_owned()], false) } else { self.files_under(top) };
             let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
             files.iter().enumerate().for_each(|(at, file)| by_name.entry(paths::name(file)).or_default().push(at));
-            Arc::new(Shelf { files, by_name })
+            Arc::new(Shelf { files, by_name, is_partial })
         })
     }
 
-    fn files_under(&self, top: &Path) -> Vec<PathBuf> {
+    /// With whether a bound was reached.
+    fn files_under(&self, top: &Path) -> (Vec<PathBuf>, bool) {
         let deepest = if is_catch_all(top) { 0 } else { SEARCH_DEPTH };
         let (mut files, mut entries) = (Vec::new(), 0);
         let mut pending = VecDeque::from([(top.to_owned(), 0)]);
@@ -225,8 +242,9 @@ impl<'a> Neighbourhood<'a> {
             let inner = listing.folders.iter().filter(|inner| depth < deepest && is_source(paths::name(inner)));
             pending.extend(inner.map(|inner| (inner.clone(), depth + 1)));
         }
+        let is_partial = entries >= SEARCH_ENTRIES || files.len() >= SEARCH_FILES;
         files.truncate(SEARCH_FILES);
-        files
+        (files, is_partial)
     }
 
     fn index(&self, shelf: &Shelf, kind: DocumentKind) -> Index {

@@ -18,7 +18,7 @@ pub struct Endpoint {
 pub fn endpoints(neighbourhood: &Neighbourhood, process: Element) -> Vec<Endpoint> {
     let of_descriptor = |path: &Path| {
         let read = match paths::name(path).as_str() {
-            "deploy.xml" => of_ode,
+            "deploy.xml" | "bpel-deploy.xml" => of_ode,
             "composite.xml" => of_composite,
             "bpel.xml" => of_suitcase,
             _ => return None,

@@ -48,6 +48,8 @@ fn duplicates(subject: &Subject, scope: &Scope, verdict: &mut Verdict) {
     let mut unique = |rule: u8, noun: &str, declarations: Vec<(&str, Span)>| {
         let named = declarations.into_iter().filter(|(name, _)| !name.is_empty() && *name != crate::bpel::OPAQUE);
         for ((name, again), (_, first)) in repeats(named, |(name, _)| name) {
+            // An onEvent's variables are listed last, though they stand first.
+            let (first, again) = if first.start < again.start { (first, again) } else { (again, first) };
             let (rule, by) = match subject.element(first).name() {
                 "forEach" => (76, "the forEach, as its counter"),
                 "onEvent" | "fromPart" => (86, "the onEvent"),

@@ -1,10 +1,10 @@
 //! Port types that BPEL cannot use, and definitions that conflict: rules 1, 2 and 14.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, Verdict, broken, repeats};
 use crate::finding::Severity;
-use crate::wsdl::{Content, Definition, Kind, Member, Reach};
+use crate::wsdl::{Content, Member, Reach};
 
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     port_types(subject, verdict);
@@ -22,18 +22,15 @@ fn port_types(subject: &Subject, verdict: &mut Verdict) {
                 continue;
             }
             let name = &definition.name.local;
-            for operation in port_type
-                .operations
-                .iter()
-                .filter(|operation| operation.starts_with_output && used.contains(&definition.name))
-            {
+            for operation in port_type.operations.iter().filter(|operation| operation.starts_with_output) {
                 let kind = if operation.input.is_some() { "solicit-response" } else { "notification" };
                 let finding = broken(
                     1,
                     operation.span,
                     format!("operation `{}` of port type `{name}` is a {kind}", operation.name),
                 );
-                let help = "Give it an `input` first, or move it to a port type that the process does not use.";
+                let help =
+                    "Give it an `input` first, or move its port type to a file that the process does not import.";
                 verdict.add(finding.label("starts with an output, which BPEL cannot use").help(help));
             }
             for (again, first) in repeats(&port_type.operations, |operation| &operation.name) {
@@ -51,7 +48,30 @@ fn conflicts(subject: &Subject, verdict: &mut Verdict) {
     let all = members.flat_map(|member| member.document.definitions.iter().map(move |definition| (member, definition)));
     let named = all.filter(|(_, definition)| !definition.name.namespace.is_empty());
     let mut conflicts = repeats(named, |(_, definition)| (definition.kind, &definition.name));
-    conflicts.retain(|&(one, other)| is_conflict(one, other));
+    let mut shared: FxHashMap<_, usize> = FxHashMap::default();
+    conflicts
+        .iter()
+        .for_each(|((_, again), (_, first))| *shared.entry((again.span.file, first.span.file)).or_default() += 1);
+    // Tools copy a schema into each WSDL file that needs it, and engines keep one copy. A single name that two
+    // otherwise different imports both declare is no such copy, and XML Schema forbids it.
+    conflicts.retain(|&((member, again), (first_member, first))| {
+        let is_own_import = |member: &Member| {
+            member.reach == Reach::Imported
+                && member
+                    .document
+                    .definitions
+                    .iter()
+                    .filter(|other| {
+                        other.kind.is_of_schema() == again.kind.is_of_schema()
+                            && other.name.namespace == again.name.namespace
+                    })
+                    .nth(1)
+                    .is_some()
+        };
+        let is_stray =
+            shared[&(again.span.file, first.span.file)] == 1 && is_own_import(member) && is_own_import(first_member);
+        again.fingerprint != first.fingerprint || again.redefines != first.redefines || is_stray
+    });
     let mut reported = FxHashSet::default();
     for ((member, again), (first_member, first)) in conflicts {
         if !reported.insert((again.span.file, first.span.file)) {
@@ -70,8 +90,4 @@ fn conflicts(subject: &Subject, verdict: &mut Verdict) {
         let help = "Keep one definition, and import its file wherever it is needed.";
         verdict.add(finding.label("one definition").related(first.span, "and another").help(help));
     }
-}
-
-fn is_conflict((_, one): (&Member, &Definition), (_, other): (&Member, &Definition)) -> bool {
-    one.fingerprint != other.fingerprint || one.redefines != other.redefines
 }

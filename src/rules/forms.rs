@@ -137,7 +137,7 @@ fn from_or_to<'a>(subject: &Subject<'a>, element: Element<'a>) -> Option<Finding
 
 fn without_form(subject: &Subject, element: Element, stray: Option<&str>) -> Option<Finding> {
     let tag = element.name();
-    let content = element.children().find(|child| child.name() != "documentation");
+    let content = element.children().find(|child| !bpel::is_decoration(*child));
     let (message, label, help) = match (content, stray) {
         (Some(content), _) if tag == "from" && !matches!(content.name(), "query" | "expression") => {
             ("literal XML stands in a `from` without `literal`", "read as a literal", "Wrap it in `<literal>`.")

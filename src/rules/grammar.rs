@@ -149,10 +149,22 @@ const BETWEEN: &[Row] = &[
     ("onEvent", "", "fromPart*"),
     ("assign", "", "extensibleAssign*"),
     ("compensate", "target", ""),
-    ("from", "queryLanguage header", "expression"),
-    ("to", "queryLanguage expression header", "expression"),
+    ("from", "queryLanguage", "expression"),
+    ("to", "queryLanguage expression", "expression"),
     ("catch", "faultType", ""),
     ("branches", "countCompletedBranchesOnly", ""),
+];
+
+/// ODE and its descendants add these attributes without a namespace.
+pub const OF_ODE: &[(&str, &str)] = &[
+    ("from", "header"),
+    ("to", "header"),
+    ("copy", "insertMissingToData"),
+    ("copy", "ignoreUninitializedFromVariable"),
+    ("correlationSet", "unique"),
+    ("receive", "route"),
+    ("onMessage", "route"),
+    ("onEvent", "route"),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -58,8 +58,14 @@ fn catches(subject: &Subject, scope: &Scope, verdict: &mut Verdict) {
             );
         }
     }
-    let is_comparable = |catch: &&bpel::Catch| {
-        catch.variable.map_or(catch.fault_name.is_some(), |id| process[id].data_type.reference().is_some())
+    let is_comparable = |catch: &&bpel::Catch| match catch.variable {
+        Some(id) => process[id].data_type.reference().is_some(),
+        None => {
+            catch.fault_name.is_some()
+                && ["faultMessageType", "faultElement"]
+                    .iter()
+                    .all(|name| !subject.element(catch.handler.span).has(name))
+        }
     };
     let comparable = scope.catches.iter().filter(is_comparable);
     for (again, first) in

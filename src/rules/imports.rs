@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Subject, Verdict, broken, doubted};
-use crate::bpel::{Dialect, Process, Reference, Vendor};
+use crate::bpel::{self, Dialect, Process, Reference, Vendor};
 use crate::finding::{Code, Finding, Severity};
 use crate::source::{Span, closest};
 use crate::wsdl::{self, Document, DocumentKind, Kind, Reach};
@@ -26,7 +26,7 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
     for reference in written.chain(&implied_references(subject)) {
         let finding = match process.definitions.get(reference.kind, &reference.name) {
             Some(definition) => not_imported(process, reference, definition.span),
-            None => undefined(process, reference, verdict),
+            None => undefined(subject, reference, verdict),
         };
         verdict
             .findings
@@ -114,22 +114,26 @@ fn not_imported(process: &Process, reference: &Reference, defined: Span) -> Caus
     Some((path.clone(), finding.help("Add an import for that file: not every engine looks beyond the imports.")))
 }
 
-fn undefined(process: &Process, Reference { kind, name, span }: &Reference, verdict: &mut Verdict) -> Caused {
+fn undefined(subject: &Subject, Reference { kind, name, span }: &Reference, verdict: &mut Verdict) -> Caused {
+    let process = subject.process;
     let definitions = &process.definitions;
     let (noun, namespace, local) = (kind.noun(), name.namespace.as_str(), name.local.as_str());
     let code = if process.dialect == Dialect::V11 { Code::UnresolvedName } else { Code::Rule(10) };
     let cause = format!("{noun} {{{namespace}}}{local}");
-    if namespace == wsdl::SCHEMA_NAMESPACE
-        && *kind == Kind::Type
-        && !SCHEMA_TYPES.split(' ').any(|known| known == local)
-    {
-        let help = closest(local, SCHEMA_TYPES.split(' '))
-            .map_or("Use a built-in type such as `string`.".to_owned(), |meant| format!("Did you mean `{meant}`?"));
-        let severity = if process.vendor.is_some() { Severity::Warning } else { Severity::Error };
-        let finding = Finding::new(code, severity, *span, format!("XML Schema has no type `{local}`"));
-        return Some((cause, finding.label("unknown type").help(help)));
+    let is_type = SCHEMA_TYPES.split(' ').any(|known| known == local);
+    if namespace == wsdl::SCHEMA_NAMESPACE && !(if *kind == Kind::Type { is_type } else { local == "schema" }) {
+        let help = match closest(local, SCHEMA_TYPES.split(' ')) {
+            _ if is_type => "It is a type: declare the variable with `type`.".to_owned(),
+            Some(meant) => format!("Did you mean `{meant}`?"),
+            None => "Check the name and its prefix.".to_owned(),
+        };
+        let severity = if subject.has_engine || process.is_abstract { Severity::Warning } else { Severity::Error };
+        let finding = Finding::new(code, severity, *span, format!("XML Schema has no {noun} `{local}`"));
+        return Some((cause, finding.label("not built in").help(help)));
     }
-    if wsdl::is_built_in(namespace) && kind.is_of_schema() {
+    if (wsdl::is_built_in(namespace) && kind.is_of_schema())
+        || bpel::vendor_of(namespace).is_some() && !definitions.imports_namespace(namespace)
+    {
         return None;
     }
     if definitions.may_lack(namespace) || process.is_abstract {
@@ -168,7 +172,9 @@ fn undefined(process: &Process, Reference { kind, name, span }: &Reference, verd
         (None, Some(meant)) => format!("Did you mean `{meant}`?"),
         (None, None) => "Correct the name, or import the file that defines it.".to_owned(),
     };
+    // Engines do not look at schemas until they validate.
     let is_certain = is_covered
+        && !(subject.has_engine && kind.is_of_schema())
         && !definitions.members().iter().any(|member| member.is_doubtful && member.document.namespace == namespace);
     let severity = if is_certain { Severity::Error } else { Severity::Warning };
     let finding = Finding::new(code, severity, *span, format!("{noun} `{local}` is not defined in `{namespace}`"));

@@ -153,7 +153,12 @@ impl Site<'_> {
             (own @ DataType::Element(_), Some([Part { data_type, .. }])) => own == data_type,
             _ => false,
         };
-        if fits {
+        // A type that is not defined has its own finding.
+        let definitions = &self.subject.process.definitions;
+        let is_undefined = variable.data_type.reference().is_some_and(|(kind, own)| {
+            definitions.get(kind, own).is_none() && definitions.knows_namespace(&own.namespace)
+        });
+        if fits || is_undefined {
             return None;
         }
         let (rule, attribute) = match (self.element.name(), &variable.data_type) {

@@ -5,6 +5,7 @@
 mod copies;
 mod declarations;
 mod definitions;
+mod exchanges;
 mod expressions;
 mod forms;
 mod grammar;
@@ -36,6 +37,8 @@ pub struct Subject<'a> {
     /// Its imports whose locations lead to a file.
     pub imports: &'a [(Span, Arc<Document>)],
     pub process: &'a Process,
+    /// It is written for a particular engine, which may be more lenient than the standard.
+    pub has_engine: bool,
 }
 
 #[derive(Default)]
@@ -64,7 +67,8 @@ pub fn check(subject: &Subject, findings: Vec<Finding>, has_lost_links: bool) ->
     handlers::check(subject, &outline, &mut verdict);
     links::check(subject, &outline, has_lost_links, &mut verdict);
     start::check(subject, &outline, &mut verdict);
-    verdict.findings.retain_mut(|finding| strictness::weigh(subject.process, finding));
+    exchanges::check(subject, &outline, &mut verdict);
+    verdict.findings.retain_mut(|finding| strictness::weigh(subject, finding));
     verdict
 }
 

@@ -117,7 +117,7 @@ fn uses(subject: &Subject, verdict: &mut Verdict) {
     let mut reported = FxHashSet::default();
     for used in process.property_uses() {
         let finding = match used.alias(&process.definitions) {
-            Some(alias) => unfit_alias(process, &used, alias),
+            Some(alias) => unfit_alias(process, &used, alias).or_else(|| foreign_type(process, &used, alias)),
             None => missing_alias(process, &used, &hiding, verdict),
         };
         verdict.findings.extend(finding.filter(|_| reported.insert((used.property, used.subject))));
@@ -201,4 +201,35 @@ fn unfit_alias(process: &Process, used: &PropertyUse, alias: &PropertyAlias) -> 
             .related(alias.span, "the alias");
         finding.help("Add an import for that file: not every engine looks beyond the imports.")
     })
+}
+
+/// An alias that gives the property a value of another type than its own, from a schema that the process does not
+/// import, so that the engine cannot tell whether the two fit.
+fn foreign_type(process: &Process, used: &PropertyUse, alias: &PropertyAlias) -> Option<Finding> {
+    let definitions = &process.definitions;
+    let (DataType::Message(message), AliasQuery::Whole) = (&alias.subject, &alias.query) else { return None };
+    let part = definitions.message(message)?.parts.iter().find(|part| Some(&part.name) == alias.part.as_ref())?;
+    let selected = match &part.data_type {
+        DataType::Element(name) => match &definitions.get(Kind::Element, name)?.content {
+            Content::Element { schema_type, .. } => schema_type.as_ref()?,
+            _ => return None,
+        },
+        other => other.reference()?.1,
+    };
+    let Content::Property { schema_type: Some(own), .. } = &definitions.get(Kind::Property, &alias.property)?.content
+    else {
+        return None;
+    };
+    let defined = definitions.get(Kind::Type, selected).filter(|_| selected != own && imports_everything(process))?;
+    let member = definitions.member(defined.span.file).filter(|member| member.reach != Reach::Imported)?;
+    let message = format!(
+        "property `{}` is of type `{}`, but its alias selects a `{}`, from {}, which the process does not import",
+        alias.property.local, own.local, selected.local, member.document.file.path
+    );
+    let finding = doubted(21, used.span, message).label("the two types may not fit").related(alias.span, "the alias");
+    Some(
+        finding
+            .related(defined.span, "the type that it selects")
+            .help("Give the property that type, and import its schema."),
+    )
 }

@@ -1,32 +1,32 @@
-//! How an instance starts, and how requests pair with replies: rules 15, 56, 57, 60 and 61.
-
-use rustc_hash::FxHashMap;
+//! How an instance starts: rules 15, 56 and 57.
 
 use super::graph::Graph;
 use super::outline::{Entry, Outline, begin};
-use super::{Subject, Verdict, broken, describe, doubted};
-use crate::bpel::{ActivityKind, Inbound, Initiate, PartnerLinkId, Reply};
+use super::{Subject, Verdict, broken, describe};
+use crate::bpel::{ActivityKind, Inbound, Initiate};
 use crate::finding::Finding;
 
 pub fn check(subject: &Subject, outline: &Outline, verdict: &mut Verdict) {
     let starts: Vec<usize> = outline.starts().collect();
     // Broken links and unknown elements leave the order open.
-    if verdict.is_broken && (verdict.has_unknown_element || !starts.is_empty()) {
+    if verdict.is_broken
+        && (verdict.has_unknown_element || !starts.is_empty() || outline.span(0) == subject.process.root.span)
+    {
         return;
     }
     let order = outline.order_with_links();
     if starts.is_empty() {
         verdict.findings.extend(no_start(subject, outline));
     } else {
-        verdict.findings.extend(early_activities(subject, outline, &order, &starts));
-        verdict.findings.extend(several_starts(subject, outline, &starts));
+        let early = early_activities(subject, outline, &order, &starts);
+        verdict.findings.extend(several_starts(subject, outline, &starts).filter(|_| early.is_empty()));
+        verdict.findings.extend(early);
     }
-    exchanges(subject, outline, &order, verdict);
 }
 
 fn no_start(subject: &Subject, outline: &Outline) -> Option<Finding> {
     let process = subject.process;
-    // An unknown extension, or one that waits, may be a vendor's way to start.
+    // An extension may be a vendor's way to start.
     if subject
         .xml
         .root()
@@ -86,7 +86,11 @@ fn early_activities(subject: &Subject, outline: &Outline, order: &Graph, starts:
     if !findings.is_empty() {
         return findings;
     }
-    let after_start = order.reached_from(starts.iter().map(|&at| begin(at)));
+    // A handler runs only in an instance that exists.
+    let handlers = (0..outline.nodes.len()).filter(|&at| outline.nodes[at].entry.is_recovery());
+    let handled = handlers.flat_map(|at| outline.extent(at)).flat_map(|at| &outline.nodes[at].activity.sources);
+    let released = handled.flat_map(|source| outline.targets[source.link.0].iter().copied());
+    let after_start = order.reached_from(starts.iter().copied().chain(released).map(begin));
     let beside = working.into_iter().find(|&at| after_start[begin(at)].is_none() && handler_of(at).is_none());
     let finding = beside.map(|at| {
         broken(56, outline.span(at), format!("{} can run before any start activity has its message", name(at)))
@@ -129,98 +133,4 @@ fn several_starts(subject: &Subject, outline: &Outline, starts: &[usize]) -> Opt
     }
     finding = finding.label("either message may come first");
     Some(finding.help("Write initiate=\"join\"."))
-}
-
-/// The requests and replies of one partner link and operation, each with its node.
-#[derive(Default)]
-struct Conversation<'a> {
-    requests: Vec<(usize, &'a Inbound)>,
-    replies: Vec<(usize, &'a Reply)>,
-}
-
-fn conversations<'a>(subject: &Subject<'a>, outline: &Outline<'a>) -> Vec<Conversation<'a>> {
-    let mut found: Vec<Conversation> = Vec::new();
-    let mut index: FxHashMap<(Option<PartnerLinkId>, &str), usize> = FxHashMap::default();
-    for (at, node) in outline.nodes.iter().enumerate() {
-        if let ActivityKind::Reply(reply) = &node.activity.kind {
-            let slot = *index.entry((reply.channel.partner_link, &reply.channel.operation)).or_insert(found.len());
-            found.resize_with(found.len().max(slot + 1), Conversation::default);
-            found[slot].replies.push((at, reply));
-        }
-    }
-    let events = subject.process.all_scopes().into_iter().flat_map(|scope| &scope.events);
-    let events: FxHashMap<_, _> = events.map(|event| (event.message.span, &event.message)).collect();
-    for (at, node) in outline.nodes.iter().enumerate() {
-        let event = if let Entry::Handler(_, span) = node.entry { events.get(&span).copied() } else { None };
-        for request in node.activity.awaited().into_iter().chain(event) {
-            if let Some(&slot) = index.get(&(request.channel.partner_link, request.channel.operation.as_str())) {
-                found[slot].requests.push((at, request));
-            }
-        }
-    }
-    found
-}
-
-fn exchanges(subject: &Subject, outline: &Outline, order: &Graph, verdict: &mut Verdict) {
-    // Each comparison walks the whole process. The analysis of behaviour finds what a larger one would add.
-    let mut comparisons = 0..64;
-    for conversation in conversations(subject, outline) {
-        verdict.findings.extend(split_exchange(subject, outline, &conversation));
-        let is_named = |request: &Inbound| subject.element(request.span).has("messageExchange");
-        let (named, unnamed): (Vec<_>, Vec<_>) =
-            conversation.requests.iter().partition(|(_, request)| is_named(request));
-        let is_answered_before = |request: &Inbound, other: usize| {
-            let replies = conversation.replies.iter().filter(|(_, reply)| reply.exchange == request.exchange);
-            order.reached_from(replies.map(|&(at, _)| begin(at)))[begin(other)].is_some()
-        };
-        let overlap = |&(&(one, first), &(other, second)): &(&(usize, &Inbound), &(usize, &Inbound))| {
-            let fork = outline.ancestors(one).find(|&up| outline.extent(up).contains(&other));
-            let is_choice = one == other
-                || fork.is_some_and(|up| {
-                    up != one
-                        && up != other
-                        && matches!(
-                            outline.nodes[up].activity.kind,
-                            ActivityKind::If { .. } | ActivityKind::Pick { .. }
-                        )
-                });
-            !is_choice && !is_answered_before(first, other) && !is_answered_before(second, one)
-        };
-        let pairs = unnamed.iter().flat_map(|one| named.iter().map(move |other| (one, other)));
-        if let Some(((_, unnamed), (_, named))) = pairs.take_while(|_| comparisons.next().is_some()).find(overlap) {
-            let message = format!(
-                "two requests for `{}` can be open at once, and this one names no message exchange",
-                unnamed.channel.operation
-            );
-            let finding = doubted(60, unnamed.span, message).label("paired with its reply only by default");
-            verdict.add(
-                finding
-                    .related(named.span, "the other request")
-                    .help("Declare a `messageExchange`, and name it here and on the reply."),
-            );
-        }
-    }
-}
-
-/// A reply whose exchange has the name of its request's, but is another declaration.
-fn split_exchange(subject: &Subject, outline: &Outline, conversation: &Conversation) -> Option<Finding> {
-    let process = subject.process;
-    let requested: FxHashMap<_, _> =
-        conversation.requests.iter().filter_map(|(_, request)| Some((request.exchange?, request.span))).collect();
-    conversation.replies.iter().find_map(|&(at, reply)| {
-        let own = reply.exchange.filter(|own| !requested.contains_key(own))?;
-        let (&other, &request) = requested
-            .iter()
-            .filter(|(other, _)| process[**other].name == process[own].name)
-            .min_by_key(|(other, _)| **other)?;
-        let message =
-            format!("`{}` means one message exchange at this reply, and another at its request", process[own].name);
-        let finding = broken(61, subject.attribute(outline.span(at), "messageExchange"), message)
-            .label("no request uses this one");
-        let finding = finding
-            .related(process[own].span, "the reply's")
-            .related(process[other].span, "the request's")
-            .related(request, "the request");
-        Some(finding.help("Declare it once, in a scope round both."))
-    })
 }

@@ -1,6 +1,7 @@
 //! Which rules hold for a process, and when a broken one is only a warning.
 
-use crate::bpel::{Dialect, Process, Vendor};
+use super::Subject;
+use crate::bpel::{Dialect, Vendor};
 use crate::finding::{Code, Finding, Severity};
 
 /// What 1.1 and the draft do not demand.
@@ -12,15 +13,16 @@ const ONLY_IF_EXECUTABLE: &[u8] = &[15, 16, 21, 25, 27, 32, 46, 47, 50, 56, 57, 
 
 /// Rules of form whose breach leaves the meaning plain. Engines differ in which of them they enforce.
 const LEFT_TO_THE_ENGINE: &[u8] = &[
-    1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 43, 45, 46, 47, 56, 57, 67, 78, 79, 80, 81, 82,
-    83, 90, 92, 93,
+    1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 43, 45, 46, 47, 56, 57, 61, 67, 73, 77, 78, 79,
+    80, 81, 82, 83, 89, 90, 92, 93,
 ];
 
 /// These engines check types loosely, or map parts and data objects onto each other.
-const LOOSELY_TYPED: &[u8] = &[10, 21, 34, 48, 58];
+const LOOSELY_TYPED: &[u8] = &[21, 34, 48, 58];
 
 /// Sets the severity, and says whether the finding stands at all.
-pub fn weigh(process: &Process, finding: &mut Finding) -> bool {
+pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
+    let process = subject.process;
     let among = |rules: &[u8]| matches!(finding.code, Code::Rule(number) if rules.contains(&number));
     if (process.dialect != Dialect::V20 && among(ONLY_IN_2_0)) || (process.is_abstract && among(ONLY_IF_EXECUTABLE)) {
         return false;
@@ -30,8 +32,7 @@ pub fn weigh(process: &Process, finding: &mut Finding) -> bool {
     }
     let is_left_to_engine = match process.vendor {
         Some(Vendor::Oracle | Vendor::Ibm) => among(LEFT_TO_THE_ENGINE) || among(LOOSELY_TYPED),
-        Some(_) => among(LEFT_TO_THE_ENGINE),
-        None => false,
+        _ => subject.has_engine && among(LEFT_TO_THE_ENGINE),
     };
     let mut files = std::iter::once(&finding.place).chain(&finding.related).map(|label| label.span.file);
     let doubtful = files.find_map(|file| process.definitions.member(file).filter(|member| member.is_doubtful));

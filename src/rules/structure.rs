@@ -57,20 +57,25 @@ impl<'a> Checker<'a> {
         self.verdict.add(finding.label("read as that version means it").help(help));
     }
 
+    /// A breach that leaves the rest readable. Engines that do not validate pass over it.
+    fn slip(&mut self, mut finding: Finding) {
+        if self.subject.has_engine {
+            finding.severity = Severity::Warning;
+        }
+        self.verdict.add(finding);
+    }
+
     fn attributes(&mut self, element: Element<'a>, shapes: &[&Shape]) {
         for attribute in element.attributes().filter(|attribute| attribute.namespace.is_empty()) {
             let Attribute { name, span, .. } = attribute;
-            if shapes[0].attribute(name).is_some()
-                || name == "header" && shapes.iter().any(|shape| shape.attribute(name).is_some())
-            {
+            if shapes[0].attribute(name).is_some() || grammar::OF_ODE.contains(&(element.name(), name)) {
                 self.value(element, attribute);
             } else if shapes.iter().any(|shape| shape.attribute(name).is_some()) {
                 self.foreign_form(span, format!("the attribute `{name}` on `{}`", element.name()));
             } else {
                 let meant = closest(name, shapes[0].attributes.iter().map(|item| item.name));
                 // Designers' tools put labels on everything.
-                let is_label =
-                    name == "name" && (self.subject.process.vendor.is_some() || self.subject.process.is_abstract);
+                let is_label = name == "name" && (self.subject.has_engine || self.subject.process.is_abstract);
                 if is_label
                     || meant
                         .and_then(|meant| shapes[0].attribute(meant))
@@ -129,7 +134,7 @@ impl<'a> Checker<'a> {
             let finding = finding.help(format!("Write {}.", listed(allowed.iter().copied(), "or")));
             // What was meant by anything else is anybody's guess.
             let is_plain = ["yes", "no", "true", "false"].contains(&value.to_lowercase().as_str());
-            if is_plain { self.verdict.add(finding) } else { self.verdict.refuse(finding) }
+            if is_plain { self.slip(finding) } else { self.verdict.refuse(finding) }
         }
     }
 
@@ -195,8 +200,10 @@ impl<'a> Checker<'a> {
             self.verdict.findings.retain(|note| note.code != Code::UnknownExtension || note.place.span != span);
             let finding = error(span, format!("`{}` is not in the namespace of the process", child.written_name()));
             let help = format!("Give it the prefix of `{}`.", parent.written_name());
-            self.verdict.has_unknown_element = true;
-            self.verdict.refuse(finding.label("no engine reads this as BPEL").help(help));
+            self.unreadable_child(
+                finding.label("no engine reads this as BPEL").help(help),
+                ACTIVITIES.contains(&child.name()),
+            );
         }
     }
 
@@ -215,8 +222,16 @@ impl<'a> Checker<'a> {
             true => format!("`{name}` cannot stand in `{}`", parent.name()),
             false => format!("BPEL has no element `{name}`"),
         };
+        self.unreadable_child(error(child.span(), message).label("not allowed here").help(help), takes_activity);
+    }
+
+    /// Nothing of that child is in the tree. Without an activity, the process is another one.
+    fn unreadable_child(&mut self, finding: Finding, may_be_activity: bool) {
+        if self.subject.has_engine && !may_be_activity {
+            return self.slip(finding.label("ignored"));
+        }
         self.verdict.has_unknown_element = true;
-        self.verdict.refuse(error(child.span(), message).label("not allowed here").help(help));
+        self.verdict.refuse(finding);
     }
 
     fn repeated(&mut self, parent: Element, child: Element, first: Element, item: Item) {
@@ -231,7 +246,7 @@ impl<'a> Checker<'a> {
             _ if is_list => (warning(child.span(), message), "Merge the two."),
             _ => (error(child.span(), message), "Keep one."),
         };
-        self.verdict.add(finding.label("one too many").related(first.span(), "the first").help(help));
+        self.slip(finding.label("one too many").related(first.span(), "the first").help(help));
     }
 
     /// What is required and not there. An abstract process may leave anything out.
@@ -241,14 +256,11 @@ impl<'a> Checker<'a> {
         }
         let has_child = |name| self.subject.child(element, name).is_some();
         let is_event = element.foreign_attribute("eventName").is_some();
-        for item in shape.attributes.iter().filter(|item| item.need != Need::Optional) {
-            let is_waived = match item.name {
-                "partnerLink" | "operation" => is_event,
-                name => has_child(name),
-            };
-            if !is_set(element, item.name) && !is_waived {
-                self.lacks(element, *item, format!("the attribute `{}`", item.name));
-            }
+        let is_waived = |name| if matches!(name, "partnerLink" | "operation") { is_event } else { has_child(name) };
+        let needed = shape.attributes.iter().filter(|item| item.need != Need::Optional);
+        let lacking: Vec<_> = needed.filter(|item| !is_set(element, item.name) && !is_waived(item.name)).collect();
+        if let Some(&&first) = lacking.first() {
+            self.lacks(element, first, listed(lacking.iter().map(|item| item.name), "and"));
         }
         for item in shape.children.iter().filter(|item| item.need != Need::Optional) {
             // An unknown child has its own finding, and may be the one that is missing.
@@ -286,12 +298,16 @@ impl<'a> Checker<'a> {
     }
 
     fn lacks(&mut self, element: Element, item: Item, what: String) {
+        // Oracle's designer leaves branches and assigns empty.
+        if item.need == Need::Expected && self.subject.process.vendor == Some(Vendor::Oracle) {
+            return;
+        }
         let message = format!("{} lacks {what}", describe(element));
         let misspelt = element.attributes().find(|found| closest(found.name, [item.name]).is_some());
         let help = match misspelt {
             Some(found) => format!("Did you mean `{}` by `{}`?", item.name, found.name),
             None if item.name == ACTIVITY => "Add one; `<empty/>` does nothing.".to_owned(),
-            None => "Add it.".to_owned(),
+            None => format!("Add {what}."),
         };
         let severity = if item.need == Need::Required { Severity::Error } else { Severity::Warning };
         let finding =

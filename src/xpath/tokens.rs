@@ -54,6 +54,11 @@ fn number(text: &str) -> (Token<'_>, usize) {
     let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
     let whole = digits(0);
     let length = if text[whole..].starts_with('.') { digits(whole + 1) } else { whole };
+    // An exponent is XPath 2.0, but engines take it everywhere.
+    let exponent = text[length..]
+        .strip_prefix(['e', 'E'])
+        .map(|rest| text.len() - rest.strip_prefix(['+', '-']).unwrap_or(rest).len());
+    let length = exponent.filter(|&start| digits(start) > start).map_or(length, digits);
     (Token::Number(text[..length].parse().unwrap_or(f64::NAN)), length)
 }
 

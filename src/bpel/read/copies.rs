@@ -24,6 +24,8 @@ impl<'a> Reader<'a> {
         let span = element.span();
         let from = self.child(element, "from").or_else(|| self.child(element, "opaqueFrom"));
         let from = from.map_or(Source::Unknown, |from| self.source(from));
+        // ODE skips such a copy where its source is unset.
+        let from = if is_yes(element, "ignoreUninitializedFromVariable") { Source::Unknown } else { from };
         let to = match self.child(element, "to").map(|to| (to, self.target(to))) {
             Some((_, Ok(target))) => target,
             Some((to, Err(variables))) => {
@@ -53,7 +55,8 @@ impl<'a> Reader<'a> {
             return partner_link.map_or(Source::Unknown, |partner_link| Source::Endpoint { partner_link, of_partner });
         }
         if !from.has("variable") && !from.has("expression") {
-            let holds_xml = from.children().any(|child| !matches!(child.name(), "documentation" | "expression"));
+            let holds_xml =
+                from.children().any(|child| child.name() != "expression" && !extensions::is_decoration(child));
             let is_expression = self.header.dialect != Dialect::V11 || from.has("expressionLanguage");
             if holds_xml && !(is_expression && from.has_text()) || !is_expression {
                 return Source::Literal(literal_in(from));
@@ -100,6 +103,8 @@ impl<'a> Reader<'a> {
         }
         let query = element.named("query").next().and_then(|query| self.element_expression(query));
         let query = query.or_else(|| self.attribute_expression(element, "query"));
+        // Text beside a variable has its finding; it was meant to select something within.
+        let query = query.or_else(|| element.has_text().then(|| expressions::unknown(element.content_span())));
         Some(Selection::Variable { variable, part: part.map(str::to_owned), query })
     }
 }
@@ -112,7 +117,7 @@ pub(super) fn alter_all(span: Span, variables: Vec<VariableId>) -> impl Iterator
 }
 
 fn literal_in(holder: Element) -> Literal {
-    let is_comment = |child: &Element| child.name() == "documentation" && holder.name() == "from";
+    let is_comment = |child: &Element| holder.name() == "from" && extensions::is_decoration(*child);
     match holder.children().find(|child| !is_comment(child)) {
         Some(element) => Literal::Element(literal_element(element)),
         None => Literal::Text(holder.text()),

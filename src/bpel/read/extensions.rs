@@ -37,7 +37,7 @@ fn decoration(element: Element) -> Option<&'static str> {
     found.map(|&(_, assumption)| assumption)
 }
 
-pub(super) fn is_decoration(element: Element) -> bool {
+pub fn is_decoration(element: Element) -> bool {
     decoration(element).is_some()
 }
 
@@ -53,6 +53,7 @@ impl<'a> Reader<'a> {
         match (vendor_of(namespace), element.name()) {
             (Some(Vendor::ActiveBpel), "break") => ActivityKind::Break,
             (Some(Vendor::ActiveBpel), "continue") => ActivityKind::Continue,
+            (Some(Vendor::ActiveBpel), "forEach") => self.for_each(element),
             (Some(Vendor::Oracle), "flowN") => self.flow_n(element),
             (Some(Vendor::Oracle), "call") => self.call(element),
             (Some(Vendor::Oracle), "validate") => self.validate(element),
@@ -164,6 +165,7 @@ impl<'a> Reader<'a> {
             _ => "to run the activities in it in any order and any number of times",
         };
         self.note_unknown(element, &format!("it is taken {runs}, and {effect}"));
+        self.inherited.may_lack_declarations = true;
         self.inherited.ignores_links |= inner.len() > 1 || self.child(element, "links").is_some();
         let anything = || expressions::unknown(element.span());
         let part = |reader: &Self, tag: &str, kind| Activity {

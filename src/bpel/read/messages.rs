@@ -44,6 +44,7 @@ impl<'a> Reader<'a> {
                 DataType::Unknown => input.map_or(DataType::Unknown, DataType::Message),
                 declared => declared,
             };
+            self.names.unbind(Sort::Variable, name);
             Payload::Variable(self.declare_variable(name, element.span(), data_type))
         } else {
             let mut parts = Vec::new();
@@ -52,6 +53,7 @@ impl<'a> Reader<'a> {
                 let message = input.as_ref().and_then(|input| self.definitions.message(input));
                 let found = message.and_then(|message| message.parts.iter().find(|found| found.name == part));
                 let data_type = found.map_or(DataType::Unknown, |found| found.data_type.clone());
+                self.names.unbind(Sort::Variable, name);
                 parts.push((part.to_owned(), self.declare_variable(name, item.span(), data_type)));
             }
             if parts.is_empty() { Payload::None } else { Payload::Parts(parts) }
@@ -72,7 +74,7 @@ impl<'a> Reader<'a> {
             payload,
             also_writes: self.side_writes(element),
             correlations: self.correlations(element),
-            exchange: self.resolve(Sort::Exchange, element, "messageExchange").map(ExchangeId),
+            exchange: self.exchange(element),
             create_instance,
         }
     }
@@ -82,7 +84,7 @@ impl<'a> Reader<'a> {
             channel: self.channel(element),
             payload: self.payload(element, "variable", &OUTGOING),
             correlations: self.correlations(element),
-            exchange: self.resolve(Sort::Exchange, element, "messageExchange").map(ExchangeId),
+            exchange: self.exchange(element),
             fault: fault_name(element),
         }
     }
@@ -149,7 +151,8 @@ impl<'a> Reader<'a> {
             None => format!("Add it there, or use one such as: {}.", names().take(6).collect::<Vec<_>>().join(", ")),
         };
         let message = format!("port type `{}` has no operation `{name}`", port_type.local);
-        let finding = Finding::new(Code::UnresolvedName, Severity::Error, element.span_of("operation"), message);
+        let code = if self.header.dialect == Dialect::V20 { Code::Rule(10) } else { Code::UnresolvedName };
+        let finding = Finding::new(code, Severity::Error, element.span_of("operation"), message);
         let defined = self.definitions.get(Kind::PortType, port_type)?.span;
         self.findings.push(finding.label("unknown operation").related(defined, "the port type").help(help));
         operations.operation(meant?).cloned()

@@ -12,7 +12,7 @@ mod subprocesses;
 
 use rustc_hash::FxHashSet;
 
-pub use self::extensions::is_known_extension;
+pub use self::extensions::{is_decoration, is_known_extension};
 use self::names::{Declared, Names};
 use super::*;
 use crate::finding::Finding;
@@ -93,6 +93,8 @@ struct Inherited {
     exit_on_standard_fault: bool,
     /// Within an extension that gives links a meaning of its own.
     ignores_links: bool,
+    /// Within an extension that may declare names of its own.
+    may_lack_declarations: bool,
     depth: usize,
 }
 
@@ -101,10 +103,12 @@ impl<'a> Reader<'a> {
         element.namespace() == self.root.namespace()
     }
 
-    /// The standard children of that name.
+    /// The children of that name that are standard, or of the vendor whose element the parent is.
     fn children(&self, parent: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> + use<'a> {
         let namespace = self.root.namespace();
-        parent.named(name).filter(move |child| child.namespace() == namespace)
+        parent
+            .named(name)
+            .filter(move |child| child.namespace() == namespace || child.namespace() == parent.namespace())
     }
 
     fn child(&self, parent: Element<'a>, name: &'static str) -> Option<Element<'a>> {

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::finding::{Code, Severity};
+use crate::finding::{Code, Label, Severity};
 use crate::source::{Span, closest, is_name_char};
 
 #[derive(Default)]
@@ -57,6 +57,9 @@ pub struct Names<'a> {
     pub frames: Vec<Frame<'a>>,
     /// Each `onEvent` by the variables that it declares, to explain a use outside it.
     event_variables: Option<FxHashMap<&'a str, Span>>,
+    implied_exchanges: FxHashMap<&'a str, usize>,
+    /// Where among the findings each undeclared name has its own.
+    reported: FxHashMap<(Code, String), usize>,
 }
 
 impl<'a> Names<'a> {
@@ -72,6 +75,13 @@ impl<'a> Names<'a> {
     pub fn bind(&mut self, sort: Sort, name: &'a str, index: usize) {
         if let Some(frame) = self.frames.last_mut() {
             frame.visible[sort as usize].entry(name).or_insert(index);
+        }
+    }
+
+    /// Frees the name in the innermost frame, so that the next declaration counts.
+    pub fn unbind(&mut self, sort: Sort, name: &str) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.visible[sort as usize].remove(name);
         }
     }
 
@@ -151,28 +161,33 @@ impl<'a> Reader<'a> {
                 (Sort::Link, _) => Some(65),
                 _ => None,
             };
-            self.undeclared(sort, name, element.span_of(attribute), number.map_or(Code::UnresolvedName, Code::Rule))
+            // A vendor may let its own elements bring names of their own.
+            let outer = self.inherited;
+            self.inherited.may_lack_declarations |= !self.is_standard(element);
+            let meant = self.undeclared(
+                sort,
+                name,
+                element.span_of(attribute),
+                number.map_or(Code::UnresolvedName, Code::Rule),
+            );
+            self.inherited = outer;
+            meant
         })
     }
 
     pub(super) fn undeclared(&mut self, sort: Sort, name: &str, span: Span, code: Code) -> Option<usize> {
-        let (noun, list) = sort.words();
-        // An abstract process may leave declarations out.
-        let severity = if self.header.is_abstract && sort != Sort::Link { Severity::Warning } else { Severity::Error };
-        if let Some(event) = self.event_declaring(name).filter(|_| sort == Sort::Variable) {
-            let message = format!("variable `{name}` exists only inside the onEvent that declares it");
-            let finding = Finding::new(Code::Rule(95), severity, span, message).label("used outside the handler");
-            let help = "Inside the handler, copy the data to a variable of an enclosing scope, and use that here.";
-            self.findings.push(finding.related(event, "declared here").help(help));
-            return None;
-        }
+        const MOST_LABELS: usize = 4;
         let meant = closest(name, self.names.visible(sort));
-        let help = match meant {
-            Some(meant) => format!("Did you mean `{meant}`?"),
-            None => format!("Declare it in the {list}."),
-        };
-        let finding = Finding::new(code, severity, span, format!("{noun} `{name}` is not declared"));
-        self.findings.push(finding.label("no such name is visible here").help(help));
+        let finding = self.undeclared_finding(sort, name, span, code, meant);
+        // A missing declaration is one cause, however often the name is used.
+        let first = *self.names.reported.entry((finding.code, finding.message.clone())).or_insert(self.findings.len());
+        match self.findings.get_mut(first) {
+            None => self.findings.push(finding),
+            Some(first) if first.related.len() < MOST_LABELS && first.place.span != span => {
+                first.related.push(Label { span, text: "also used here".to_owned() });
+            }
+            Some(_) => {}
+        }
         let index = self.names.find(sort, meant?)?;
         match sort {
             // A wrong guess at a variable or a link would bring findings of its own.
@@ -181,6 +196,38 @@ impl<'a> Reader<'a> {
             Sort::PartnerLink | Sort::Set | Sort::Exchange => return Some(index),
         }
         None
+    }
+
+    fn undeclared_finding(&mut self, sort: Sort, name: &str, span: Span, code: Code, meant: Option<&str>) -> Finding {
+        let (noun, list) = sort.words();
+        let may_be_omitted = self.header.is_abstract || self.inherited.may_lack_declarations;
+        let severity = if may_be_omitted && sort != Sort::Link { Severity::Warning } else { Severity::Error };
+        if let Some(event) = self.event_declaring(name).filter(|_| sort == Sort::Variable) {
+            let message = format!("variable `{name}` exists only inside the onEvent that declares it");
+            let finding = Finding::new(Code::Rule(95), severity, span, message).label("used outside the handler");
+            let help = "Inside the handler, copy the data to a variable of an enclosing scope, and use that here.";
+            return finding.related(event, "declared here").help(help);
+        }
+        let help =
+            meant.map_or_else(|| format!("Declare it in the {list}."), |meant| format!("Did you mean `{meant}`?"));
+        let finding = Finding::new(code, severity, span, format!("{noun} `{name}` is not declared"));
+        finding.label("no such name is visible here").help(help)
+    }
+
+    /// ODE, and ActiveBPEL in 1.1, take an exchange that is not declared to be the process's.
+    pub(super) fn exchange(&mut self, element: Element<'a>) -> Option<ExchangeId> {
+        if let Some(declared) = self.resolve(Sort::Exchange, element, "messageExchange") {
+            return Some(ExchangeId(declared));
+        }
+        let name =
+            given(element, "messageExchange").or_else(|| Some(element.foreign_attribute("messageExchange")?.value))?;
+        let exchanges = &mut self.declared.message_exchanges;
+        let index = *self.names.implied_exchanges.entry(name).or_insert(exchanges.len());
+        if index == exchanges.len() {
+            exchanges.push(Declaration { name: name.to_owned(), span: element.span() });
+            self.names.frames.first_mut()?.owned[Sort::Exchange as usize].push(index);
+        }
+        Some(ExchangeId(index))
     }
 
     fn event_declaring(&mut self, name: &str) -> Option<Span> {
