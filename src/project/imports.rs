@@ -123,7 +123,8 @@ impl<'a> Gathering<'a> {
     /// For an import that no location or file name resolves.
     fn make_do(&mut self, Pending { import, reach, .. }: Pending, definitions: &mut Definitions) {
         let namespace = import.namespace.as_deref().unwrap_or_default();
-        if import.location.is_none() && (namespace.is_empty() || definitions.imports_namespace(namespace)) {
+        let kind = if import.kind == ImportKind::Wsdl { Kind::Message } else { Kind::Element };
+        if import.location.is_none() && (namespace.is_empty() || definitions.imports_namespace(kind, namespace)) {
             return;
         }
         definitions.add_gap(&import);
@@ -200,6 +201,24 @@ impl<'a> Gathering<'a> {
                 _ => {}
             }
         }
+        let is_lacking = |reference: &&Reference| {
+            !reference.kind.is_of_schema() && definitions.get(reference.kind, &reference.name).is_none()
+        };
+        if let Some(lacking) = references.iter().filter(|_| self.header.dialect == Dialect::V11).find(is_lacking) {
+            self.blame_broken_neighbour(lacking.span, definitions);
+        }
+    }
+
+    /// A 1.1 process names no files, so an unreadable one beside it is the likely home of what is lacking.
+    fn blame_broken_neighbour(&mut self, span: Span, definitions: &mut Definitions) {
+        let listing = self.neighbourhood.store.list(self.neighbourhood.folder);
+        for path in listing.files.iter().filter(|path| paths::has_extension(path, &["wsdl"])) {
+            let Err(broken) = self.neighbourhood.document(path) else { continue };
+            let import =
+                Import { span, kind: ImportKind::Wsdl, namespace: None, location: Some(broken.file.path.clone()) };
+            definitions.add_gap(&import);
+            self.report_broken(&import, &broken);
+        }
     }
 
     fn supply_definition(&mut self, kind: Kind, name: &QName, definitions: &mut Definitions) {
@@ -207,7 +226,8 @@ impl<'a> Gathering<'a> {
             return;
         }
         // Where the imports cover the namespace, a neighbour's file with the same one is a stranger.
-        let is_covered = definitions.imports_namespace(&name.namespace) && !definitions.may_lack(&name.namespace);
+        let is_covered =
+            definitions.imports_namespace(kind, &name.namespace) && !definitions.may_lack(kind, &name.namespace);
         let farthest = if is_covered || kind.is_of_schema() { Tier::Project } else { Tier::Neighbours };
         self.search(Want::Definition(kind, name.clone()), farthest, definitions);
     }

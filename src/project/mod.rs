@@ -3,11 +3,15 @@
 mod archive;
 mod descriptors;
 mod discover;
+#[cfg(test)]
+pub mod fixture;
 mod imports;
 mod locate;
 mod neighbourhood;
 mod paths;
 mod store;
+#[cfg(test)]
+mod tests;
 mod wiring;
 
 use std::path::PathBuf;

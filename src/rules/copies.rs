@@ -213,8 +213,8 @@ fn may_substitute(process: &Process, source: &QName, target: &QName) -> bool {
             Some(Content::Element { substitution_group: Some(head), .. }) => name = head,
             Some(_) => return false,
             None => {
-                return definitions.may_lack(&name.namespace)
-                    || !(name.namespace.is_empty() || definitions.imports_namespace(&name.namespace));
+                return definitions.may_lack(Kind::Element, &name.namespace)
+                    || !(name.namespace.is_empty() || definitions.imports_namespace(Kind::Element, &name.namespace));
             }
         }
     }

@@ -101,7 +101,7 @@ fn not_imported(process: &Process, reference: &Reference, defined: Span) -> Caus
     let member = process.definitions.member(defined.file)?;
     if member.reach != Reach::Nearby
         || !imports_everything(process)
-        || process.definitions.may_lack(&reference.name.namespace)
+        || process.definitions.may_lack(reference.kind, &reference.name.namespace)
     {
         return None;
     }
@@ -132,11 +132,11 @@ fn undefined(subject: &Subject, Reference { kind, name, span }: &Reference, verd
         return Some((cause, finding.label("not built in").help(help)));
     }
     if (wsdl::is_built_in(namespace) && kind.is_of_schema())
-        || bpel::vendor_of(namespace).is_some() && !definitions.imports_namespace(namespace)
+        || bpel::vendor_of(namespace).is_some() && !definitions.imports_namespace(*kind, namespace)
     {
         return None;
     }
-    if definitions.may_lack(namespace) || process.is_abstract {
+    if definitions.may_lack(*kind, namespace) || process.is_abstract {
         if !kind.is_of_schema() {
             verdict.assumptions.push(format!(
                 "The WSDL for {namespace} is not at hand: its operations are taken to be as the process uses them."
@@ -144,14 +144,14 @@ fn undefined(subject: &Subject, Reference { kind, name, span }: &Reference, verd
         }
         return None;
     }
-    let is_covered = definitions.imports_namespace(namespace) && imports_everything(process);
+    let is_covered = definitions.imports_namespace(*kind, namespace) && imports_everything(process);
     let namesake = definitions
         .names(*kind)
         .take(300)
         .filter(|found| found.local == local)
         .min()
         .filter(|_| definitions.names(*kind).nth(300).is_none());
-    if !is_covered && namesake.is_none() && !definitions.knows_namespace(namespace) {
+    if !is_covered && namesake.is_none() && !definitions.knows_namespace(*kind, namespace) {
         let code = if imports_everything(process) { code } else { Code::MissingImport };
         let finding = Finding::new(
             code,

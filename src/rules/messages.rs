@@ -156,7 +156,7 @@ impl Site<'_> {
         // A type that is not defined has its own finding.
         let definitions = &self.subject.process.definitions;
         let is_undefined = variable.data_type.reference().is_some_and(|(kind, own)| {
-            definitions.get(kind, own).is_none() && definitions.knows_namespace(&own.namespace)
+            definitions.get(kind, own).is_none() && definitions.knows_namespace(kind, &own.namespace)
         });
         if fits || is_undefined {
             return None;

@@ -19,6 +19,8 @@ mod properties;
 mod start;
 mod strictness;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -35,8 +35,8 @@ pub struct Definitions {
     by_file: FxHashMap<FileId, usize>,
     by_name: FxHashMap<Kind, FxHashMap<QName, Slot>>,
     aliases: FxHashMap<QName, FxHashMap<DataType, Slot>>,
-    /// Each with whether an imported file has it, and not only a nearby one.
-    namespaces: FxHashMap<String, bool>,
+    /// Those of WSDL definitions and those of schemas, each with whether an imported file has it.
+    namespaces: [FxHashMap<String, bool>; 2],
     /// The namespaces of files that are imported but not at hand.
     gaps: FxHashSet<String>,
     lacks_wsdl: bool,
@@ -52,8 +52,9 @@ impl Definitions {
             if name.namespace.is_empty() {
                 name.namespace = adopted.to_owned();
             }
-            if self.namespaces.get(&name.namespace).is_none_or(|&was_imported| is_imported && !was_imported) {
-                self.namespaces.insert(name.namespace.clone(), is_imported);
+            let namespaces = &mut self.namespaces[usize::from(definition.kind.is_of_schema())];
+            if namespaces.get(&name.namespace).is_none_or(|&was_imported| is_imported && !was_imported) {
+                namespaces.insert(name.namespace.clone(), is_imported);
             }
             self.by_name.entry(definition.kind).or_default().entry(name).or_insert((at, item));
         }
@@ -112,21 +113,22 @@ impl Definitions {
         })
     }
 
-    /// Whether imported files define something in that namespace.
-    pub fn imports_namespace(&self, namespace: &str) -> bool {
-        self.namespaces.get(namespace) == Some(&true)
+    /// Whether imported files define something in that namespace: in a schema or in WSDL, as `kind` is.
+    pub fn imports_namespace(&self, kind: Kind, namespace: &str) -> bool {
+        self.namespaces[usize::from(kind.is_of_schema())].get(namespace) == Some(&true)
     }
 
     /// Whether any of the files does.
-    pub fn knows_namespace(&self, namespace: &str) -> bool {
-        self.namespaces.contains_key(namespace)
+    pub fn knows_namespace(&self, kind: Kind, namespace: &str) -> bool {
+        self.namespaces[usize::from(kind.is_of_schema())].contains_key(namespace)
     }
 
     /// Whether a file that is imported but not at hand may define names in that namespace.
-    pub fn may_lack(&self, namespace: &str) -> bool {
+    pub fn may_lack(&self, kind: Kind, namespace: &str) -> bool {
+        let may_import_more = if kind.is_of_schema() { !self.gaps.is_empty() } else { self.lacks_wsdl };
         self.gaps.contains(namespace)
             || self.gaps.contains("")
-            || (!self.gaps.is_empty() && !self.imports_namespace(namespace))
+            || (may_import_more && !self.imports_namespace(kind, namespace))
     }
 
     /// Whether a WSDL file is imported but not at hand. Any of them may hold an alias.

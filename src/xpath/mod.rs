@@ -2,6 +2,8 @@
 
 mod parser;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod walk;
 

@@ -9,6 +9,8 @@ mod messages;
 mod names;
 mod scopes;
 mod subprocesses;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashSet;
 
