@@ -49,8 +49,12 @@ pub fn check(subject: &Subject, outline: &Outline, verdict: &mut Verdict) {
         let is_named = |request: &Inbound| subject.element(request.span).has("messageExchange");
         let (named, unnamed): (Vec<_>, Vec<_>) =
             conversation.requests.iter().partition(|(_, request)| is_named(request));
-        let is_answered_before = |request: &Inbound, other: usize| {
-            let replies = conversation.replies.iter().filter(|(_, reply)| reply.exchange == request.exchange);
+        let is_answered_before = |own: usize, request: &Inbound, other: usize| {
+            let later = order.reached_from([begin(own)]);
+            let replies = conversation
+                .replies
+                .iter()
+                .filter(|&&(at, reply)| reply.exchange == request.exchange && later[begin(at)].is_some());
             order.reached_from(replies.map(|&(at, _)| begin(at)))[begin(other)].is_some()
         };
         let overlap = |&(&(one, first), &(other, second)): &(&(usize, &Inbound), &(usize, &Inbound))| {
@@ -64,7 +68,7 @@ pub fn check(subject: &Subject, outline: &Outline, verdict: &mut Verdict) {
                             ActivityKind::If { .. } | ActivityKind::Pick { .. }
                         )
                 });
-            !is_choice && !is_answered_before(first, other) && !is_answered_before(second, one)
+            !is_choice && !is_answered_before(one, first, other) && !is_answered_before(other, second, one)
         };
         let pairs = unnamed.iter().flat_map(|one| named.iter().map(move |other| (one, other)));
         if let Some(((_, unnamed), (_, named))) = pairs.take_while(|_| comparisons.next().is_some()).find(overlap) {

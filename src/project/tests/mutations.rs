@@ -6,7 +6,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
-const RICH: &str = r#"<flow><links><link name="a"/><link name="b"/></links>
+const RICH: &str = r#"<reply partnerLink="client" operation="buy" variable="bill"/>
+<flow><links><link name="a"/><link name="b"/></links>
   <scope name="größe" isolated="yes"><sources><source linkName="a"/></sources>
     <messageExchanges><messageExchange name="m"/></messageExchanges>
     <faultHandlers><catch faultName="s:soldOut" faultVariable="why" faultElement="s:item"><rethrow/></catch>
