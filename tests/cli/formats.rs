@@ -114,7 +114,7 @@ fn the_diagram_has_every_activity_and_link_and_no_two_activities_overlap() {
         })
         .collect();
     let names: Vec<_> = boxes.iter().map(|(name, ..)| *name).collect();
-    let expected = "take weigh wrap label seal askDepot unpack onMessage noted onAlarm giveUp onAlarm remind takeBack \
+    let expected = "take weigh wrap label seal askDepot unpack packed noted onAlarm giveUp onAlarm remind takeBack \
                     rethrow pause hideOrder answer";
     assert_eq!(names.join(" "), expected);
     for (index, (name, across, down)) in boxes.iter().enumerate() {

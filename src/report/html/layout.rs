@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::shapes::{Block, Form, GAP, Shape, fit};
-use crate::bpel::{Activity, ActivityKind, Channel, Expression, Handler, Inbound, Process, Scope, Timer};
+use crate::bpel::{Activity, ActivityKind, Channel, Correlation, Expression, Handler, Inbound, Process, Scope, Timer};
 use crate::source::Span;
 
-const TEXT_WIDTH: i32 = 168;
+const TEXT_WIDTH: i32 = 184;
 /// Between the rows of a flow that links put in order.
 const ROW_GAP: i32 = 40;
 
@@ -15,7 +15,7 @@ pub fn lay_out(process: &Process, marked: &[usize]) -> Block {
     let layout = Layout { process, marked };
     let dot = |form| Block::of(Shape { form, width: 18, height: 18, ..Shape::default() });
     let body = Block::sequence(vec![dot(Form::Start), layout.activity(&process.root.body), dot(Form::End)]);
-    let frame = shape("process", "scope", format!("process {}", process.name), process.root.span, usize::MAX);
+    let frame = shape("scope", "scope", format!("process {}", process.name), process.root.span, usize::MAX);
     body.with_aside(layout.handlers(&process.root)).framed(frame, false)
 }
 
@@ -33,10 +33,27 @@ fn leaf(shape: Shape, detail: &str) -> Block {
 }
 
 fn condition(text: String, expression: Option<&Expression>) -> Block {
-    let (title, width) = fit(&text, 10, TEXT_WIDTH + 24);
+    let (title, width) = fit(&abridge(&text), 10, TEXT_WIDTH + 40);
     let extent = expression.map_or(0..0, |expression| expression.span.start..expression.span.end);
     let (form, width, head_end) = (Form::Condition, width + 20, extent.end);
     Block::of(Shape { form, title, tooltip: text, width, height: 22, extent, head_end, ..Shape::default() })
+}
+
+/// Writes 1.1's `bpws:getVariableData('order', 'body', '/a/b')` as `order.body/a/b`, or it would fill the label.
+fn abridge(condition: &str) -> String {
+    let mut pieces = condition.split("getVariableData(");
+    let mut short = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let Some((arguments, rest)) = piece.split_once(')') else { return condition.to_owned() };
+        short.truncate(short.trim_end_matches(|c: char| c.is_alphanumeric() || c == ':').len());
+        for (index, argument) in arguments.split(',').enumerate() {
+            let argument = argument.trim().trim_matches(['\'', '"']);
+            short += if index == 0 || argument.starts_with('/') { "" } else { "." };
+            short += argument;
+        }
+        short += rest;
+    }
+    short
 }
 
 fn test(keyword: &str, expression: &Expression) -> Block {
@@ -60,35 +77,34 @@ impl Layout<'_> {
             sources: activity.sources.iter().map(|source| (source.link, source.condition.is_some())).collect(),
             ..shape(family, icon, title, activity.span, activity.extent.end)
         };
-        let simple = |family, icon, detail: &str, keyed| {
+        let simple = |family, icon, detail: &str| {
             let tag = if name.is_some() { &activity.tag } else { "" };
-            let title = name.unwrap_or(&activity.tag).to_owned();
-            leaf(Shape { keyed, ..base(family, icon, title) }, format!("{tag} {detail}").trim())
+            leaf(base(family, icon, name.unwrap_or(&activity.tag).to_owned()), format!("{tag} {detail}").trim())
+        };
+        let message = |family, icon, channel: &Channel, correlations: &[Correlation]| {
+            let title = name.unwrap_or(&channel.operation);
+            let operation = if title == channel.operation { "" } else { &channel.operation };
+            let detail = format!("{} {operation}{}", activity.tag, self.partner(channel));
+            leaf(Shape { keyed: !correlations.is_empty(), ..base(family, icon, title.to_owned()) }, &detail)
         };
         let frame = |family, icon, content: Block| {
             content.framed(base(family, icon, format!("{} {}", activity.tag, name.unwrap_or_default())), true)
         };
         let guarded = |guard: Block, body: &Activity| Block::sequence(vec![guard, self.activity(body)]);
         match &activity.kind {
-            ActivityKind::Receive(receive) => {
-                simple("message", "receive", &self.channel(&receive.channel), !receive.correlations.is_empty())
-            }
-            ActivityKind::Reply(reply) => {
-                simple("message", "reply", &self.channel(&reply.channel), !reply.correlations.is_empty())
-            }
-            ActivityKind::Invoke(invoke) => {
-                simple("call", "invoke", &self.channel(&invoke.channel), !invoke.correlations.is_empty())
-            }
-            ActivityKind::Assign(_) => simple("data", "assign", "", false),
-            ActivityKind::Validate(_) => simple("data", "validate", "", false),
-            ActivityKind::Throw { fault, .. } => simple("fault", "fault", &fault.local, false),
-            ActivityKind::Rethrow => simple("fault", "fault", "", false),
-            ActivityKind::Exit | ActivityKind::Break => simple("fault", "exit", "", false),
-            ActivityKind::Continue => simple("plain", "loop", "", false),
-            ActivityKind::Wait(wait) => simple("event", "clock", &timer(wait), false),
-            ActivityKind::Empty => simple("plain", "empty", "", false),
-            ActivityKind::Opaque(_) => simple("plain", "opaque", "", false),
-            ActivityKind::Compensate { target } => simple("undo", "undo", target.as_deref().unwrap_or_default(), false),
+            ActivityKind::Receive(receive) => message("message", "receive", &receive.channel, &receive.correlations),
+            ActivityKind::Reply(reply) => message("message", "reply", &reply.channel, &reply.correlations),
+            ActivityKind::Invoke(invoke) => message("call", "invoke", &invoke.channel, &invoke.correlations),
+            ActivityKind::Assign(_) => simple("data", "assign", ""),
+            ActivityKind::Validate(_) => simple("data", "validate", ""),
+            ActivityKind::Throw { fault, .. } => simple("fault", "fault", &fault.local),
+            ActivityKind::Rethrow => simple("fault", "fault", ""),
+            ActivityKind::Exit | ActivityKind::Break => simple("fault", "exit", ""),
+            ActivityKind::Continue => simple("plain", "loop", ""),
+            ActivityKind::Wait(wait) => simple("event", "clock", &timer(wait)),
+            ActivityKind::Empty => simple("plain", "empty", ""),
+            ActivityKind::Opaque(_) => simple("plain", "opaque", ""),
+            ActivityKind::Compensate { target } => simple("undo", "undo", target.as_deref().unwrap_or_default()),
             ActivityKind::Sequence(steps) => {
                 let content = Block::sequence(steps.iter().map(|step| self.activity(step)).collect());
                 let is_marked = self.marked.iter().any(|at| (activity.span.start..activity.span.end).contains(at));
@@ -148,16 +164,16 @@ impl Layout<'_> {
         }
     }
 
-    fn channel(&self, channel: &Channel) -> String {
-        match channel.partner_link {
-            Some(link) => format!("{} · {}", channel.operation, self.process[link].name),
-            None => channel.operation.clone(),
-        }
+    fn partner(&self, channel: &Channel) -> String {
+        channel.partner_link.map(|link| format!(" · {}", self.process[link].name)).unwrap_or_default()
     }
 
     fn inbound(&self, tag: &str, message: &Inbound, body: &Activity) -> Block {
-        let head = shape("message", "receive", tag.to_owned(), message.span, body.extent.start);
-        leaf(Shape { keyed: !message.correlations.is_empty(), ..head }, &self.channel(&message.channel))
+        let head = shape("message", "receive", message.channel.operation.clone(), message.span, body.extent.start);
+        leaf(
+            Shape { keyed: !message.correlations.is_empty(), ..head },
+            &format!("{tag}{}", self.partner(&message.channel)),
+        )
     }
 
     fn handlers(&self, scope: &Scope) -> Vec<Block> {
@@ -244,4 +260,13 @@ fn in_rows(blocks: Vec<Block>, before: &[Vec<usize>]) -> Block {
     }
     all.axis = all.width / 2;
     all
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn calls_of_get_variable_data_are_abridged() {
+        let condition = "if bpws:getVariableData('order', 'body','/a/b') > getVariableData(\"limit\")";
+        assert_eq!(super::abridge(condition), "if order.body/a/b > limit");
+    }
 }

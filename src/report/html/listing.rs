@@ -80,6 +80,8 @@ impl Listing {
                 rows.push((number, rest));
             }
         }
+        // The break that ends the last line starts no row.
+        rows.pop_if(|(number, bytes)| *number > 1 && bytes.start == file.text.len());
         Listing { stretches: stretches(&file.text), file, rows }
     }
 

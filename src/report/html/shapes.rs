@@ -179,23 +179,28 @@ impl Block {
     }
 }
 
-/// The text, cut to `room` pixels, and its width. The reader's font is not known, so a wide one is assumed.
+/// The text and its width in pixels. If it needs more than `room`, it loses its middle: names differ at their ends.
 pub fn fit(text: &str, font_size: i32, room: i32) -> (String, i32) {
-    let (mut kept, mut hundredths) = (String::new(), 0);
-    for c in one_line(text).split_whitespace().collect::<Vec<_>>().join(" ").chars() {
-        hundredths += font_size
-            * match c {
-                'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | '\'' | ' ' | '·' => 32,
-                'f' | 'r' | 't' | '(' | ')' | '/' | '-' => 42,
-                'm' | 'w' | 'M' | 'W' | '=' | '<' | '>' | '\u{2000}'.. => 98,
-                'A'..='Z' => 72,
-                _ => 63,
-            };
-        if hundredths > room * 100 {
-            kept.pop();
-            return (kept + "…", room);
-        }
-        kept.push(c);
+    // In hundredths of a pixel. The reader's font is not known, so a wide one is assumed.
+    let width = |c: char| match c {
+        'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | '\'' | ' ' | '·' => 32 * font_size,
+        'f' | 'r' | 't' | '(' | ')' | '/' | '-' => 42 * font_size,
+        'm' | 'w' | 'M' | 'W' | '=' | '<' | '>' | '\u{2000}'.. => 100 * font_size,
+        'A'..='Z' => 72 * font_size,
+        _ => 63 * font_size,
+    };
+    let within = |characters: &mut dyn Iterator<Item = &char>, mut left: i32| {
+        let fits = |c: &&char| {
+            left -= width(**c);
+            left >= 0
+        };
+        characters.take_while(fits).count()
+    };
+    let all: Vec<_> = one_line(text).split_whitespace().collect::<Vec<_>>().join(" ").chars().collect();
+    if within(&mut all.iter(), room * 100) == all.len() {
+        return (all.iter().collect(), all.into_iter().map(width).sum::<i32>() / 100);
     }
-    (kept, hundredths / 100)
+    let half = (room * 100 - width('…')) / 2;
+    let (head, tail) = (within(&mut all.iter(), half), within(&mut all.iter().rev(), half));
+    (all[..head].iter().chain(&['…']).chain(&all[all.len() - tail..]).collect(), room)
 }
