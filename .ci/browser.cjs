@@ -45,7 +45,7 @@ async function stepThrough(page, witness) {
     assert.equal(await page.innerText("#stepper .position"), `Step ${index + 1} of ${witness.length}`);
     const row = page.locator("#stepper .row.current").first();
     assert.equal(await row.getAttribute("data-n"), String(step.line));
-    assert.equal(await row.textContent(), fs.readFileSync(step.file, "utf8").split("\n")[step.line - 1]);
+    assert.equal(await row.textContent(), fs.readFileSync(step.file, "utf8").split("\n")[step.line - 1].trimStart());
     assert.ok((await inSight(row)) && (await inSight(page.locator("#stepper .node.current"))));
     const held = await page.innerText("#stepper .state .holds");
     const values = Object.values(step.sets).flatMap(Object.values);

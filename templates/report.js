@@ -23,13 +23,7 @@ function point(panes, { rows, node }) {
   const shape = panes.querySelector(`.node[data-node="${node}"]`) ?? all(".node[data-rows]", panes).findLast(covers);
   for (const element of [...listed, shape]) element?.classList.add("current");
   if (shape) centre(shape.closest(".pane"), shape, true);
-  if (listed.length > 0) {
-    const pane = listed[0].closest(".pane");
-    centre(pane, listed[0], false);
-    // Deeply indented XML would start beyond the right edge.
-    const indent = (listed[0].firstElementChild?.getBoundingClientRect().left ?? 0) - listed[0].getBoundingClientRect().left;
-    pane.scrollLeft = indent > pane.clientWidth / 2 ? indent - 60 : 0;
-  }
+  if (listed.length > 0) centre(listed[0].closest(".pane"), listed[0], false);
 }
 
 /** Shows the start of a diagram that is wider than its pane, or its first finding. */
@@ -101,6 +95,7 @@ function borrow(process) {
   all(".visited, .current", stage).forEach((element) => element.classList.remove("visited", "current"));
   lender?.append(...stage.children);
   lender = document.querySelector(`#p${process} .panes`);
+  stage.style.cssText = lender?.style.cssText ?? "";
   stage.append(...(lender?.children ?? []));
 }
 
@@ -120,9 +115,9 @@ function go(index) {
   stepper.querySelector("[data-move='-1']").ariaDisabled = position === 0;
   stepper.querySelector("[data-move='1']").ariaDisabled = position === steps.length - 1;
   stepper.querySelector(".spoken").textContent = step.querySelector(".told p").textContent;
-  stepper.querySelector(".state h3").textContent = `Correlation sets of ${step.dataset.name} after this step`;
+  stepper.querySelector(".state h3").textContent = `Keys that ${step.dataset.name} now holds`;
   const keys = all(".holds .key", step).map((key) => key.cloneNode(true));
-  stepper.querySelector(".state .holds").replaceChildren(...(keys.length > 0 ? keys : ["None holds a key."]));
+  stepper.querySelector(".state .holds").replaceChildren(...(keys.length > 0 ? keys : ["None: no correlation set is initiated."]));
 }
 
 function play(finding, index) {
@@ -132,7 +127,6 @@ function play(finding, index) {
   list.replaceChildren(...steps.map((step) => {
     const item = document.createElement("li");
     item.append(...all(".count, .told p", step).map((part) => part.cloneNode(true)));
-    all("a", item).forEach((link) => link.replaceWith(link.textContent));
     return item;
   }));
   stepper.showModal();

@@ -1,5 +1,7 @@
 //! The human format: each finding on its XML with the run that leads to it, then a summary.
 
+use std::collections::BTreeSet;
+
 use anstyle::{AnsiColor, Style};
 use textwrap::core::display_width;
 
@@ -155,6 +157,9 @@ impl Page<'_> {
             }
             self.wrap("", 2, &format!("{total} {}; {}.", words::verdicts(run), words::tally(run.tally())));
         }
+        if run.composed {
+            self.joint_analysis();
+        }
         if let Some(hint) = words::compose_hint(run) {
             self.wrap("", 0, &one_line(&hint));
         }
@@ -181,13 +186,28 @@ impl Page<'_> {
         self.field("links created", &words::links(&analysis.links.created));
         self.field("links broken", &words::links(&analysis.links.broken));
         self.field("links kept", &words::links(&analysis.links.kept));
-        self.field("state space", &words::state_space(analysis));
-        let lists =
-            [("bounds", &analysis.bounds), ("assumed", &analysis.assumptions), ("not checked", &analysis.not_checked)];
-        for (name, sentences) in lists {
-            for (index, sentence) in sentences.iter().enumerate() {
-                self.field(if index == 0 { name } else { "" }, sentence);
-            }
+        if !self.run.composed {
+            self.field("state space", &words::state_space(analysis));
+            self.fields("bounds", &analysis.bounds);
+        }
+        self.fields("assumed", &analysis.assumptions);
+        self.fields("not checked", &analysis.not_checked);
+    }
+
+    /// What the processes of a composition share.
+    fn joint_analysis(&mut self) {
+        let analyses = || self.run.processes.iter().filter_map(|checked| checked.analysis.as_ref());
+        let Some(largest) = analyses().max_by_key(|analysis| (!analysis.complete, analysis.configurations)) else {
+            return;
+        };
+        let bounds: BTreeSet<_> = analyses().flat_map(|analysis| &analysis.bounds).collect();
+        self.field("state space", &words::state_space(largest));
+        self.fields("bounds", bounds);
+    }
+
+    fn fields<'s>(&mut self, name: &str, sentences: impl IntoIterator<Item = &'s String>) {
+        for (index, sentence) in sentences.into_iter().enumerate() {
+            self.field(if index == 0 { name } else { "" }, sentence);
         }
     }
 

@@ -50,6 +50,16 @@ pub fn count(value: usize, noun: &str) -> String {
     format!("{} {noun}{ending}", number(value))
 }
 
+/// With a capital first letter, unless the first word is a name such as `onMessage`.
+pub fn capitalised(text: &str) -> String {
+    match text.split_once(' ') {
+        Some((word, _)) if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()) => {
+            text[..1].to_uppercase() + &text[1..]
+        }
+        _ => text.to_owned(),
+    }
+}
+
 /// `1 error, 2 notes, 3 suppressed`.
 pub fn tally(tally: Tally) -> String {
     let kinds = [(tally.errors, "error"), (tally.warnings, "warning"), (tally.notes, "note")];

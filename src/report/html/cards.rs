@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Library;
@@ -24,7 +23,7 @@ pub struct Card<'a> {
     code: String,
     title: &'static str,
     explanation: [&'static str; 2],
-    message: &'a str,
+    message: String,
     help: &'a str,
     target: Target,
     excerpts: Vec<Excerpt>,
@@ -62,7 +61,6 @@ struct Step<'a> {
     target: Target,
     chart: chart::Row,
     sets: Vec<Held>,
-    sets_changed: bool,
 }
 
 pub fn labels(finding: &Finding) -> impl Iterator<Item = (&Label, Mark)> {
@@ -74,7 +72,6 @@ impl<'a> Card<'a> {
         let run = library.run;
         let witness = &finding.witness;
         let chart = Chart::new(witness, |name| run.composed && run.processes.iter().any(|other| other.title() == name));
-        let mut last_held = FxHashMap::default();
         let steps = witness.iter().zip(chart.rows).zip(1..).map(|((step, chart), number)| Step {
             number,
             text: &step.text,
@@ -83,7 +80,6 @@ impl<'a> Card<'a> {
             target: Target::new(step.span, library),
             chart,
             sets: chart::held(&step.sets),
-            sets_changed: last_held.insert(&step.process, &step.sets) != Some(&step.sets),
         });
         let entry = catalog::entry(finding.code);
         Card {
@@ -92,7 +88,7 @@ impl<'a> Card<'a> {
             code: finding.code.to_string(),
             title: entry.title,
             explanation: [entry.explanation, entry.mend],
-            message: &finding.message,
+            message: words::capitalised(&finding.message),
             help: &finding.help,
             target: Target::new(finding.place.span, library),
             excerpts: excerpts(finding, library),

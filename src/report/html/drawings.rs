@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use crate::net::{self, Net};
-use crate::report::words;
+use crate::report::{net_analysis, words};
 
 /// Laying out a larger net would take longer than all the rest of the report.
 const MAX_NODES: usize = 400;
+/// A larger graph cannot be read.
+const MAX_CONFIGURATIONS: usize = 80;
 
 #[derive(Serialize)]
 pub struct Drawings {
@@ -23,7 +25,7 @@ impl Drawings {
         Drawings {
             size: format!("{} and {}", words::count(places, "place"), words::count(transitions, "transition")),
             net: draw.then(|| net::render(net, net::Format::Svg).ok()).flatten().map(|svg| image(&svg)),
-            graph: None,
+            graph: draw.then(|| net_analysis::graph_svg(net, MAX_CONFIGURATIONS)).flatten().map(|svg| image(&svg)),
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::source::{SourceFile, Span};
 const MAX_ROW_BYTES: usize = 400;
 /// An excerpt marks no more rows than this for one label.
 const MAX_MARKED_ROWS: usize = 8;
+const BLANKS: [char; 2] = [' ', '\t'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,6 +28,8 @@ enum Syntax {
 pub struct Row {
     /// `None` where the row continues a line.
     line: Option<usize>,
+    /// In columns. The page indents by a margin, so that a wrapped line stays in its place.
+    indent: usize,
     pieces: Vec<Piece>,
     /// The labels whose last row this is.
     notes: Vec<Note>,
@@ -50,6 +53,7 @@ pub enum Mark {
 
 #[derive(Serialize)]
 struct Note {
+    indent: usize,
     text: String,
     mark: Mark,
 }
@@ -101,18 +105,28 @@ impl Listing {
     }
 
     pub fn excerpt(&self, labels: &[(&Label, Mark)]) -> Vec<Row> {
-        let around = |rows: Range<usize>| rows.start.saturating_sub(1)..(rows.end + 1).min(self.rows.len());
+        let around = |rows: Range<usize>| {
+            let has_text = |&index: &usize| index < self.rows.len() && self.indent(index).is_some();
+            let (before, after) = (rows.start.checked_sub(1).filter(has_text), Some(rows.end).filter(has_text));
+            before.into_iter().chain(rows).chain(after)
+        };
         let mut shown: Vec<_> = labels.iter().flat_map(|(label, _)| around(self.rows_of(label.span))).collect();
         shown.sort_unstable();
         shown.dedup();
         let mut rows = Vec::new();
         for block in shown.chunk_by(|a, b| a + 1 == *b) {
-            let indent = |&index: &usize| self.file.text[self.rows[index].1.clone()].find(|c| c != ' ' && c != '\t');
-            let margin = block.iter().filter_map(indent).min().unwrap_or(0);
+            let margin = block.iter().filter_map(|&index| self.indent(index)).min().unwrap_or(0);
             for &index in block {
-                let ending = labels.iter().filter(|(label, _)| self.rows_of(label.span).end == index + 1);
-                let notes = ending.filter(|(label, _)| !label.text.is_empty());
-                let notes = notes.map(|&(label, mark)| Note { text: label.text.clone(), mark }).collect();
+                let note = |&(label, mark): &(&Label, Mark)| {
+                    let marked = self.rows_of(label.span);
+                    let indent = self.indent(marked.start).unwrap_or(0).saturating_sub(margin);
+                    (marked.end == index + 1 && !label.text.is_empty()).then(|| Note {
+                        indent,
+                        text: label.text.clone(),
+                        mark,
+                    })
+                };
+                let notes = labels.iter().filter_map(note).collect();
                 let after_gap = index == block[0] && !rows.is_empty();
                 let line = Some(self.rows[index].0);
                 rows.push(Row { line, notes, after_gap, ..self.row(index, margin, labels) });
@@ -121,14 +135,21 @@ impl Listing {
         rows
     }
 
+    /// `None` for a blank row.
+    fn indent(&self, index: usize) -> Option<usize> {
+        let row = &self.file.text[self.rows[index].1.clone()];
+        let blanks = &row[..row.find(|c| !BLANKS.contains(&c))?];
+        Some(blanks.len() + blanks.matches('\t').count())
+    }
+
     fn row(&self, index: usize, margin: usize, labels: &[(&Label, Mark)]) -> Row {
         let (number, ref bytes) = self.rows[index];
         let text = &self.file.text;
-        let content = bytes.end - text[bytes.clone()].trim_start().len();
-        let spans = labels.iter().map(|&(label, mark)| (label.span.start.max(content)..label.span.end, mark));
+        let content = bytes.end - text[bytes.clone()].trim_start_matches(BLANKS).len();
+        let spans = labels.iter().map(|&(label, mark)| (label.span.start..label.span.end, mark));
         let spans: Vec<_> = spans.filter(|(span, _)| span.start < bytes.end && bytes.start < span.end).collect();
         let mut pieces = Vec::new();
-        let mut at = (bytes.start + margin).min(bytes.end);
+        let mut at = content;
         while at < bytes.end {
             let (stretch_end, syntax) = self.stretches[self.stretches.partition_point(|&(end, _)| end <= at)];
             let edges = spans.iter().flat_map(|(span, _)| [span.start, span.end]).filter(|&edge| edge > at);
@@ -138,7 +159,8 @@ impl Listing {
             at = end;
         }
         let continues = index > 0 && self.rows[index - 1].0 == number;
-        Row { line: (!continues).then_some(number), pieces, notes: Vec::new(), after_gap: false }
+        let indent = self.indent(index).unwrap_or(0).saturating_sub(margin);
+        Row { line: (!continues).then_some(number), indent, pieces, notes: Vec::new(), after_gap: false }
     }
 }
 
@@ -199,7 +221,7 @@ mod tests {
 
         #[test]
         fn every_character_of_any_text_is_shown_once(text in r#"([<>/"'?! é中a]|<!--|-->|<!\[CDATA\[|\]\]>){0,400}\n?"#) {
-            prop_assert_eq!(shown(&text).concat(), text.replace('\n', ""));
+            prop_assert_eq!(shown(&text).concat().replace(' ', ""), text.replace([' ', '\n'], ""));
         }
     }
 }
