@@ -13,9 +13,11 @@ function centre(pane, element, sideways) {
   if (sideways) pane.scrollLeft += inner.left - outer.left - Math.max((pane.clientWidth - inner.width) / 2, 12);
 }
 
+const unmark = (panes) => all(".current", panes).forEach((element) => element.classList.remove("current"));
+
 /** Highlights rows of the XML and a node of the diagram. Without `node`, the one that starts on those rows. */
 function point(panes, { rows, node }) {
-  all(".current", panes).forEach((element) => element.classList.remove("current"));
+  unmark(panes);
   if (rows === undefined) return;
   const [first, end] = rows.split(" ").map(Number);
   const listed = all(".source .row", panes).slice(first, end);
@@ -29,14 +31,15 @@ function point(panes, { rows, node }) {
 /** Shows the start of a diagram that is wider than its pane, or its first finding. */
 function frameDiagram(pane) {
   const subject = pane.querySelector(".node.found:not([data-node='0'])") ?? pane.querySelector(".start");
-  if (subject.dataset.rows) point(pane.parentElement, subject.dataset);
-  else centre(pane, subject, true);
+  point(pane.parentElement, subject.dataset);
+  unmark(pane.parentElement);
+  centre(pane, subject, true);
 }
 
 const firstSight = new IntersectionObserver((entries) => {
   for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
     firstSight.unobserve(target);
-    if (!target.querySelector(".current") && !target.parentElement.querySelector(":target")) frameDiagram(target);
+    if (!target.parentElement.querySelector(".current") && !target.parentElement.querySelector(":target")) frameDiagram(target);
   }
 }, { rootMargin: "100%" });
 all(".picture").forEach((pane) => firstSight.observe(pane));
@@ -92,7 +95,8 @@ let lender = null;
 
 function borrow(process) {
   if (lender?.closest(".process").id === `p${process}`) return;
-  all(".visited, .current", stage).forEach((element) => element.classList.remove("visited", "current"));
+  unmark(stage);
+  all(".visited", stage).forEach((node) => node.classList.remove("visited"));
   lender?.append(...stage.children);
   lender = document.querySelector(`#p${process} .panes`);
   stage.style.cssText = lender?.style.cssText ?? "";

@@ -61,9 +61,9 @@ struct Pin {
 impl Diagram {
     /// `findings` are numbered, and the gravest comes first.
     pub fn new(process: &Process, findings: &[(usize, &Finding)], listing: &Listing) -> Self {
-        let marked: Vec<_> = findings.iter().map(|(_, finding)| finding.place.span.start).collect();
-        let block = lay_out(process, &marked);
         let file = process.root.span.file;
+        let places = findings.iter().map(|(_, finding)| finding.place.span).filter(|span| span.file == file);
+        let block = lay_out(process, &places.map(|span| span.start).collect::<Vec<_>>());
         let (arrows, lines): (Vec<_>, Vec<_>) = block.lines.iter().partition(|line| line.arrow);
         let node = |shape: Shape| {
             let head = Span { file, start: shape.extent.start, end: shape.head_end };

@@ -109,9 +109,11 @@ struct Section<'a> {
 }
 
 pub fn render(run: &Run) -> Result<String, Error> {
-    let numbered = number(run);
+    let mut order: Vec<_> = (0..run.processes.len()).collect();
+    order.sort_by_key(|&at| Reverse((run.processes[at].verdict, run.processes[at].tally().warnings > 0)));
+    let numbered = number(run, &order);
     let library = Library::new(run, &numbered);
-    let sections = run.processes.iter().enumerate().map(|(at, checked)| section(at, checked, &numbered[at], &library));
+    let sections = order.iter().map(|&at| section(at, &run.processes[at], &numbered[at], &library));
     let (verdict, tally) = (run.verdict(), run.tally());
     let page = Page {
         version: env!("CARGO_PKG_VERSION"),
@@ -164,15 +166,16 @@ fn escape(value: &str, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&value.as_bytes()[written..])
 }
 
-/// The findings of each process, gravest first, numbered through the whole report.
-fn number(run: &Run) -> Vec<Vec<(usize, &Finding)>> {
+/// The findings of each process, gravest first, numbered through the processes in the page's `order`.
+fn number<'a>(run: &'a Run, order: &[usize]) -> Vec<Vec<(usize, &'a Finding)>> {
     let mut numbers = 1..;
-    let of_each = run.processes.iter().map(|checked| {
-        let mut findings: Vec<_> = checked.findings.iter().collect();
+    let mut numbered = vec![Vec::new(); order.len()];
+    for &at in order {
+        let mut findings: Vec<_> = run.processes[at].findings.iter().collect();
         findings.sort_by_key(|finding| Reverse(finding.severity));
-        findings.into_iter().zip(numbers.by_ref()).map(|(finding, number)| (number, finding)).collect()
-    });
-    of_each.collect()
+        numbered[at].extend(findings.into_iter().zip(numbers.by_ref()).map(|(finding, number)| (number, finding)));
+    }
+    numbered
 }
 
 impl<'a> Library<'a> {
@@ -184,7 +187,9 @@ impl<'a> Library<'a> {
         for file in run.processes.iter().map(|checked| checked.file).chain(marked.map(|span| span.file)) {
             listings.entry(file).or_insert_with(|| Listing::new(run.sources().get(file)));
         }
-        let diagrams = run.processes.iter().zip(numbered).map(|(checked, findings)| {
+        let diagrams = run.processes.iter().zip(numbered).map(|(checked, own)| {
+            // A joint finding has related places in other processes.
+            let findings = if run.composed { &numbered.concat() } else { own };
             checked.process.as_ref().map(|process| Diagram::new(process, findings, &listings[&checked.file]))
         });
         let process_of = run.processes.iter().enumerate().map(|(index, checked)| (checked.file, index)).collect();
@@ -204,7 +209,7 @@ fn section<'a>(
     let places: Vec<_> = places.filter(|(label, _)| label.span.file == checked.file).collect();
     let is_listed = listing.len() <= MAX_LISTED_ROWS && !listing.file.text.is_empty();
     // The processes of a composition share one net.
-    let first_net = run.processes.iter().position(|other| other.net.is_some());
+    let first_net = run.composed.then(|| run.processes.iter().position(|other| other.net.is_some())).flatten();
     let net = checked.net.as_ref().filter(|_| !run.composed || first_net == Some(index));
     Section {
         index,
