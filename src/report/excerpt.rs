@@ -12,7 +12,7 @@ use miette::{
     SourceSpan, SpanContents, ThemeStyles,
 };
 
-use super::Look;
+use super::{Look, has_excerpt};
 use super::text::{one_line, visible};
 use crate::finding::{Finding, Label};
 use crate::source::{Position, SourceFile, Sources};
@@ -31,6 +31,8 @@ pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
     marks[0].primary = true;
     marks.sort_by(|a, b| (&a.file.path, a.start).cmp(&(&b.file.path, b.start)));
 
+    let digits = |line: usize| line.to_string().len();
+    let widest = marks.iter().map(|mark| digits(mark.last_line)).max().unwrap_or(0);
     let mut groups: Vec<Vec<Mark>> = Vec::new();
     for mark in marks {
         match groups.last_mut() {
@@ -47,12 +49,13 @@ pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
     for group in groups {
         let excerpt = Excerpt::new(&group, width);
         let mut drawn = String::new();
-        if excerpt.text.trim().is_empty() || handler.render_report(&mut drawn, &excerpt).is_err() {
+        if !has_excerpt(finding) || excerpt.text.trim().is_empty() || handler.render_report(&mut drawn, &excerpt).is_err() {
             out += &format!("  at {}:{}:{}\n", excerpt.path, excerpt.focus.line, excerpt.focus.column);
             continue;
         }
         // The first line is miette's heading, and the finding has its own.
-        out.extend(drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]));
+        let indent = " ".repeat(widest - digits(excerpt.lines.end - 1));
+        out.extend(drawn.lines().skip(1).flat_map(|line| [&indent, line.trim_end(), "\n"]));
     }
     out
 }

@@ -13,6 +13,7 @@ pub mod words;
 use serde::Serialize;
 
 use crate::Error;
+use crate::finding::{Code, Finding};
 use crate::pipeline::Run;
 use crate::source::{Sources, Span};
 
@@ -83,6 +84,11 @@ impl Place {
         let position = file.position(span.start);
         Place { file: file.path.clone(), line: position.line, column: position.column }
     }
+}
+
+/// A limit concerns the whole process, and its start tag would only show namespaces.
+fn has_excerpt(finding: &Finding) -> bool {
+    finding.code != Code::AnalysisIncomplete || !finding.related.is_empty()
 }
 
 /// The last part of a path.

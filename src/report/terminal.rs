@@ -20,6 +20,9 @@ const CYAN: Style = AnsiColor::Cyan.on_default().bold();
 
 /// A run of more steps than this is shown without its uneventful middle.
 const MAX_STEPS: usize = 20;
+/// A longer list of assumptions is cut.
+const MAX_SENTENCES: usize = 6;
+const FIELD_WIDTH: usize = 15;
 
 pub fn render(run: &Run, look: Look) -> String {
     let mut page = Page { run, look, out: String::new() };
@@ -176,7 +179,7 @@ impl Page<'_> {
     }
 
     fn field(&mut self, name: &str, value: &str) {
-        self.hang(&format!("  {}", pad(&self.paint(DIM, name), 15)), &one_line(value));
+        self.hang(&format!("  {}", pad(&self.paint(DIM, name), FIELD_WIDTH)), &one_line(value));
     }
 
     fn analysis(&mut self, analysis: &Analysis) {
@@ -202,12 +205,20 @@ impl Page<'_> {
         };
         let bounds: BTreeSet<_> = analyses().flat_map(|analysis| &analysis.bounds).collect();
         self.field("state space", &words::state_space(largest));
-        self.fields("bounds", bounds);
+        self.fields("bounds", &Vec::from_iter(bounds));
     }
 
-    fn fields<'s>(&mut self, name: &str, sentences: impl IntoIterator<Item = &'s String>) {
-        for (index, sentence) in sentences.into_iter().enumerate() {
-            self.field(if index == 0 { name } else { "" }, sentence);
+    fn fields(&mut self, name: &str, sentences: &[impl AsRef<str>]) {
+        if let [only] = sentences {
+            return self.field(name, only.as_ref());
+        }
+        let all = sentences.len() <= MAX_SENTENCES + 1 || self.look.detail == Detail::Verbose;
+        for (index, sentence) in sentences.iter().enumerate().take_while(|&(index, _)| all || index < MAX_SENTENCES) {
+            let name = self.paint(DIM, if index == 0 { name } else { "" });
+            self.hang(&format!("  {}- ", pad(&name, FIELD_WIDTH)), &one_line(sentence.as_ref()));
+        }
+        if !all {
+            self.field("", &format!("and {} more (--verbose shows them)", sentences.len() - MAX_SENTENCES));
         }
     }
 

@@ -30,7 +30,7 @@ fn a_bad_file_does_not_stop_the_others() {
 fn a_batch_has_one_summary() {
     let ran = mixed().run("Broken.bpel Echo.bpel Faulty.bpel Missing.bpel");
     assert_eq!(ran.err, "");
-    insta::assert_snapshot!(ran.out.replace("(os error 2)", ""));
+    insta::assert_snapshot!(ran.out);
 }
 
 #[test]

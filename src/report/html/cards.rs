@@ -9,7 +9,7 @@ use super::chart::{self, Chart, Held};
 use super::listing::{Mark, Row};
 use crate::catalog;
 use crate::finding::{Finding, Label};
-use crate::report::{Place, file_name, words};
+use crate::report::{Place, file_name, has_excerpt, words};
 use crate::source::Span;
 
 /// A longer run is shown from its end, with the rest folded away.
@@ -24,7 +24,7 @@ pub struct Card<'a> {
     title: &'static str,
     explanation: [&'static str; 2],
     message: String,
-    help: &'a str,
+    help: String,
     target: Target,
     excerpts: Vec<Excerpt>,
     lanes: Vec<chart::Lane>,
@@ -89,9 +89,9 @@ impl<'a> Card<'a> {
             title: entry.title,
             explanation: [entry.explanation, entry.mend],
             message: words::capitalised(&finding.message),
-            help: &finding.help,
+            help: words::capitalised(&finding.help),
             target: Target::new(finding.place.span, library),
-            excerpts: excerpts(finding, library),
+            excerpts: if has_excerpt(finding) { excerpts(finding, library) } else { Vec::new() },
             lanes: chart.lanes,
             steps: steps.collect(),
             folded: if witness.len() > MAX_OPEN_STEPS { witness.len() - LAST_STEPS } else { 0 },
