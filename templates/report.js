@@ -9,7 +9,7 @@ all(".scripted").forEach((control) => (control.hidden = false));
 /** Scrolls one pane, and not the page, so that `element` is in its middle; or its top, if it is too large. */
 function centre(pane, element, sideways) {
   const [outer, inner] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
-  pane.scrollTop += inner.top - outer.top - Math.max((pane.clientHeight - inner.height) / 2, 12);
+  pane.scrollTop += inner.top - outer.top - Math.max((pane.clientHeight - inner.height) / 2, 0);
   if (sideways) pane.scrollLeft += inner.left - outer.left - Math.max((pane.clientWidth - inner.width) / 2, 12);
 }
 

@@ -12,8 +12,8 @@ use miette::{
     SourceSpan, SpanContents, ThemeStyles,
 };
 
-use super::{Look, has_excerpt};
 use super::text::{one_line, visible};
+use super::{Look, has_excerpt};
 use crate::finding::{Finding, Label};
 use crate::source::{Position, SourceFile, Sources};
 
@@ -49,7 +49,10 @@ pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
     for group in groups {
         let excerpt = Excerpt::new(&group, width);
         let mut drawn = String::new();
-        if !has_excerpt(finding) || excerpt.text.trim().is_empty() || handler.render_report(&mut drawn, &excerpt).is_err() {
+        if !has_excerpt(finding)
+            || excerpt.text.trim().is_empty()
+            || handler.render_report(&mut drawn, &excerpt).is_err()
+        {
             out += &format!("  at {}:{}:{}\n", excerpt.path, excerpt.focus.line, excerpt.focus.column);
             continue;
         }
