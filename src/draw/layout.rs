@@ -103,6 +103,7 @@ fn options(nodes: usize) -> LayoutOptions {
     options.spacing.dummy_gap = 16.0;
     options.spacing.compound_padding = 12.0;
     options.spacing.compound_header = 14.0;
+    options.labels.reservation = graphlay::LabelReservation::Always;
     options.limits.max_dummies = Some(MAX_WAYPOINTS);
     if nodes > 150 {
         options.effort = Effort::Fast;

@@ -90,10 +90,20 @@ impl Diagram {
     }
 }
 
-/// Breaks a text into lines of about `width` characters at its spaces, and cuts it short after `most` lines.
+/// Breaks a text into lines of about `width` characters and cuts it short after `most` lines. A line ends inside
+/// brackets only if what they hold is too long for one.
 pub fn wrapped(text: &str, width: usize, most: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ').filter(|word| !word.is_empty()) {
+    let mut depth = 0;
+    let phrases = text.split(|character| {
+        depth += i32::from(matches!(character, '(' | '{')) - i32::from(matches!(character, ')' | '}'));
+        character == ' ' && depth <= 0
+    });
+    let words = phrases.flat_map(|phrase| {
+        let is_long = phrase.chars().count() > width;
+        phrase.split(move |character| character == ' ' && is_long)
+    });
+    for word in words.filter(|word| !word.is_empty()) {
         match lines.last_mut() {
             Some(line) if line.chars().count() + word.chars().count() < width => line.extend([" ", word]),
             _ => lines.push(word.to_owned()),

@@ -13,7 +13,7 @@ use crate::net::tests::{net, seeded};
 use crate::net::{Net, TransitionId};
 
 /// The plain firing rule is slow, so larger graphs are only compared between the real searches.
-const SMALL: usize = 120;
+const SMALL: usize = 80;
 
 fn state(net: &Net, space: &StateSpace, id: StateId) -> State {
     let Configuration { marking, gamma, made } = space.configuration(id);

@@ -12,7 +12,7 @@ use crate::net::firing::{Change, Effect, Fact, Program, unfold};
 use crate::net::{Constant, Net, Notation, TransitionId, legible};
 
 const MAX_TRANSITIONS: usize = 500_000;
-const MAX_BYTES: usize = 128 << 20;
+const MAX_BYTES: usize = 64 << 20;
 /// About a hundred million attempts at a binding.
 const MAX_PULSES: usize = 100_000;
 

@@ -39,9 +39,15 @@ pub fn state_diagram(net: &Net, space: &StateSpace, listing: Listing) -> Diagram
         Listing::Graph => {
             diagram.nodes.extend(states(space).map(node));
             for from in states(space) {
-                diagram
-                    .arrows
-                    .extend(space.edges_from(from).map(|(firing, to, _)| arrow(from.index(), to.index(), &firing)));
+                for (firing, to, _) in space.edges_from(from) {
+                    // The label of an arrow from a node to itself would lie across the node.
+                    if to == from {
+                        let line = format!("↻ {}", notation.firing(&firing));
+                        diagram.nodes[from.index()].details.extend(wrapped(&line, LINE_LENGTH, 3));
+                    } else {
+                        diagram.arrows.push(arrow(from.index(), to.index(), &firing));
+                    }
+                }
             }
             diagram.mark_loops([StateId::INITIAL.index()]);
         }
