@@ -2,12 +2,12 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use super::full;
+use super::{full, search};
 use crate::explore::meter::Meter;
 use crate::explore::walk::Manner;
 use crate::explore::*;
 use crate::net::firing::OMEGA;
-use crate::net::tests::generate::{any_net, threaded};
+use crate::net::tests::generate::{any_net, racing, threaded};
 use crate::net::tests::reference::{self, Graph, State};
 use crate::net::tests::{net, seeded};
 use crate::net::{Net, TransitionId};
@@ -99,6 +99,13 @@ proptest! {
             assert_is_the_graph(&net, &explorer.cover(&search, meter), &graph);
             assert_agrees(&net, &explorer.search(&search), &graph);
             assert_agrees(&net, &explorer.search(&Search { reduce: true, ..search }), &graph);
+        }
+    }
+
+    #[test]
+    fn reduction_keeps_the_outcome_of_every_race(texts in prop::collection::vec(racing(), 4)) {
+        for net in texts.iter().map(|text| net(text)) {
+            assert_agrees(&net, &search(&net, true), &Graph::new(&net, &[], usize::MAX));
         }
     }
 

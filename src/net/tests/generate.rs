@@ -33,8 +33,30 @@ pub fn threaded() -> impl Strategy<Value = String> {
     rolled(threaded_net)
 }
 
+/// A few one-shot transitions whose order matters in the ways that a reduction is likely to miss.
+pub fn racing() -> impl Strategy<Value = String> {
+    const ACTIONS: [&str; 9] = [
+        "in names: I;out names: I;link +I",
+        "in names: I;out names: I;link -I",
+        "in I: none",
+        "out left: a",
+        "out left: b",
+        "out right: a",
+        "in left: X;out kept: X",
+        "in left: X;in right: X;in flag: eps",
+        "in flag: eps",
+    ];
+    let transition =
+        |(index, action)| format!("place go{index}/1 = eps;transition t{index} {{;in go{index}: eps;{action};}};");
+    let actions = prop::collection::vec(prop::sample::select(&ACTIONS[..]), 2..6);
+    (actions, prop::sample::select(&["none", "b", "c"][..])).prop_map(move |(actions, left)| {
+        let transitions: String = actions.into_iter().enumerate().map(transition).collect();
+        format!("vars I X;place names/1 = kept;place kept/1;place flag/1 = eps;place left/1 = {left};place right/1 = b;{transitions}")
+    })
+}
+
 pub fn any_net() -> impl Strategy<Value = String> {
-    prop_oneof![tangled(), threaded()]
+    prop_oneof![tangled(), threaded(), racing()]
 }
 
 const PLACES: [(&str, usize); 5] = [("p", 1), ("q", 1), ("r", 2), ("s", 1), ("u", 1)];
