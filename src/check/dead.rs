@@ -99,17 +99,17 @@ fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
     let parent = site.parent.unwrap_or(id);
     let (nearest, why, help) = match site.previous {
         _ if coverage.entered.contains(&site.span) => {
-            (id, "it is always skipped".to_owned(), "change the conditions that skip it, or remove it")
+            (id, "it is always skipped".to_owned(), "Change the conditions that skip it, or remove it.")
         }
         Some(previous) => (
             previous,
             format!("{} before it never completes", program[previous].label),
-            "move it before that activity, or remove it",
+            "Move it before that activity, or remove it.",
         ),
         None => (
             parent,
             format!("{} never chooses it", program[parent].label),
-            "change the condition that leads to it, or remove it",
+            "Change the condition that leads to it, or remove it.",
         ),
     };
     let way_in = program[nearest]

@@ -65,7 +65,6 @@ fn ceiling(exploration: &Exploration, check: &Check) -> Severity {
 struct Passes {
     points: FxHashSet<(Point, SiteId)>,
     answered: FxHashSet<Cell>,
-    written: FxHashSet<Cell>,
 }
 
 impl Passes {
@@ -82,9 +81,6 @@ impl Passes {
             passes.answered.extend(
                 step.marks.iter().filter_map(|mark| if let Mark::Answers(cell) = mark { Some(*cell) } else { None }),
             );
-            passes
-                .written
-                .extend(step.writes.iter().filter(|write| write.value != ValueId::NONE.into()).map(|write| write.cell));
         }
         passes
     }
@@ -105,9 +101,9 @@ impl Passes {
         let in_catch_all = program.sites_around(check.site).any(|site| program[site].kind == SiteKind::CatchAll);
         in_catch_all
             && match &check.problem {
-                Problem::Uninitialized { parts, .. } => parts.iter().all(|(_, flag)| self.written.contains(flag)),
-                Problem::MissingRequest { request, .. } => self.written.contains(request),
-                Problem::NotInitiated { set } => self.written.contains(&program[*set].status),
+                Problem::Uninitialized { parts, .. } => parts.iter().all(|(_, flag)| program[*flag].is_written),
+                Problem::MissingRequest { request, .. } => program[*request].is_written,
+                Problem::NotInitiated { set } => program[program[*set].status].is_written,
                 Problem::Reinitiated { .. } | Problem::WrongValue { .. } | Problem::ConflictingRequest { .. } => true,
                 _ => false,
             }

@@ -70,7 +70,7 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
             format!("once {label} has begun no run can leave it, and {ending}{caveat}"),
         )
         .label("its condition never changes")
-        .help("change something that the condition tests in every round");
+        .help("Change something that the condition tests in every round.");
         let assumes = std::mem::take(&mut trace.assumes);
         Found { site, finding: Finding { witness: trace.into_witness(), ..finding }, blocks, assumes }
     };

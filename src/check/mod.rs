@@ -8,6 +8,8 @@ mod loops;
 mod outcome;
 mod standstill;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod witness;
 mod wording;
 
@@ -21,7 +23,7 @@ use crate::bpel::Process;
 use crate::finding::Finding;
 use crate::net::Net;
 use crate::translate::program::SiteId;
-use crate::translate::{Bounds, Deployment, TooLarge, routes, translate};
+use crate::translate::{Bounds, Deployment, TooLarge, Translation, routes, translate};
 pub use crate::translate::{Member, Wire};
 
 /// A finding, with what the later checks and the composition need to know of it.
@@ -41,12 +43,17 @@ pub fn process(process: &Process, options: &Options) -> Outcome {
 
 /// For each member, its outcome and what each of its findings assumes.
 fn examine(deployment: &Deployment, options: &Options) -> Vec<(Outcome, Vec<witness::Assumes>)> {
-    let translation = match translate(deployment) {
-        Ok(translation) => translation,
-        Err(TooLarge) => {
-            return deployment.processes.iter().map(|process| (summary::too_large(process), Vec::new())).collect();
-        }
-    };
+    match translate(deployment) {
+        Ok(translation) => examine_net(deployment, translation, options),
+        Err(TooLarge) => deployment.processes.iter().map(|process| (summary::too_large(process), Vec::new())).collect(),
+    }
+}
+
+fn examine_net(
+    deployment: &Deployment,
+    translation: Translation,
+    options: &Options,
+) -> Vec<(Outcome, Vec<witness::Assumes>)> {
     let exploration = Exploration::new(deployment, &translation, options);
     let mut found = defects::find(&exploration);
     let stuck = standstill::find(&exploration, &mut found);

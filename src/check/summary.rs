@@ -80,10 +80,10 @@ pub fn of(
 
 fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
     let (cause, help) = match limit {
-        Limit::States => ("reached the limit on states", "raise the limit with --max-states"),
-        Limit::Memory => ("reached the limit on memory", "raise the limit with --max-memory"),
-        Limit::Time => ("reached the limit on time", "raise the limit with --timeout"),
-        Limit::Interrupt => ("was interrupted", "run the check again and let it finish"),
+        Limit::States => ("reached the limit on states", "Raise the limit with --max-states."),
+        Limit::Memory => ("reached the limit on memory", "Raise the limit with --max-memory."),
+        Limit::Time => ("reached the limit on time", "Raise the limit with --timeout."),
+        Limit::Interrupt => ("was interrupted", "Run the check again and let it finish."),
     };
     let message =
         format!("the search {cause} after {configurations} configurations, so the runs beyond them were not checked");
@@ -97,7 +97,7 @@ pub fn too_large_message() -> String {
 pub fn too_large(process: &Process) -> Outcome {
     let message = format!("{}, so behaviour was not checked", too_large_message());
     let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message)
-        .help("no flag lifts this limit: split the process into smaller ones");
+        .help("No flag lifts this limit: split the process into smaller ones.");
     let analysis = Analysis { not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
     Outcome { findings: vec![finding], analysis, net: Arc::default() }
 }

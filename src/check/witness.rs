@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::exploration::Exploration;
 use crate::explore::{Firing, View};
-use crate::finding::{Keys, MessagePassed, WitnessStep};
+use crate::finding::{Keys, MessageKind, MessagePassed, WitnessStep};
 use crate::source::Span;
 use crate::translate::program::*;
 
@@ -145,7 +145,12 @@ impl Trace {
         self.line(exploration, step.site, program[id].span, text);
         if let Some(Passage { partner, outgoing, kind, operation, sets }) = &program[id].message {
             let held = sets.iter().filter(|set| self.initiated.iter().rev().any(|(_, known)| known == *set));
-            let keys = held.map(|&set| self.keys(program, set)).collect();
+            let mut keys: Vec<Keys> = held.map(|&set| self.keys(program, set)).collect();
+            if *kind == MessageKind::Undelivered {
+                keys.iter_mut()
+                    .flat_map(|keys| &mut keys.values)
+                    .for_each(|(_, value)| *value = "another value".into());
+            }
             let message = MessagePassed {
                 partner: partner.clone(),
                 outgoing: *outgoing,

@@ -82,7 +82,7 @@ pub fn caveat(program: &Program, trace: &Trace, check: Option<&Check>) -> String
             Doubt::Comparison => format!("a guess at whether keys are equal at {at}"),
             Doubt::Timers => format!("a guess at the timing of {at}"),
             Doubt::SecondRequest => "a partner sending a second request before its first is answered".into(),
-            Doubt::EarlyEvent => "the event coming that early".into(),
+            Doubt::EarlyEvent => format!("the event of {at} coming while the main activity is not waiting"),
             Doubt::Routing => format!("a guess at which instance gets the message of {at}"),
             Doubt::PartnerFault => format!("a partner's fault at {at}"),
             Doubt::WrongKey => format!("a partner's wrong key at {at}"),
@@ -116,7 +116,7 @@ pub fn contrast(program: &Program, carried: ValueId, key: ValueId) -> (String, S
 }
 
 impl Writer<'_> {
-    fn new(&self, message: String, label: &str, help: impl Into<String>) -> Finding {
+    fn say(&self, message: String, label: &str, help: impl Into<String>) -> Finding {
         Finding::new(self.check.problem.code(), self.severity, self.check.span, message).label(label).help(help)
     }
 
@@ -139,25 +139,25 @@ impl Writer<'_> {
                 let again = self.trace.written_at(program[*set].status) == Some(self.check.span);
                 let help = match again {
                     true => format!(
-                        "declare `{name}` in a scope inside the loop or handler, so that each round has its own"
+                        "Declare `{name}` in a scope inside the loop or handler, so that each round has its own."
                     ),
                     false => {
-                        "use initiate=\"no\" to match the key, or initiate=\"join\" if either activity may come first"
+                        "Use initiate=\"no\" to match the key, or initiate=\"join\" if either activity may come first."
                             .into()
                     }
                 };
                 let label = if again { "initiates it each time it runs" } else { "initiates it a second time" };
                 self.with_initiation(
-                    self.new(format!("{subject} initiates `{name}`, which is already initiated"), label, help),
+                    self.say(format!("{subject} initiates `{name}`, which is already initiated"), label, help),
                     *set,
                 )
             }
             Problem::NotInitiated { set } => {
                 let name = self.set_name(*set);
                 let help = format!(
-                    "initiate `{name}` on every way here, with initiate=\"yes\" on an earlier message, or use initiate=\"join\""
+                    "Initiate `{name}` on every way here, with initiate=\"yes\" on an earlier message, or use initiate=\"join\"."
                 );
-                self.new(
+                self.say(
                     format!("{subject} uses `{name}` before anything has initiated it"),
                     "needs the set's key",
                     help,
@@ -171,8 +171,8 @@ impl Writer<'_> {
                     self.set_name(*set)
                 );
                 let help =
-                    "make sure that the partner echoes the key, or check only the request with pattern=\"request\"";
-                self.with_initiation(self.new(message, "checks the response's key", help), *set)
+                    "Make sure that the partner echoes the key, or check only the request with pattern=\"request\".";
+                self.with_initiation(self.say(message, "checks the response's key", help), *set)
             }
             Problem::Mismatch { set, endless } => self.mismatch(*set, *endless),
             Problem::UnsureKey { set } => {
@@ -181,7 +181,7 @@ impl Writer<'_> {
                     self.set_name(*set)
                 );
                 self.with_initiation(
-                    self.new(message, "takes it only if the keys are equal", "let the sender copy the key unchanged"),
+                    self.say(message, "takes it only if the keys are equal", "Let the sender copy the key unchanged."),
                     *set,
                 )
             }
@@ -192,28 +192,28 @@ impl Writer<'_> {
                 } else {
                     "this works only if the engine routes by WS-Addressing"
                 };
-                let help = "initiate a correlation set on an earlier message, and name it here with initiate=\"no\"";
-                self.new(format!("{message}; {routing}"), "any instance could get the message", help)
+                let help = "Initiate a correlation set on an earlier message, and name it here with initiate=\"no\".";
+                self.say(format!("{message}; {routing}"), "any instance could get the message", help)
             }
             Problem::KeyCollision { sets } => self.key_collision(sets),
             Problem::ConflictingReceive { rival } => self.rivals(
                 *rival,
                 "for the same operation with the same correlation sets",
-                "let only one wait at a time, or give each a correlation set of its own with a different key",
+                "Let only one wait at a time, or give each a correlation set of its own with a different key.",
             ),
             Problem::AmbiguousReceive { rival } => self.rivals(
                 *rival,
                 "for the same operation, and one message can match the keys of both",
-                "give the two sets keys that no single message can carry, or use different operations",
+                "Give the two sets keys that no single message can carry, or use different operations.",
             ),
             Problem::ConflictingRequest { request } => {
                 let message = format!(
                     "{subject} takes a request while an earlier one on the same operation and message exchange is open"
                 );
-                let finding = self.new(
+                let finding = self.say(
                     message,
                     "takes the second request",
-                    "reply to the first request before this, or give each its own messageExchange",
+                    "Reply to the first request before this, or give each its own messageExchange.",
                 );
                 self.trace
                     .written_at(*request)
@@ -225,12 +225,12 @@ impl Writer<'_> {
                     "{} can end with no reply to `{operation}`, so the caller is left waiting",
                     program[*end].label
                 );
-                let help = "add a reply with this partner link, operation and message exchange on every way to the end, fault handlers included";
-                self.new(message, "this request is never answered", help)
+                let help = "Add a reply with this partner link, operation and message exchange on every way to the end, fault handlers included.";
+                self.say(message, "this request is never answered", help)
             }
             Problem::MissingRequest { operation, .. } => {
-                let help = "reply once to each request, after it is received, with the receive's partner link, operation and message exchange";
-                self.new(
+                let help = "Reply once to each request, after it is received, with the receive's partner link, operation and message exchange.";
+                self.say(
                     format!("{subject} answers `{operation}`, but no such request is open"),
                     "has nobody to answer",
                     help,
@@ -239,10 +239,10 @@ impl Writer<'_> {
             Problem::Uninitialized { parts, declaration } => {
                 let unset = parts.iter().filter(|(_, flag)| self.trace.value((*flag).into()) == ValueId::NONE);
                 let names = quoted_list(unset.map(|(name, _)| name.as_str()));
-                self.new(
+                self.say(
                     format!("{subject} reads {names} before anything has set it"),
                     "read here",
-                    format!("assign {names} on every way to this activity"),
+                    format!("Assign {names} on every way to this activity."),
                 )
                 .related(*declaration, "declared here")
             }
@@ -250,23 +250,23 @@ impl Writer<'_> {
                 let message = format!(
                     "{subject} uses the partner role of `{partner_link}` before an endpoint is assigned to it, unless the engine binds it anyway"
                 );
-                self.new(
+                self.say(
                     message,
                     "needs the partner's endpoint",
-                    "copy an endpoint to the partner link first, or remove initializePartnerRole=\"no\"",
+                    "Copy an endpoint to the partner link first, or remove initializePartnerRole=\"no\".",
                 )
                 .related(*declaration, "the engine is told not to bind it")
             }
             Problem::JoinFailure { links } => self.join_failure(links),
-            Problem::CompletionFailure => self.new(
+            Problem::CompletionFailure => self.say(
                 format!("too few rounds of {subject} succeed for its completion condition"),
                 "the condition can no longer hold",
-                "ask for fewer branches, or catch `completionConditionFailure` around the forEach",
+                "Ask for fewer branches, or catch `completionConditionFailure` around the forEach.",
             ),
-            Problem::TooManyBranches => self.new(
+            Problem::TooManyBranches => self.say(
                 format!("the completion condition of {subject} asks for more branches than there are rounds"),
                 "faults before the first round",
-                "ask for no more branches than the counter values give, or test the bounds first",
+                "Ask for no more branches than the counter values give, or test the bounds first.",
             ),
             Problem::InvalidValue { value, wanted } => {
                 let value = program.values.describe(self.trace.value(*value));
@@ -277,10 +277,10 @@ impl Writer<'_> {
                 } else {
                     ""
                 };
-                self.new(
+                self.say(
                     format!("{subject} gets `{value}`, which is not {wanted}"),
                     "evaluated here",
-                    format!("make the expression give {wanted}{example}"),
+                    format!("Make the expression give {wanted}{example}."),
                 )
             }
             Problem::UnhandledFault { name, thrown, by_partner } => {
@@ -291,6 +291,8 @@ impl Writer<'_> {
 
     fn wrong_value(&self, set: KeyPlaceId, carried: &[Option<Operand>], message: &str) -> Finding {
         let (program, name) = (self.program, self.set_name(set));
+        let carrier =
+            if message == "reply" { self.subject.to_owned() } else { format!("the {message} of {}", self.subject) };
         let pairs = carried.iter().zip(&program[set].keys).filter_map(|(carried, &key)| Some(((*carried)?, key)));
         let relation = |&(carried, key): &(Operand, Cell)| {
             program.values.relation(self.trace.value(carried), self.trace.value(key.into()))
@@ -298,25 +300,24 @@ impl Writer<'_> {
         let pairs: Vec<_> = pairs.collect();
         let first = |wanted| pairs.iter().find(|pair| relation(pair) == wanted);
         let Some(&(field, key)) = first(Relation::Different).or(first(Relation::Unknown)) else {
-            return self.new(
-                format!("the {message} of {} may carry another key than `{name}` holds", self.subject),
+            return self.say(
+                format!("{carrier} may carry another key than `{name}` holds"),
                 "checked here",
-                "copy the key into the message",
+                "Copy the key into the message.",
             );
         };
         let (carried, held) = contrast(program, self.trace.value(field), self.trace.value(key.into()));
         let is_guess =
             self.trace.doubts.contains(&(Doubt::Comparison, self.check.site)) || first(Relation::Different).is_none();
         let text = format!(
-            "the {message} of {} carries {carried} as `{}`, but `{name}` holds {held}{}",
-            self.subject,
+            "{carrier} carries {carried} as `{}`, but `{name}` holds {held}{}",
             program[key].name,
             if is_guess { "; whether they are equal is a guess" } else { "" }
         );
         let help = format!(
-            "copy the key into the {message} after its last overwrite, or initiate `{name}` from the message that brings the real key"
+            "Copy the key into the {message} after its last overwrite, or initiate `{name}` from the message that brings the real key."
         );
-        let finding = self.with_initiation(self.new(text, "the keys are compared here", help), set);
+        let finding = self.with_initiation(self.say(text, "the keys are compared here", help), set);
         let written = field.cell().and_then(|cell| self.trace.written_at(cell));
         written.into_iter().fold(finding, |finding, span| {
             finding.related(span, format!("the {message}'s `{}` is written here", program[key].name))
@@ -331,10 +332,10 @@ impl Writer<'_> {
             "if a partner sends another {properties} than `{name}` holds, the message never reaches this instance{consequence}"
         );
         let help = match endless {
-            true => "wait in a pick with an onAlarm, so that the instance ends when the right key never comes",
-            false => "make sure that partners send the conversation's key",
+            true => "Wait in a pick with an onAlarm, so that the instance ends when the right key never comes.",
+            false => "Make sure that partners send the conversation's key.",
         };
-        self.with_initiation(self.new(message, "takes only a message with the same key", help), set)
+        self.with_initiation(self.say(message, "takes only a message with the same key", help), set)
     }
 
     fn key_collision(&self, sets: &[KeyPlaceId]) -> Finding {
@@ -346,10 +347,10 @@ impl Writer<'_> {
             quoted_list(keys.iter().map(String::as_str)),
             self.subject
         );
-        let finding = self.new(
+        let finding = self.say(
             message,
             "every instance waits with this key",
-            "put a value that is unique to the instance into the message that initiates the set",
+            "Put a value that is unique to the instance into the message that initiates the set.",
         );
         sets.iter().fold(finding, |finding, &set| self.with_initiation(finding, set))
     }
@@ -361,7 +362,7 @@ impl Writer<'_> {
         } else {
             format!("{} and {}", rival.label, self.subject)
         };
-        self.new(format!("{who} wait at the same time {clash}"), "waits here", help)
+        self.say(format!("{who} wait at the same time {clash}"), "waits here", help)
             .related(rival.span, "while this waits too")
     }
 
@@ -375,8 +376,8 @@ impl Writer<'_> {
             _ => format!(" when links {names} are false"),
         };
         let help =
-            "set suppressJoinFailure=\"yes\" to skip the activity then, or change the transition or join conditions";
-        let finding = self.new(
+            "Set suppressJoinFailure=\"yes\" to skip the activity then, or change the transition or join conditions.";
+        let finding = self.say(
             format!("the join condition of {} fails{cause}", self.subject),
             "join failures are not suppressed here",
             help,
@@ -402,12 +403,12 @@ impl Writer<'_> {
             message += ", with a caller left waiting";
         }
         let help = if waiting.is_empty() {
-            "catch the fault in a scope around"
+            "Catch the fault in a scope around."
         } else {
-            "catch the fault in a scope around, and reply to the caller there"
+            "Catch the fault in a scope around, and reply to the caller there."
         };
         let mut finding =
-            Finding { fault: name.map(str::to_owned), ..self.new(message, "the fault comes from here", help) };
+            Finding { fault: name.map(str::to_owned), ..self.say(message, "the fault comes from here", help) };
         for site in waiting {
             finding = finding.related(self.program[site].span, "this request gets no reply");
         }

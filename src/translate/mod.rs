@@ -30,8 +30,22 @@ pub struct Translation {
 }
 
 pub fn translate(deployment: &Deployment) -> Result<Translation, TooLarge> {
+    translate_with(deployment, passes::shrink)
+}
+
+/// The net as the patterns make it, for tests to hold the shrunk one against.
+#[cfg(test)]
+pub fn translate_plainly(deployment: &Deployment) -> Result<Translation, TooLarge> {
+    translate_with(deployment, |_| Ok(()))
+}
+
+fn translate_with(
+    deployment: &Deployment,
+    shrink: fn(&mut program::Program) -> Result<(), TooLarge>,
+) -> Result<Translation, TooLarge> {
     let (mut program, remarks) = patterns::build(deployment);
-    passes::finish(&mut program)?;
+    passes::spell_out(&mut program)?;
+    shrink(&mut program)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));
     Ok(Translation { net, program, legend, remarks })

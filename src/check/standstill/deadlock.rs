@@ -114,10 +114,10 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
     let others: Vec<Point> = scene.rest.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
     let (mut severity, mut message) =
         (deadlock.severity, format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point)));
-    let mut help = "change the order of the waits, so that one of them can go first";
+    let mut help = "Change the order of the waits, so that one of them can go first.";
     match departure(scene, &trace, deadlock.point) {
         Some(ending) => {
-            help = "let the other process answer on every way to its end, fault handlers included, or wait in a pick with an onAlarm";
+            help = "Let the other process answer on every way to its end, fault handlers included, or wait in a pick with an onAlarm.";
             message += &match ending {
                 Ending::Fault { fault: Some(name), .. } => format!(", which has ended with the fault `{name}`"),
                 Ending::Fault { code, .. } => format!(", which has ended with `{code}`"),

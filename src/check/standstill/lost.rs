@@ -4,7 +4,7 @@ use super::Scene;
 use crate::check::Found;
 use crate::check::witness::Trace;
 use crate::check::wording::{caveat, contrast};
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding, Keys, MessageKind, MessagePassed, Severity};
 use crate::translate::program::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,13 +96,14 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
             .label("this message is not taken")
             .help(help)
     };
-    let mut finding = match (clash(program, &trace, loss), loss.reason) {
+    let clash = clash(program, &trace, loss);
+    let mut finding = match (clash, loss.reason) {
         (Some((taker, field, key)), _) => {
             let (carried, held) = contrast(program, trace.value(field), trace.value(key.into()));
             let (set, property) = (&program[taker.set], &program[key].name);
             let why =
                 format!("which cannot take it: it carries {carried} as `{property}`, but `{}` holds {held}", set.name);
-            let finding = new(why, "copy the key that the receiver holds into this message")
+            let finding = new(why, "Copy the key that the receiver holds into this message.")
                 .related(program[taker.site].span, "waits with the other key");
             trace
                 .written_at(set.status)
@@ -111,17 +112,26 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         }
         (None, Reason::NoTaker) => new(
             "which has no activity for that operation".into(),
-            "add a receive, onMessage or onEvent for it there, or call another operation",
+            "Add a receive, onMessage or onEvent for it there, or call another operation.",
         ),
         (None, Reason::Late) => {
-            new("which may have stopped waiting for it".into(), "nothing, if a late message may be dropped")
+            new("which may have stopped waiting for it".into(), "Nothing, if a late message may be dropped.")
         }
-        (None, _) => new("which is never ready to take it".into(), "let the receiver wait for it before it ends"),
+        (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };
     if loss.severity != Severity::Error {
         finding.message += &caveat(program, &trace, None);
     }
     trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));
+    let carried = |(taker, field, key): (&Taker, Operand, Cell)| Keys {
+        set: program[taker.set].name.clone(),
+        values: vec![(program[key].name.clone(), program.values.describe(trace.value(field)))],
+    };
+    let (partner, operation, keys) =
+        (receiver.to_owned(), mailbox.operation.clone(), clash.map(carried).into_iter().collect());
+    if let Some(line) = trace.steps.last_mut() {
+        line.message = Some(MessagePassed { partner, outgoing: true, kind: MessageKind::Undelivered, operation, keys });
+    }
     let assumes = std::mem::take(&mut trace.assumes);
     Found { site: loss.sender, finding: Finding { witness: trace.into_witness(), ..finding }, blocks: false, assumes }
 }

@@ -153,7 +153,8 @@ pub fn is_duration(text: &str) -> bool {
         rest.is_empty()
     };
     match body.split_once('T') {
-        Some((date, time)) => !time.is_empty() && has_only(date, "YMD") && has_only(time, "HMS"),
+        // Oracle's designer writes `P1DT`, and its engine takes it.
+        Some((date, time)) => body != "T" && has_only(date, "YMD") && has_only(time, "HMS"),
         None => !body.is_empty() && has_only(body, "YMD"),
     }
 }
@@ -171,10 +172,10 @@ mod tests {
 
     #[test]
     fn durations_follow_the_schema() {
-        for good in ["PT1S", "P1Y2M3DT4H5M6.5S", "-P1D", "P0Y0M0DT0H0M2.0S", " PT10M "] {
+        for good in ["PT1S", "P1Y2M3DT4H5M6.5S", "-P1D", "P1DT", "P0Y0M0DT0H0M2.0S", " PT10M "] {
             assert!(is_duration(good), "{good}");
         }
-        for bad in ["", "P", "PT", "5", "P1S", "PT1D", "P1DT", "10 minutes", "PT1S1M"] {
+        for bad in ["", "P", "PT", "5", "P1S", "PT1D", "10 minutes", "PT1S1M"] {
             assert!(!is_duration(bad), "{bad}");
         }
     }

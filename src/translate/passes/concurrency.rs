@@ -6,14 +6,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::index::Index;
+use super::index::{Index, regions};
 use crate::translate::program::*;
 
 /// Fewer quiet branches than this cost little side by side, and read better that way.
 const FEWEST_IN_TURN: usize = 3;
 
 pub struct Plan {
-    needless_stops: FxHashSet<StepId>,
+    needless: FxHashSet<StepId>,
     guessed_timers: Vec<StepId>,
     in_turn: Vec<(BlockId, Vec<Branch>)>,
 }
@@ -24,7 +24,7 @@ impl Plan {
         let can_abort = |block: BlockId| !index.producers[program[block].aborted.0].is_empty();
         let with_handlers: FxHashSet<Region> =
             branches(program).filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
-        let mut plan = Plan { needless_stops: FxHashSet::default(), guessed_timers: Vec::new(), in_turn: Vec::new() };
+        let mut plan = Plan { needless: FxHashSet::default(), guessed_timers: Vec::new(), in_turn: Vec::new() };
         for (id, step) in program.steps.iter().enumerate().map(|(id, step)| (StepId(id), step)) {
             let mut around = program.branches_around(step.region).peekable();
             match step.role {
@@ -44,7 +44,7 @@ impl Plan {
                     };
                     let has_handlers = terminates && around.any(|(_, branch)| with_handlers.contains(&branch));
                     if !has_handlers && !matters_next(program, index, step.from[0], &is_seen) {
-                        plan.needless_stops.insert(id);
+                        plan.needless.insert(id);
                     }
                 }
                 _ => {}
@@ -56,6 +56,11 @@ impl Plan {
             if block.kind == BlockKind::Flow && can_abort(id) && quiet.len() >= FEWEST_IN_TURN {
                 plan.in_turn.push((id, quiet));
             }
+        }
+        for twin in branches(program).filter(|branch| branch.is_twin && !leaves_a_trace(program, index, branch)) {
+            plan.needless.extend(
+                index.consumers[twin.start.0].iter().copied().filter(|&step| program[step].region == twin.region),
+            );
         }
         plan
     }
@@ -72,7 +77,7 @@ impl Plan {
             take_turns(program, *block, quiet, &ends[block]);
         }
         let mut ids = (0..).map(StepId);
-        program.steps.retain(|_| ids.next().is_some_and(|id| !self.needless_stops.contains(&id)));
+        program.steps.retain(|_| ids.next().is_some_and(|id| !self.needless.contains(&id)));
     }
 }
 
@@ -88,17 +93,10 @@ fn loud_branches(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId,
         return loud;
     }
     for cell in (0..program.cells.len()).map(Cell).filter(|&cell| program[cell].kind != CellKind::Incidental) {
-        let regions = |steps: &mut dyn Iterator<Item = &Step>| {
-            let mut regions: Vec<Region> = steps.map(|step| step.region).collect();
-            regions.sort_unstable();
-            regions.dedup();
-            regions
-        };
         let writers = || index.writers[cell.0].iter().map(|&step| &program[step]);
-        let reads = regions(
-            &mut index.readers[cell.0].iter().map(|&step| &program[step]).filter(|step| step.role != Role::Incidental),
-        );
-        let writes = regions(&mut writers());
+        let reads =
+            regions(program, index.readers[cell.0].iter().filter(|&&step| program[step].role != Role::Incidental));
+        let writes = regions(program, &index.writers[cell.0]);
         let in_blocks = writers().filter(|step| program.branches_around(step.region).next().is_some());
         let values: FxHashSet<Operand> = in_blocks.filter_map(|step| Some(step.write_to(cell)?.value)).collect();
         let writes_commute = values.len() == 1 && values.iter().all(|value| value.cell().is_none());
@@ -122,6 +120,17 @@ fn loud_branches(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId,
     loud
 }
 
+/// Whether anything outside a branch reads what it writes. If not, a second instance shows nothing that one does not.
+fn leaves_a_trace(program: &Program, index: &Index, branch: &Branch) -> bool {
+    let is_inside = |step: &Step| program.extent(branch.region).contains(&step.region);
+    let written = program.steps.iter().filter(|step| is_inside(step)).flat_map(|step| &step.writes);
+    written.map(|write| write.cell).any(|cell| match program[cell].kind {
+        CellKind::Incidental => false,
+        CellKind::Pinned => true,
+        _ => index.readers[cell.0].iter().any(|&reader| !is_inside(&program[reader])),
+    })
+}
+
 /// Whether running on from a pause to the next could leave a trace, need a guess or end the instance.
 fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl Fn(Cell) -> bool) -> bool {
     let (mut pending, mut visited) = (vec![pause], FxHashSet::default());
@@ -137,8 +146,11 @@ fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl F
                 write.value == ValueId::HALT.into()
                     || (program[write.cell].kind != CellKind::Incidental && is_seen(write.cell))
             };
-            let shows_defect = step.marks.iter().any(|mark| matches!(mark, Mark::Shows(_)));
-            if step.doubt.is_some() || step.role == Role::Timer || shows_defect || step.writes.iter().any(matters) {
+            if step.doubt.is_some()
+                || step.role == Role::Timer
+                || step.shows_defect()
+                || step.writes.iter().any(matters)
+            {
                 return true;
             }
             pending.extend(step.to.iter().filter(|&&next| program[next].pause.is_none() && visited.insert(next)));

@@ -1,6 +1,6 @@
 //! Who touches each point and each cell.
 
-use crate::translate::program::{Program, StepId};
+use crate::translate::program::{Program, Region, StepId};
 
 pub struct Index {
     pub producers: Vec<Vec<StepId>>,
@@ -26,4 +26,12 @@ impl Index {
         }
         index
     }
+}
+
+/// The regions of some steps, sorted and each once.
+pub fn regions<'s>(program: &Program, steps: impl IntoIterator<Item = &'s StepId>) -> Vec<Region> {
+    let mut regions: Vec<Region> = steps.into_iter().map(|&step| program[step].region).collect();
+    regions.sort_unstable();
+    regions.dedup();
+    regions
 }

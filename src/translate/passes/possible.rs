@@ -202,7 +202,7 @@ fn merge(cells: &[Cell], progress: Progress) -> Vec<Step> {
     steps.sort_by_key(|(_, (rank, _))| *rank);
     let (all, holds) = (progress.combinations.len(), |index: usize| Test::holds(cells, &progress.combinations[index]));
     let tested = |(step, (_, sources)): (Step, (usize, Vec<usize>))| {
-        if sources.len() * 2 > all {
+        if sources.len() * 2 > all && !step.shows_defect() {
             step.when(!Test::any((0..all).filter(|index| sources.binary_search(index).is_err()).map(holds)))
         } else {
             step.when(Test::any(sources.into_iter().map(holds)))

@@ -19,7 +19,7 @@ pub fn prune(program: &mut Program) -> Result<(), TooLarge> {
                 other => other,
             });
             let can_hold = test != Test::FALSE;
-            step.tests = if let Test::All(parts) = test { parts } else { vec![test] };
+            step.tests = test.into_conjuncts();
             can_hold
         });
         if program.steps.len() == before {

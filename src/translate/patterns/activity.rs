@@ -67,7 +67,7 @@ impl<'a> Builder<'a> {
             }
             ActivityKind::Wait(timer) => {
                 let started = self.check_time(entry, &timer.expression, timer.is_deadline);
-                let event = self.tell("is over");
+                let (started, event) = (self.lull(started), self.tell("is over"));
                 self.add(self.step(started, "elapse").to(exit).role(Role::Timer).mark(Mark::Wakes).told(event));
             }
             ActivityKind::Empty => self.plain(entry, exit, ""),
@@ -108,6 +108,7 @@ impl<'a> Builder<'a> {
     }
 
     fn opaque(&mut self, opaque: &Opaque, entry: Point, exit: Point) {
+        let entry = if opaque.waits { self.lull(entry) } else { entry };
         let writes = self.fill_unknown(&opaque.writes);
         let event = self.tell("runs");
         let step = self.step(entry, "run").to(exit).writing(writes).told(event);

@@ -151,6 +151,7 @@ impl Builder<'_> {
             self.add(step.writing(writes));
         } else {
             self.remarks.bounds.insert(Bound::Counting);
+            effect.writes.keys().for_each(|&cell| self.program[cell].is_written = true);
             let inputs = effect.inputs.iter().map(|&cell| cell.into()).collect();
             self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held))]);
         }

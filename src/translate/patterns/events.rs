@@ -51,6 +51,7 @@ impl<'a> Builder<'a> {
         let flags: Vec<Cell> = scope.events.iter().map(|_| self.cell("waits", CellKind::Plain)).collect();
         let all_flags = || flags.iter().copied().chain([listening]);
         let first_listener = self.listeners.len();
+        let outer_lulls = if scope.events.is_empty() { None } else { Some(self.lulls.replace(Vec::new())) };
         let (start, done, end) = (self.ready(), self.point("mainDone"), self.point("closed"));
         let certain = self.branch(&mut handlers.block, start, end, |this| {
             this.activity(&scope.body, start, done);
@@ -59,8 +60,13 @@ impl<'a> Builder<'a> {
         let waits =
             self.listeners[first_listener..].iter().filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
         let main_waits = Test::any(waits.map(|waiter| Test::yes(waiter.flag)));
+        let mut lulls = Vec::new();
+        if let Some(outer) = outer_lulls {
+            lulls = std::mem::replace(&mut self.lulls, outer).unwrap_or_default();
+            self.lulls.iter_mut().for_each(|outer| outer.extend(&lulls));
+        }
         for (event, &flag) in scope.events.iter().zip(&flags) {
-            self.on_event(&mut handlers, event, flag);
+            self.on_event(&mut handlers, event, flag, Test::any(lulls.iter().copied().map(Test::yes)));
         }
         for alarm in &scope.alarms {
             let in_time = if scope.alarms.len() == 1 && !self.deployment.is_composed() {
@@ -100,6 +106,11 @@ impl<'a> Builder<'a> {
                 let ways_on = this.share_pool(start, finish, pool);
                 build(this, &Runner { idle, done, ways_on });
             });
+            self.program[handlers.block.id]
+                .branches
+                .last_mut()
+                .into_iter()
+                .for_each(|branch| branch.is_twin = index > 0);
         }
     }
 
@@ -117,18 +128,29 @@ impl<'a> Builder<'a> {
         ]
     }
 
-    fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell) {
+    /// Goes before a wait. An event that comes during one is no guess, so event handlers get a flag for it.
+    pub(super) fn lull(&mut self, at: Point) -> Point {
+        if self.lulls.is_none() {
+            return at;
+        }
+        let flag = self.cell("lull", CellKind::Incidental);
+        self.lulls.iter_mut().for_each(|lulls| lulls.push(flag));
+        let waiting = self.then(self.step(at, "lull").set(flag, ValueId::YES), "lull");
+        self.then(self.step(waiting, "lullOver").set(flag, ValueId::NONE), "due")
+    }
+
+    /// An event that does not come `in_lull` has to hit the moment between two activities that take no time.
+    fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell, in_lull: Test) {
         let inbound = &event.message;
         self.with_copies(Bound::EventInstances, |this, copies| {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
                 this.program[site].start = Some(runner.idle);
-                let waiting = Waiting {
-                    point: runner.idle,
-                    flag: Some(flag),
-                    ways_on: runner.ways_on.clone(),
-                    kind: WaitKind::Event,
+                let timed = |way: &Step| {
+                    [way.clone().when(in_lull.clone()), way.clone().when(!in_lull.clone()).doubt(Doubt::EarlyEvent)]
                 };
+                let ways_on = runner.ways_on.iter().flat_map(timed).collect();
+                let waiting = Waiting { point: runner.idle, flag: Some(flag), ways_on, kind: WaitKind::Event };
                 let opening = Opening::Event { inbound, waiting: &waiting, site };
                 this.at_site(site, |this| this.scope_body(&event.body, runner.idle, runner.done, opening));
             });

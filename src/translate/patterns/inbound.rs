@@ -45,6 +45,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn wait_for(&mut self, inbounds: &[&Inbound], entry: Point, kind: WaitKind) -> Waiting {
+        let entry = if inbounds.iter().all(|inbound| inbound.create_instance) { entry } else { self.lull(entry) };
         let flag = self.is_in_parallel().then(|| self.cell("waits", CellKind::Plain));
         let point = flag.map_or(entry, |flag| self.then(self.step(entry, "enable").set(flag, ValueId::YES), "waiting"));
         let mailboxes: Vec<_> =
@@ -147,7 +148,7 @@ impl Builder<'_> {
                         .through(port, PortAction::Put(other)),
                 );
             }
-            let passage = self.passage(&inbound.channel, false, MessageKind::Undelivered, &[]);
+            let passage = self.passage(&inbound.channel, false, MessageKind::Undelivered, &[(set, Initiate::No)]);
             let text = format!(
                 "is sent `{}` with another key than `{}` holds",
                 inbound.channel.operation, self.process[set].name

@@ -54,6 +54,7 @@ impl Builder<'_> {
                     self.add(collect.to(sent));
                 }
             }
+            let sent = if two_way { self.lull(sent) } else { sent };
             let response =
                 Response { invoke, sets: &response_sets, partner: self.name_of(destination.provider, channel), exit };
             outcomes.push(self.perhaps(|this| match mailbox {

@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
             at = self.point("linked");
             for (step, status) in steps.into_iter().zip([true, false]) {
                 if let Some(event) = step.event {
-                    self.program[event].text += &format!(", and so link `{}`", self.process[source.link].name);
+                    self.program[event].text += &format!(", so link `{}` is {status}", self.process[source.link].name);
                 }
                 self.add(step.to(at).set(link, ValueId::of(status)));
             }

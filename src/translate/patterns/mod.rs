@@ -95,6 +95,7 @@ pub fn build(deployment: &Deployment) -> (Program, Vec<Remarks>) {
             handlers_on_termination: 0,
             copies: 0,
             counters: Vec::new(),
+            lulls: None,
         };
         builder.process(start);
         program[region].end = program.regions.len();
@@ -153,6 +154,8 @@ struct Builder<'a> {
     copies: usize,
     /// The slots that arithmetic has written so far.
     counters: Vec<Cell>,
+    /// Within a scope that has `onEvent` handlers: flags that are set while an activity waits.
+    lulls: Option<Vec<Cell>>,
 }
 
 impl Builder<'_> {

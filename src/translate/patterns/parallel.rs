@@ -41,7 +41,7 @@ impl<'a> Builder<'a> {
         self.region = outer;
         self.program[region].end = self.program.regions.len();
         let has_handlers = self.handlers_on_termination > handlers;
-        self.program[block.id].branches.push(Branch { region, start, end, has_handlers });
+        self.program[block.id].branches.push(Branch { region, start, end, has_handlers, is_twin: false });
         certain
     }
 

@@ -97,7 +97,13 @@ impl Program {
     }
 
     pub fn cell(&mut self, name: String, kind: CellKind) -> Cell {
-        self.add(CellInfo { name, kind })
+        self.add(CellInfo { name, kind, is_written: false })
+    }
+
+    pub fn note_written_cells(&mut self) {
+        for write in self.steps.iter().flat_map(|step| &step.writes) {
+            self.cells[write.cell.0].is_written |= write.value != ValueId::NONE.into();
+        }
     }
 
     /// The regions within `region`, itself included. Regions are numbered outside in.
@@ -154,6 +160,8 @@ pub enum Pause {
 pub struct CellInfo {
     pub name: String,
     pub kind: CellKind,
+    /// Some activity sets it, whether or not the passes keep that write.
+    pub is_written: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -204,6 +212,8 @@ pub struct Branch {
     pub end: Point,
     /// Terminating it runs handlers, so every moment at which that can happen counts.
     pub has_handlers: bool,
+    /// It is the second instance of an event handler.
+    pub is_twin: bool,
 }
 
 /// One test within a condition.

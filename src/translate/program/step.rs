@@ -95,6 +95,10 @@ impl Test {
         }
     }
 
+    pub fn into_conjuncts(self) -> Vec<Test> {
+        if let Test::All(parts) = self { parts } else { vec![self] }
+    }
+
     fn each_cell(&self, visit: &mut impl FnMut(Cell)) {
         match self {
             Test::Is(cell, _) | Test::IsLiteral(cell) => visit(*cell),
@@ -213,10 +217,7 @@ impl Step {
     }
 
     pub fn when(mut self, test: Test) -> Step {
-        match test {
-            Test::All(parts) => self.tests.extend(parts),
-            other => self.tests.push(other),
-        }
+        self.tests.extend(test.into_conjuncts());
         self
     }
 
@@ -253,6 +254,10 @@ impl Step {
     pub fn mark(mut self, mark: Mark) -> Step {
         self.marks.push(mark);
         self
+    }
+
+    pub fn shows_defect(&self) -> bool {
+        self.marks.iter().any(|mark| matches!(mark, Mark::Shows(_)))
     }
 
     /// Pruning leaves one write to each cell, in the order of the cells.

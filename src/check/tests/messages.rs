@@ -1,0 +1,183 @@
+//! Correlation, requests and replies, and receives that get in each other's way.
+
+use super::{check, check_after_start};
+use crate::check::Ending;
+use crate::finding::Code;
+
+#[test]
+fn a_key_is_followed_through_copies_in_any_spelling() {
+    check_after_start(
+        r#"<assign><copy><from variable="order" property="s:id"/><to variable="quote" part="body"><query>s:ref</query></to></copy>
+        <copy><from>string($quote.body/child::s:ref[1]/text())</from><to>$note.body/*[local-name()='id']</to></copy></assign>
+        <invoke supplier="ship" inputVariable="note"><USE Order/></invoke>"#,
+    );
+}
+
+#[test]
+fn another_field_of_the_same_message_is_not_the_key() {
+    let outcome = check_after_start(
+        r#"{$note.body/s:id := $order.body/s:customer}
+        <invoke supplier="ship" inputVariable="note"><USE Order/></invoke> <!-- error correlation-violation -->"#,
+    );
+    let finding = &outcome.findings[0];
+    assert!(finding.message.contains("carries `$order.body/customer` as `id`, but `Order` holds `$order.body/id`"));
+    assert_eq!(finding.related.len(), 2);
+}
+
+#[test]
+fn a_computed_value_or_another_messages_field_is_a_guess_even_as_the_only_way() {
+    for value in ["concat($order.body/s:id, '')", "$quote.body/s:id"] {
+        let outcome = check_after_start(&format!(
+            r#"<CALL/>{{$note.body/s:id := {value}}}
+            <invoke supplier="ship" inputVariable="note"><USE Order/></invoke> <!-- warning correlation-violation -->"#
+        ));
+        assert!(outcome.findings.last().unwrap().witness.last().unwrap().guess);
+    }
+}
+
+#[test]
+fn a_matched_field_equals_the_key() {
+    check_after_start(
+        r#"<receive client="status" variable="note"><USE Order/></receive>
+        <reply client="status" variable="note"><USE Order/></reply>"#,
+    );
+}
+
+#[test]
+fn a_later_round_does_not_bring_the_first_rounds_value() {
+    check_after_start(
+        r#"<while><condition>true()</condition><sequence><receive client="pay" variable="note"><USE Order/></receive>
+        {$quote.body/s:id := $note.body/s:batch}
+        <invoke supplier="ship" inputVariable="quote"><correlations><correlation set="Other" initiate="join"/></correlations></invoke> <!-- warning correlation-violation -->
+        </sequence></while>"#,
+    );
+}
+
+#[test]
+fn sets_are_initiated_once_and_before_use() {
+    check_after_start(
+        r#"<invoke supplier="ship" inputVariable="order"><INIT Order/></invoke> <!-- error correlation-violation -->"#,
+    );
+    check_after_start(
+        r#"<receive client="pay" variable="note"><USE Other/></receive> <!-- error correlation-violation -->"#,
+    );
+}
+
+#[test]
+fn a_scopes_own_set_is_fresh_each_round_and_its_link_is_broken() {
+    let outcome = check_after_start(
+        r#"<forEach counterName="i" parallel="no"><startCounterValue>1</startCounterValue><finalCounterValue>3</finalCounterValue>
+        <scope><correlationSets><correlationSet name="Other" properties="s:id"/></correlationSets>
+        <invoke supplier="ship" inputVariable="order"><INIT Other/></invoke></scope></forEach>"#,
+    );
+    assert_eq!(Vec::from_iter(&outcome.analysis.links.broken["CName"]), ["Other"]);
+    assert_eq!(Vec::from_iter(&outcome.analysis.links.kept["CName"]), ["Order"]);
+}
+
+#[test]
+fn an_assigned_endpoint_relinks_the_port_type() {
+    let outcome = check_after_start(
+        r#"<invoke supplier="ship" inputVariable="order"/>
+        <assign><copy><from>$order.body/s:address</from><to partnerLink="supplier"/></copy></assign>
+        <invoke supplier="ask" inputVariable="order" outputVariable="note"/>"#,
+    );
+    assert_eq!(Vec::from_iter(&outcome.analysis.links.broken["PortType"]), ["supplierPT"]);
+    assert_eq!(Vec::from_iter(&outcome.analysis.links.kept["PortType"]), ["shopPT", "supplierPT@supplier"]);
+}
+
+#[test]
+fn a_mismatch_is_one_finding_a_set_and_a_note_where_an_alarm_ends_the_wait() {
+    let outcome = check_after_start(
+        r#"<receive client="pay" variable="note"><USE Order/></receive> <!-- warning correlation-mismatch -->
+        <receive client="cancel" variable="note"><USE Order/></receive>"#,
+    );
+    assert_eq!((outcome.findings.len(), outcome.findings[0].related.len()), (1, 2));
+    assert_eq!(
+        outcome.analysis.endings,
+        [Ending::Completed, Ending::Fault { code: Code::CorrelationMismatch, fault: None }]
+    );
+    let outcome = check_after_start(
+        r#"<pick><onMessage client="pay" variable="note"><USE Order/><empty/></onMessage> <!-- note correlation-mismatch -->
+        <onAlarm><for>'P1D'</for><empty/></onAlarm></pick>"#,
+    );
+    assert_eq!(outcome.analysis.endings, [Ending::Completed]);
+}
+
+#[test]
+fn an_uncorrelated_callback_is_only_a_note() {
+    check_after_start(
+        r#"<receive client="pay" variable="note"/> <!-- warning uncorrelated-receive -->
+        <invoke supplier="ship" inputVariable="order"/>
+        <receive supplier="shipped" variable="note"/> <!-- note uncorrelated-receive -->"#,
+    );
+}
+
+#[test]
+fn a_constant_key_collides() {
+    check_after_start(
+        r#"{$note.body/s:id := concat('run-', 1)}<invoke supplier="ship" inputVariable="note"><INIT Other/></invoke>
+        <receive supplier="shipped" variable="note"><USE Other/></receive> <!-- warning key-collision -->"#,
+    );
+}
+
+#[test]
+fn receives_conflict_only_while_both_wait() {
+    let pay = r#"<receive client="pay" variable="note"><USE Order/></receive>"#;
+    check_after_start(&format!("<flow>{pay}\n{pay}</flow> <!-- error conflicting-receive -->"));
+    check_after_start(&format!("{pay}{pay}"));
+}
+
+#[test]
+fn receives_are_ambiguous_unless_their_keys_differ() {
+    let with_key = |field: &str, comment: &str| {
+        check_after_start(&format!(
+            r#"{{$note.body/s:id := $order.body/s:{field}}}<invoke supplier="ship" inputVariable="note"><INIT Other/></invoke>
+            <flow><receive client="pay" variable="note"><USE Order/></receive>
+            <receive client="pay" variable="quote"><USE Other/></receive></flow> {comment}"#
+        ));
+    };
+    with_key("id", "<!-- error ambiguous-receive -->");
+    with_key("customer", "");
+}
+
+#[test]
+fn overlapping_events_conflict_only_on_a_shared_exchange() {
+    let with_exchange = |exchange: &str, comment: &str| {
+        check_after_start(&format!(
+            r#"<scope><eventHandlers><onEvent client="status" variable="e" messageType="s:item" {exchange}><USE Order/> {comment}
+            <scope><reply client="status" variable="e" {exchange}/></scope></onEvent></eventHandlers><wait><for>'P1D'</for></wait></scope>"#
+        ));
+    };
+    with_exchange(r#"messageExchange="shared""#, "<!-- warning conflicting-request -->");
+    with_exchange("", "");
+}
+
+#[test]
+fn each_request_has_exactly_one_reply() {
+    check("<sequence><START/><empty/></sequence> <!-- error missing-reply -->");
+    check("<sequence><START/><ANSWER/>\n<ANSWER/></sequence> <!-- error missing-request -->");
+    check("<sequence><START/><exit/></sequence>");
+}
+
+#[test]
+fn a_request_that_a_fault_orphans_is_found_by_the_scope_around() {
+    check_after_start(
+        r#"<scope><faultHandlers><catch faultName="s:oops"><empty/></catch></faultHandlers>
+        <scope><messageExchanges><messageExchange name="own"/></messageExchanges><sequence>
+        <receive client="status" variable="note" messageExchange="own"><USE Order/></receive> <!-- error missing-reply -->
+        <throw faultName="s:oops"/></sequence></scope></scope>"#,
+    );
+}
+
+#[test]
+fn an_event_between_two_instant_activities_is_a_guess() {
+    let with_main = |first: &str, severity: &str| {
+        check_after_start(&format!(
+            r#"<scope><eventHandlers><onEvent client="cancel" variable="e" messageType="s:item"><USE Order/><scope>
+            {{$m := $n}} <!-- {severity} uninitialized-variable -->
+            </scope></onEvent></eventHandlers><sequence>{first}{{$n := 1}}<wait><for>'P1D'</for></wait></sequence></scope>"#
+        ));
+    };
+    with_main("<empty/>", "warning");
+    with_main("<wait><for>'P1D'</for></wait>", "error");
+}

@@ -1,0 +1,138 @@
+//! Links, loops, `forEach`, isolation and time.
+
+use super::{check_after_start, load, options};
+use crate::check::{Ending, Options, process};
+use crate::explore::Limits;
+use crate::finding::Code;
+
+#[test]
+fn a_false_link_fails_the_join_unless_that_is_suppressed() {
+    for (suppress, comment) in [("no", "<!-- error join-failure -->"), ("yes", "")] {
+        check_after_start(&format!(
+            r#"<flow suppressJoinFailure="{suppress}"><links><link name="l"/></links>
+            <if><condition>$order.body/s:qty > 1</condition><empty><sources><source linkName="l"/></sources></empty></if>
+            <empty><targets><target linkName="l"/></targets></empty></flow> {comment}"#
+        ));
+    }
+}
+
+#[test]
+fn a_dead_path_keeps_the_order_of_the_links_along_it() {
+    check_after_start(
+        r#"<flow><links><link name="a"/><link name="b"/></links>
+        <sequence><sources><source linkName="a"/></sources>{$n := 1}</sequence>
+        <if><condition>$order.body/s:qty > 1</condition><empty><targets><target linkName="a"/></targets><sources><source linkName="b"/></sources></empty></if>
+        <sequence><targets><joinCondition>true()</joinCondition><target linkName="b"/></targets>{$m := $n}</sequence></flow>"#,
+    );
+}
+
+#[test]
+fn links_out_of_a_faulted_scope_turn_false() {
+    let outcome = check_after_start(
+        r#"<flow suppressJoinFailure="yes"><links><link name="l"/></links>
+        <scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers>
+        <sequence><CALL/><empty><sources><source linkName="l"/></sources></empty></sequence></scope>
+        <sequence><targets><target linkName="l"/></targets>{$m := $quote.body}</sequence></flow>"#,
+    );
+    assert_eq!(outcome.analysis.endings, [Ending::Completed]);
+}
+
+#[test]
+fn isolated_scopes_do_not_interleave() {
+    let with = |isolated: &str, comment: &str| {
+        check_after_start(&format!(
+            r#"{{$flag := false()}}<flow><scope isolated="{isolated}"><sequence>{{$flag := true()}}{{$n := 1}}</sequence></scope>
+            <scope isolated="{isolated}"><if><condition>$flag</condition>{{$m := $n}}</if></scope></flow> {comment}"#
+        ));
+    };
+    with("yes", "");
+    with("no", "<!-- error uninitialized-variable -->");
+}
+
+#[test]
+fn an_isolated_scope_that_waits_for_another_can_deadlock() {
+    let outcome = check_after_start(
+        r#"<flow><links><link name="l"/></links>
+        <scope isolated="yes"><sequence><targets><target linkName="l"/></targets>{$n := 1}</sequence></scope> <!-- warning deadlock -->
+        <scope isolated="yes"><sequence><sources><source linkName="l"/></sources>{$n := 2}</sequence></scope></flow>"#,
+    );
+    assert_eq!(outcome.analysis.endings, [Ending::Completed, Ending::Stuck]);
+}
+
+#[test]
+fn a_loop_is_endless_only_if_it_neither_ends_nor_waits() {
+    check_after_start(
+        "{$n := 0}<while><condition>$n &lt; 3</condition>{$m := $n + 1}</while><empty/> <!-- error endless-loop -->",
+    );
+    check_after_start(
+        "<while><condition>$order.body/s:qty > 0</condition><empty/></while> <!-- error endless-loop -->",
+    );
+    check_after_start(
+        r#"<while><condition>true()</condition><receive client="pay" variable="note"><USE Order/></receive></while>"#,
+    );
+    check_after_start("<flow><while><condition>true()</condition><empty/></while><exit/></flow>");
+}
+
+#[test]
+fn only_the_outermost_and_first_dead_activity_is_reported() {
+    check_after_start("<exit/>\n<sequence> <!-- warning dead-activity -->\n<empty/></sequence>\n<empty/>");
+}
+
+#[test]
+fn a_flag_from_a_handler_that_the_model_never_runs_kills_nothing() {
+    check_after_start(
+        r#"{$flag := false()}<scope><faultHandlers><catch faultName="bpel:selectionFailure">{$flag := true()}</catch></faultHandlers>
+        {$n := $order.body/s:qty}</scope><if><condition>$flag</condition><exit/></if>"#,
+    );
+}
+
+fn for_each(parallel: &str, last: &str, branches: &str, body: &str, comment: &str) {
+    check_after_start(&format!(
+        r#"<forEach counterName="i" parallel="{parallel}"><startCounterValue>1</startCounterValue><finalCounterValue>{last}</finalCounterValue> {comment}
+        <completionCondition><branches successfulBranchesOnly="yes">{branches}</branches></completionCondition>
+        <scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers>{body}</scope></forEach>"#
+    ));
+}
+
+#[test]
+fn a_completion_condition_counts_successful_rounds() {
+    let second_fails = r#"<if><condition>$i = 2</condition><throw faultName="s:oops"/></if>"#;
+    for parallel in ["no", "yes"] {
+        for_each(parallel, "2", "2", second_fails, "<!-- error completion-condition-failure -->");
+        for_each(parallel, "2", "2", "<empty/>", "");
+        for_each(parallel, "2", "3", "<empty/>", "<!-- error invalid-branch-condition -->");
+        for_each(parallel, "$order.body/s:qty", "2", "<empty/>", "<!-- warning invalid-branch-condition -->");
+    }
+    for_each("no", "3", "2", second_fails, "");
+}
+
+#[test]
+fn the_order_of_timers_is_a_guess() {
+    check_after_start(
+        "<flow><sequence><wait><for>'PT1S'</for></wait>{$n := 1}</sequence>
+        <sequence><wait><for>'PT9S'</for></wait>{$m := $n}</sequence></flow> <!-- warning uninitialized-variable -->",
+    );
+}
+
+#[test]
+fn a_wide_flow_of_calls_that_may_fault_stays_small() {
+    let branch = r#"<scope><partnerLinks><partnerLink name="supplier" partnerLinkType="s:supplyLT" myRole="buyer" partnerRole="supplier"/></partnerLinks>
+        <correlationSets><correlationSet name="Other" properties="s:id"/></correlationSets><sequence>
+        <invoke supplier="quote" inputVariable="order" outputVariable="quote"><correlations><correlation set="Other" initiate="yes" pattern="response"/></correlations></invoke>
+        <receive supplier="shipped" variable="note"><USE Other/></receive></sequence></scope>"#;
+    let text = format!(
+        "<sequence><START/><scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers><flow>{}</flow></scope><ANSWER/></sequence>",
+        branch.repeat(12)
+    );
+    let analysis = process(&load(&text).0, &options(true)).analysis;
+    assert!(analysis.complete && analysis.configurations < 5000, "{}", analysis.configurations);
+}
+
+#[test]
+fn a_limit_makes_the_analysis_incomplete_and_invents_nothing() {
+    let (tree, _) = load("<sequence><START/><CALL/><CALL/><ANSWER/></sequence>");
+    let outcome = process(&tree, &Options { limits: Limits { max_states: 4, ..Limits::default() }, reduce: true });
+    assert!(!outcome.analysis.complete);
+    assert_eq!(Vec::from_iter(outcome.findings.iter().map(|finding| finding.code)), [Code::AnalysisIncomplete]);
+    assert!(outcome.findings[0].help.contains("--max-states"));
+}
