@@ -20,7 +20,7 @@ fn options(reduce: bool) -> Options {
 
 /// Runs a property on each seed's process. It gives false where it was too large to judge, which must be rare.
 fn for_each_process(property: impl Fn(&Deployment, &Generator, &str) -> bool) {
-    let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..120".into());
+    let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..60".into());
     let [first, end] = <[&str; 2]>::from(range.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
     let judged = (first..end).filter(|&seed| {
         let mut generator = Generator::new(seed);

@@ -70,7 +70,7 @@ fn a_loop_is_endless_only_if_it_neither_ends_nor_waits() {
     check_after_start(
         r#"<while><condition>true()</condition><receive client="pay" variable="note"><USE Order/></receive></while>"#,
     );
-    check_after_start("<flow><while><condition>true()</condition><empty/></while><exit/></flow>");
+    check_after_start("<flow><while><condition>true()</condition><empty/></while><exit/><empty/><empty/></flow>");
 }
 
 #[test]

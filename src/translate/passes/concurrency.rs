@@ -92,6 +92,7 @@ fn loud_branches(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId,
     if program.blocks.is_empty() {
         return loud;
     }
+    loud.extend(spinning_regions(program).flat_map(|region| program.branches_around(region)).map(|(_, branch)| branch));
     for cell in (0..program.cells.len()).map(Cell).filter(|&cell| program[cell].kind != CellKind::Incidental) {
         let writers = || index.writers[cell.0].iter().map(|&step| &program[step]);
         let reads =
@@ -118,6 +119,15 @@ fn loud_branches(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId,
         }
     }
     loud
+}
+
+/// Where loops wait for nothing. One that never ends must not keep the other branches from stopping it.
+fn spinning_regions(program: &Program) -> impl Iterator<Item = Region> {
+    let waits = |step: &&Step| step.marks.contains(&Mark::Wakes) || matches!(step.port, Some((_, PortAction::Take(_))));
+    let waiting: FxHashSet<SiteId> =
+        program.steps.iter().filter(waits).flat_map(|step| program.sites_around(step.site)).collect();
+    let spins = move |step: &&Step| step.marks.contains(&Mark::Repeats) && !waiting.contains(&step.site);
+    program.steps.iter().filter(spins).map(|step| step.region)
 }
 
 /// Whether anything outside a branch reads what it writes. If not, a second instance shows nothing that one does not.
