@@ -3,6 +3,8 @@
 mod findings;
 mod rules_of_control;
 mod rules_of_data;
+#[cfg(test)]
+mod tests;
 
 use std::str::FromStr;
 

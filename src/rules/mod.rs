@@ -17,7 +17,7 @@ mod messages;
 mod outline;
 mod properties;
 mod start;
-mod strictness;
+pub mod strictness;
 mod structure;
 #[cfg(test)]
 mod tests;

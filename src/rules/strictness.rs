@@ -5,20 +5,20 @@ use crate::bpel::{Dialect, Vendor};
 use crate::finding::{Code, Finding, Severity};
 
 /// What 1.1 and the draft do not demand.
-const ONLY_IN_2_0: &[u8] =
+pub const ONLY_IN_2_0: &[u8] =
     &[11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 46, 47, 67, 78, 79, 81, 82, 90, 92, 94];
 
 /// What an abstract process may leave to its completion.
-const ONLY_IF_EXECUTABLE: &[u8] = &[15, 16, 21, 25, 27, 32, 46, 47, 50, 56, 57, 60, 78, 80, 81, 83, 90];
+pub const ONLY_IF_EXECUTABLE: &[u8] = &[15, 16, 21, 25, 27, 32, 46, 47, 50, 56, 57, 60, 78, 80, 81, 83, 90];
 
 /// Rules of form whose breach leaves the meaning plain. Engines differ in which of them they enforce.
-const LEFT_TO_THE_ENGINE: &[u8] = &[
+pub const LEFT_TO_THE_ENGINE: &[u8] = &[
     1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 43, 45, 46, 47, 56, 57, 61, 67, 73, 77, 78, 79,
     80, 81, 82, 83, 89, 90, 92, 93,
 ];
 
 /// These engines check types loosely, or map parts and data objects onto each other.
-const LOOSELY_TYPED: &[u8] = &[21, 34, 48, 58];
+pub const LOOSELY_TYPED: &[u8] = &[21, 34, 48, 58];
 
 /// Sets the severity, and says whether the finding stands at all.
 pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {

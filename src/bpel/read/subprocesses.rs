@@ -8,7 +8,7 @@ use crate::source::limits::XML_DEPTH;
 use crate::wsdl::DataType;
 
 /// Calls within calls multiply, so the elements that they add up to are bounded.
-const MOST_INLINED_ELEMENTS: usize = 100_000;
+const MOST_INLINED_ELEMENTS: usize = 20_000;
 
 pub struct Calls<'a> {
     /// Each with its number of elements.

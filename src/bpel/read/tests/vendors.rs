@@ -96,7 +96,7 @@ fn calls_that_multiply_stop_at_a_bound() {
         ORACLE,
         &format!("{IMPORT}{levels}{DECLARATIONS}<sequence>{START}{}</sequence>", call(0)),
     ));
-    assert!(outcome.tree().root.all_activities().len() < 200_000);
+    assert!(outcome.tree().root.all_activities().len() < 40_000);
 }
 
 #[test]
