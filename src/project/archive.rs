@@ -1,7 +1,9 @@
 //! Deployment archives, unpacked in memory and within bounds.
 
-use std::io::{BufReader, Cursor, Read, Seek};
+use std::cell::Cell;
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::{paths, store};
 use crate::source::Flaw;
@@ -38,10 +40,49 @@ pub fn unpack(path: &Path) -> Result<Vec<(PathBuf, Content)>, Flaw> {
     if file.metadata().is_ok_and(|metadata| metadata.len() > ARCHIVE_BYTES as u64) {
         return Err(past_limit(format!("is larger than the limit of {} MiB", ARCHIVE_BYTES / MIB)));
     }
-    let archive = zip::ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
+    let archive = open(BufReader::new(file))?;
     let mut unpacking = Unpacking::default();
     unpacking.add(archive, &folder_for(path), 1)?;
     Ok(unpacking.files)
+}
+
+/// The table of contents is read whole before its entries can be counted, so reading it is metered.
+fn open<R: Read + Seek>(bytes: R) -> Result<zip::ZipArchive<Metered<R>>, Flaw> {
+    let allowance = Rc::new(Cell::new(ARCHIVE_TABLE_BYTES));
+    let archive = zip::ZipArchive::new(Metered { bytes, allowance: Rc::clone(&allowance) });
+    if allowance.replace(usize::MAX) == 0 {
+        return Err(past_limit(format!(
+            "has no table of contents within the limit of {} MiB",
+            ARCHIVE_TABLE_BYTES / MIB
+        )));
+    }
+    archive.map_err(damaged)
+}
+
+struct Metered<R> {
+    bytes: R,
+    allowance: Rc<Cell<usize>>,
+}
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.allowance.get() == 0 {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        let count = self.bytes.read(buffer)?;
+        self.allowance.set(self.allowance.get().saturating_sub(count));
+        Ok(count)
+    }
+}
+
+impl<R: Seek> Seek for Metered<R> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(position)
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        self.bytes.stream_position()
+    }
 }
 
 #[derive(Default)]
@@ -99,8 +140,8 @@ impl Unpacking {
             entry.take(stated).read_to_end(&mut bytes).map_err(damaged)?;
         }
         self.spend(usize::try_from(stated).unwrap_or(usize::MAX))?;
-        let inner = zip::ZipArchive::new(Cursor::new(bytes))
-            .map_err(|error| damaged(format!("{}: {error}", paths::name(path))))?;
+        let inner = open(Cursor::new(bytes))
+            .map_err(|flaw| Flaw { cause: format!("in `{}`: {}", paths::name(path), flaw.cause), ..flaw })?;
         self.add(inner, &folder_for(path), level + 1)
     }
 

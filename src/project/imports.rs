@@ -214,8 +214,12 @@ impl<'a> Gathering<'a> {
         let listing = self.neighbourhood.store.list(self.neighbourhood.folder);
         for path in listing.files.iter().filter(|path| paths::has_extension(path, &["wsdl"])) {
             let Err(broken) = self.neighbourhood.document(path) else { continue };
-            let import =
-                Import { span, kind: ImportKind::Wsdl, namespace: None, location: Some(broken.file.path.clone()) };
+            let import = Import {
+                span,
+                kind: ImportKind::Wsdl,
+                namespace: None,
+                location: Some(self.neighbourhood.shown(path)),
+            };
             definitions.add_gap(&import);
             self.report_broken(&import, &broken);
         }
@@ -254,7 +258,8 @@ impl<'a> Gathering<'a> {
             return;
         };
         if is_doubtful {
-            self.assumptions.push(format!("{} is taken to be the version that is deployed.", document.file.path));
+            self.assumptions
+                .push(format!("`{}` is taken to be the version that is deployed.", self.neighbourhood.shown(&path)));
         }
         self.add(path, Member { document, reach: Reach::Nearby, is_doubtful }, None, definitions);
         self.follow_imports(definitions);
@@ -299,7 +304,8 @@ impl<'a> Gathering<'a> {
         let looks_further = matches!(self.header.vendor, Some(Vendor::Ibm | Vendor::OpenEsb));
         let is_expected = is_remote(location) || (has_same_name && looks_further);
         let severity = if is_expected { Severity::Note } else { Severity::Warning };
-        let message = format!("`{location}` is not at hand, so {} is read in its place", find.document.file.path);
+        let message =
+            format!("`{location}` is not at hand, so `{}` is read in its place", self.neighbourhood.shown(&find.path));
         let (label, help) = match is_expected {
             true => ("resolved to a local file", "If that is the wrong file, name the right one with -I."),
             false => ("no file is at this location", "Correct the location, or name the right file with -I."),

@@ -86,6 +86,11 @@ impl<'a> Neighbourhood<'a> {
         self.store.document(path, self.input.spelling)
     }
 
+    /// A path for a message: from the process's folder.
+    pub fn shown(&self, path: &Path) -> String {
+        paths::relative_to(self.folder, path).to_string_lossy().into_owned()
+    }
+
     pub fn includes(&self) -> &'a [PathBuf] {
         self.includes
     }

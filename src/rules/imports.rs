@@ -106,8 +106,12 @@ fn not_imported(process: &Process, reference: &Reference, defined: Span) -> Caus
         return None;
     }
     let path = &member.document.file.path;
-    let message =
-        format!("{} `{}` is defined in {path}, which is not imported", reference.kind.noun(), reference.name.local);
+    let message = format!(
+        "{} `{}` is defined in `{}`, which is not imported",
+        reference.kind.noun(),
+        reference.name.local,
+        member.document.file.name()
+    );
     let finding = doubted(10, reference.span, message)
         .label("found only by searching the project")
         .related(defined, "defined here");

@@ -127,7 +127,7 @@ fn is_set(element: Element, attribute: &str) -> bool {
 fn describe(element: Element) -> String {
     match element.value("name").filter(|name| !name.is_empty() && *name != OPAQUE) {
         Some(name) => format!("{} `{name}`", element.name()),
-        None => format!("this {}", element.name()),
+        None => format!("this `{}`", element.name()),
     }
 }
 

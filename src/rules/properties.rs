@@ -193,8 +193,8 @@ fn unfit_alias(process: &Process, used: &PropertyUse, alias: &PropertyAlias) -> 
         definitions.get(Kind::Property, &used.property).is_some_and(|property| property.span.file == alias.span.file);
     (imports_everything(process) && !definitions.lacks_wsdl() && !brings_property).then(|| {
         let message = format!(
-            "the alias of property `{name}` for {of} is in {}, which is not imported",
-            member.document.file.path
+            "the alias of property `{name}` for {of} is in `{}`, which is not imported",
+            member.document.file.name()
         );
         let finding = doubted(21, used.span, message)
             .label("found only by searching the project")
@@ -223,8 +223,11 @@ fn foreign_type(process: &Process, used: &PropertyUse, alias: &PropertyAlias) ->
     let defined = definitions.get(Kind::Type, selected).filter(|_| selected != own && imports_everything(process))?;
     let member = definitions.member(defined.span.file).filter(|member| member.reach != Reach::Imported)?;
     let message = format!(
-        "property `{}` is of type `{}`, but its alias selects a `{}`, from {}, which the process does not import",
-        alias.property.local, own.local, selected.local, member.document.file.path
+        "property `{}` is of type `{}`, but its alias selects a `{}`, from `{}`, which the process does not import",
+        alias.property.local,
+        own.local,
+        selected.local,
+        member.document.file.name()
     );
     let finding = doubted(21, used.span, message).label("the two types may not fit").related(alias.span, "the alias");
     Some(

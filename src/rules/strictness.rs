@@ -38,7 +38,7 @@ pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
     let doubtful = files.find_map(|file| process.definitions.member(file).filter(|member| member.is_doubtful));
     let reason = match doubtful {
         Some(member) => {
-            format!("This rests on {}, which may not be the version that is deployed.", member.document.file.path)
+            format!("This rests on `{}`, which may not be the version that is deployed.", member.document.file.name())
         }
         None if is_left_to_engine => {
             "The standard forbids it, but the engine that this process is written for may let it pass.".to_owned()

@@ -1,5 +1,7 @@
 //! `invalid-structure`: each element against the schema of its dialect.
 
+use rustc_hash::FxHashSet;
+
 use super::grammar::{self, ACTIVITY, Grammar, Item, Need, Shape};
 use super::{Subject, Verdict, describe, is_set, listed};
 use crate::bpel::{self, ACTIVITIES, Dialect, OPAQUE, Vendor};
@@ -9,7 +11,7 @@ use crate::source::{Attribute, Element, Span, closest, is_name};
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     let (new, old, drafts) = (&*grammar::OF_2_0, &*grammar::OF_1_1, &*grammar::OF_DRAFTS);
     let grammars = if subject.process.dialect == Dialect::V11 { [old, new, drafts] } else { [new, old, drafts] };
-    let mut checker = Checker { subject, grammars, verdict };
+    let mut checker = Checker { subject, grammars, verdict, strangers: FxHashSet::default() };
     for &element in subject.elements {
         let shapes: Vec<&Shape> = grammars.iter().filter_map(|grammar| grammar.get(element.name())).collect();
         // 1.1's `partners` repeats the names of partner links.
@@ -21,6 +23,8 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
             checker.completeness(element, shapes[0]);
         }
     }
+    let Checker { verdict, strangers, .. } = checker;
+    verdict.findings.retain(|note| note.code != Code::UnknownExtension || !strangers.contains(&note.place.span));
 }
 
 fn error(span: Span, message: String) -> Finding {
@@ -36,6 +40,8 @@ struct Checker<'a> {
     /// The process's own comes first.
     grammars: [&'static Grammar; 3],
     verdict: &'a mut Verdict,
+    /// What the reader took for extensions.
+    strangers: FxHashSet<Span>,
 }
 
 impl<'a> Checker<'a> {
@@ -197,7 +203,7 @@ impl<'a> Checker<'a> {
         if is_slip && parent.name() != "from" && self.grammars.iter().any(|grammar| grammar.contains_key(child.name()))
         {
             let span = child.span();
-            self.verdict.findings.retain(|note| note.code != Code::UnknownExtension || note.place.span != span);
+            self.strangers.insert(span);
             let finding = error(span, format!("`{}` is not in the namespace of the process", child.written_name()));
             let help = format!("Give it the prefix of `{}`.", parent.written_name());
             self.unreadable_child(

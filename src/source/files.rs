@@ -28,14 +28,29 @@ pub struct SourceFile {
     pub path: String,
     pub text: String,
     line_starts: Vec<usize>,
+    /// The number of characters before each block, so that a column far along one long line is found at once.
+    characters_before: Vec<usize>,
+}
+
+const BLOCK_BYTES: usize = 1024;
+
+fn characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
 }
 
 impl SourceFile {
     pub fn position(&self, offset: usize) -> Position {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
-        Position { line, column }
+        let before = |at: usize| {
+            self.characters_before[at / BLOCK_BYTES] + characters(&self.text.as_bytes()[at - at % BLOCK_BYTES..at])
+        };
+        Position { line, column: before(offset) - before(self.line_starts[line - 1]) + 1 }
+    }
+
+    /// The path without its folders.
+    pub fn name(&self) -> &str {
+        self.path.rsplit(['/', '\\']).next().unwrap_or(&self.path)
     }
 
     /// The bytes of a line, counted from 1, without its line break.
@@ -57,8 +72,12 @@ impl Sources {
         let bytes = text.as_bytes();
         let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
         let line_starts = std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect();
+        let mut characters_before = vec![0];
+        for block in bytes.chunks(BLOCK_BYTES) {
+            characters_before.push(characters_before[characters_before.len() - 1] + characters(block));
+        }
         let mut files = self.files.write().unwrap_or_else(PoisonError::into_inner);
-        let file = Arc::new(SourceFile { id: FileId(files.len() as u32), path, text, line_starts });
+        let file = Arc::new(SourceFile { id: FileId(files.len() as u32), path, text, line_starts, characters_before });
         files.push(Arc::clone(&file));
         file
     }

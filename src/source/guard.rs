@@ -25,9 +25,12 @@ pub fn check(text: &str) -> Result<Outline, Flaw> {
     let mut reader = quick_xml::Reader::from_str(text);
     let mut prefixes = Prefixes::default();
     let mut open: Vec<(usize, usize)> = Vec::new();
-    loop {
+    let mut nodes = 0;
+    while nodes <= XML_NODES {
         let at = reader.buffer_position() as usize;
-        match reader.read_event() {
+        let event = reader.read_event();
+        nodes += u32::from(!matches!(event, Ok(Event::End(_) | Event::GeneralRef(_))));
+        match event {
             Ok(Event::Start(tag)) => {
                 open.push((at, prefixes.declared.len()));
                 if open.len() > XML_DEPTH {
@@ -41,12 +44,14 @@ pub fn check(text: &str) -> Result<Outline, Flaw> {
                 prefixes.leave(outer);
             }
             Ok(Event::End(_)) => prefixes.leave(open.pop().map_or(0, |(_, outer)| outer)),
-            Ok(Event::Eof) | Err(_) => break,
+            Ok(Event::Eof) | Err(_) => {
+                outline.open_element = open.last().map(|&(at, _)| at);
+                return Ok(outline);
+            }
             Ok(_) => {}
         }
     }
-    outline.open_element = open.last().map(|&(at, _)| at);
-    Ok(outline)
+    Err(too_many_nodes())
 }
 
 pub fn too_deep(at: usize) -> Flaw {

@@ -18,6 +18,7 @@ pub const IMPORTED_FILES: usize = 5_000;
 
 pub const ARCHIVE_BYTES: usize = 512 * MIB;
 pub const ARCHIVE_ENTRIES: usize = 100_000;
+pub const ARCHIVE_TABLE_BYTES: usize = 16 * MIB;
 pub const ARCHIVE_UNPACKED_BYTES: usize = 64 * MIB;
 pub const ARCHIVE_NESTING: usize = 3;
 

@@ -291,9 +291,13 @@ impl<'a> Reader<'a> {
 
     /// Goes over the vendors' elements and attributes that have no place in the tree.
     pub(super) fn note_remaining_extensions(&mut self, root: Element<'a>) {
-        let mut unknown_words = FxHashSet::default();
+        let mut filled_outside = FxHashSet::default();
         for element in standard_elements(root) {
             for attribute in element.attributes().filter(|attribute| !attribute.namespace.is_empty()) {
+                // ODE writes the key of an external variable's row to this variable.
+                if attribute.name == "relates-to" {
+                    filled_outside.insert(attribute.value.to_owned());
+                }
                 if let Some((_, assumption)) = SETTINGS.iter().find(|(name, _)| *name == attribute.name) {
                     self.assume(*assumption);
                 } else if !is_known_extension(attribute.namespace)
@@ -314,7 +318,7 @@ impl<'a> Reader<'a> {
                     Some("") => {}
                     Some(assumption) => self.assume(assumption),
                     None => {
-                        unknown_words.extend(words(&all_text(child)).map(str::to_owned));
+                        filled_outside.extend(words(&all_text(child)).map(str::to_owned));
                         self.note_unknown(
                             child,
                             "it is taken to do no more than give values to the variables that it names",
@@ -324,7 +328,7 @@ impl<'a> Reader<'a> {
             }
         }
         for variable in &mut self.declared.variables {
-            variable.external |= unknown_words.contains(&variable.name);
+            variable.external |= filled_outside.contains(&variable.name);
         }
     }
 

@@ -177,7 +177,10 @@ impl<'a> Reader<'a> {
 
     pub(super) fn undeclared(&mut self, sort: Sort, name: &str, span: Span, code: Code) -> Option<usize> {
         const MOST_LABELS: usize = 4;
-        let meant = closest(name, self.names.visible(sort));
+        const MOST_SUGGESTIONS: usize = 100;
+        // So many unknown names are no slips of the finger, and suggestions take time.
+        let meant =
+            (self.names.reported.len() < MOST_SUGGESTIONS).then(|| closest(name, self.names.visible(sort))).flatten();
         let finding = self.undeclared_finding(sort, name, span, code, meant);
         // A missing declaration is one cause, however often the name is used.
         let first = *self.names.reported.entry((finding.code, finding.message.clone())).or_insert(self.findings.len());

@@ -101,3 +101,10 @@ fn a_broken_file_is_told_its_place_and_cause() {
         assert_eq!(outcome.position(finding), position, "{cause}");
     }
 }
+
+#[test]
+fn a_column_counts_characters_along_one_long_line() {
+    let line = faulty(&"é".repeat(5_000), "").replace('\n', "\t");
+    let before = line.split("variables=").next().unwrap();
+    assert_eq!(told(&line).1, (1, before.chars().count() + 1));
+}

@@ -172,13 +172,13 @@ fn odes_external_variables_and_undeclared_exchanges() {
     let outcome = in_dialect(
         V20,
         r#"xmlns:x="http://ode.apache.org/externalVariables""#,
-        r#"<scope><variables><variable name="row" element="s:item" x:id="rows"/></variables><sequence>
+        r#"<scope><variables><variable name="row" element="s:item" x:id="rows" x:relates-to="count"/></variables><sequence>
              <reply partnerLink="client" operation="buy" variable="bill"/>
              <receive partnerLink="client" operation="buy" variable="order" messageExchange="m"/>
              <reply partnerLink="client" operation="buy" variable="bill" messageExchange="m"/></sequence></scope>"#,
     );
     outcome.only("Warning SA00061");
-    assert!(outcome.tree().variables[4].external);
+    assert!(outcome.tree().variables[3..].iter().all(|variable| variable.external));
     assert_eq!(outcome.tree().root.message_exchanges, [ExchangeId(0)]);
 }
 
