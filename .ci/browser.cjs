@@ -83,6 +83,9 @@ test("the step-through follows a run from one process into another", () =>
 
 test("a click leads from an activity to its XML, and from a pin to its finding", () =>
   withReport([fixture("Tour.bpel")], {}, async (page) => {
+    // A diagram scrolls to its first finding when it comes into sight.
+    await page.locator(".views").scrollIntoViewIfNeeded();
+    assert.ok(await inSight(page.locator(".picture")));
     await page.locator(".node.activity", { hasText: "giveUp" }).click();
     assert.match(await page.innerText(".row.current"), /name="giveUp"/);
     assert.ok(await inSight(page.locator(".row.current")));
@@ -115,7 +118,7 @@ test("the net is a picture that loads", () =>
 
 for (const colorScheme of ["light", "dark"]) {
   test(`it fits a narrow window in ${colorScheme}`, () =>
-    withReport([GYM, fixture("Tour.bpel")], { colorScheme, viewport: { width: 375, height: 700 } }, async (page, result) => {
+    withReport([GYM, fixture("Echo.bpel")], { colorScheme, viewport: { width: 375, height: 700 } }, async (page, result) => {
       assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
       const red = await page.evaluate(() => getComputedStyle(document.body).backgroundColor.match(/\d+/)[0]);
       assert.equal(red < 128, colorScheme === "dark");

@@ -115,7 +115,7 @@ function go(index) {
   list.querySelector("[aria-current]")?.removeAttribute("aria-current");
   list.children[position].setAttribute("aria-current", "step");
   centre(list, list.children[position], false);
-  stepper.querySelector(".position").value = `Step ${position + 1} of ${steps.length}`;
+  stepper.querySelector(".position").value = `Step ${step.value} of ${steps.at(-1).value}`;
   stepper.querySelector("[data-move='-1']").ariaDisabled = position === 0;
   stepper.querySelector("[data-move='1']").ariaDisabled = position === steps.length - 1;
   stepper.querySelector(".spoken").textContent = step.querySelector(".told p").textContent;

@@ -103,7 +103,7 @@ pub struct Check {
     /// Also write the HTML report to a file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub report: Option<PathBuf>,
-    /// Show every step of long runs, and the summary of each process
+    /// Shorten nothing, and show the summary of each process
     #[arg(short, long, conflicts_with = "quiet", help_heading = "Output")]
     pub verbose: bool,
     /// Do not report this code, only count it

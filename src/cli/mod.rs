@@ -3,9 +3,11 @@
 pub mod analyze;
 mod arguments;
 mod explain;
+mod manual;
 mod output;
 mod progress;
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
@@ -51,19 +53,22 @@ fn run(matches: &ArgMatches) -> Result<Verdict, Error> {
             clap_complete::generate(*shell, &mut CommandLine::command(), env!("CARGO_PKG_NAME"), &mut script);
             script
         }
-        Some(Command::Man) => manual().map_err(|error| Error::new(error.to_string()))?,
+        Some(Command::Man) => manual::page().map_err(|error| Error::new(error.to_string()))?,
     };
     Destination::Standard.write(&content)?;
     Ok(Verdict::Ok)
 }
 
-fn look(line: &CommandLine, on_terminal: bool) -> Look {
-    let variable = |name| std::env::var_os(name).unwrap_or_default();
-    let color = match line.color {
+fn uses_color(choice: ColorChoice, on_terminal: bool, variable: impl Fn(&str) -> OsString) -> bool {
+    match choice {
         ColorChoice::Always => true,
         ColorChoice::Never => false,
         ColorChoice::Auto => on_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
-    };
+    }
+}
+
+fn look(line: &CommandLine, on_terminal: bool) -> Look {
+    let color = uses_color(line.color, on_terminal, |name| std::env::var_os(name).unwrap_or_default());
     let columns = on_terminal.then(terminal_size::terminal_size).flatten().map(|(width, _)| usize::from(width.0));
     let detail = match (line.quiet, line.check.verbose) {
         (true, _) => Detail::Quiet,
@@ -98,6 +103,9 @@ fn check(line: &CommandLine, matches: &ArgMatches) -> Result<Verdict, Error> {
     for (destination, format) in &outputs {
         destination.write(report::render(&run, *format, look(line, destination.is_terminal()))?.as_bytes())?;
     }
+    if let Some(path) = arguments.report.as_ref().filter(|_| !line.quiet && std::io::stderr().is_terminal()) {
+        tell(&format!("The report is in {}\n", text::one_line(&path.to_string_lossy())));
+    }
     let verdict = run.verdict();
     // The program ends here, and freeing a large batch piece by piece would only delay that.
     std::mem::forget(run);
@@ -129,30 +137,16 @@ fn analyze(line: &CommandLine, command: &Analyze) -> Result<Verdict, Error> {
     Ok(Verdict::Ok)
 }
 
-/// One page for the program and its subcommands.
-fn manual() -> std::io::Result<Vec<u8>> {
-    let mut command = CommandLine::command().disable_help_subcommand(true);
-    command.build();
-    let mut page = Vec::new();
-    let main = clap_mangen::Man::new(command.clone());
-    main.render_title(&mut page)?;
-    main.render_name_section(&mut page)?;
-    main.render_synopsis_section(&mut page)?;
-    main.render_description_section(&mut page)?;
-    main.render_options_section(&mut page)?;
-    for subcommand in command.get_subcommands() {
-        let help = subcommand.clone().render_help().to_string();
-        page.extend(verbatim(&format!("bpel2vpn {}", subcommand.get_name()), &help).bytes());
-    }
-    for section in arguments::EXAMPLES.split("\n\n") {
-        let (title, body) = section.split_once(":\n").unwrap_or_default();
-        page.extend(verbatim(title, body).bytes());
-    }
-    Ok(page)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A section of a manual page that keeps the layout of `body`.
-fn verbatim(title: &str, body: &str) -> String {
-    let lines: String = body.lines().map(|line| format!("\\&{}\n", line.replace('-', "\\-"))).collect();
-    format!(".SH \"{}\"\n.nf\n{lines}.fi\n", title.to_uppercase())
+    #[test]
+    fn no_color_and_a_dumb_terminal_turn_off_only_automatic_colour() {
+        for (set, value, automatic) in [("NO_COLOR", "", true), ("NO_COLOR", "1", false), ("TERM", "dumb", false)] {
+            let variable = |name: &str| OsString::from(if name == set { value } else { "" });
+            assert_eq!(uses_color(ColorChoice::Auto, true, variable), automatic);
+            assert!(uses_color(ColorChoice::Always, true, variable) && !uses_color(ColorChoice::Never, true, variable));
+        }
+    }
 }

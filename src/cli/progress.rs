@@ -58,5 +58,5 @@ fn status(monitor: &Monitor, elapsed: Duration) -> String {
         total => format!("{} of {total} processes, ", monitor.done.load(Ordering::Relaxed)),
     };
     let configurations = words::count(monitor.limits.progress.load(Ordering::Relaxed) as usize, "configuration");
-    format!("{files}{configurations}, {} s (Ctrl-C shows what was found so far)", elapsed.as_secs())
+    format!("{files}{configurations}, {} s (Ctrl-C: stop and report)", elapsed.as_secs())
 }

@@ -13,12 +13,14 @@ use miette::{
 };
 
 use super::text::{one_line, visible};
-use super::{Look, has_excerpt};
+use super::{Detail, Look, has_excerpt, words};
 use crate::finding::{Finding, Label};
 use crate::source::{Position, SourceFile, Sources};
 
 /// A longer span is marked on its first lines only.
 const MAX_MARKED_LINES: usize = 6;
+/// Further related places are only counted.
+const MAX_RELATED: usize = 8;
 /// The columns that line numbers and the frame take.
 const GUTTER: usize = 10;
 /// A label must start this many columns before the right edge.
@@ -26,8 +28,9 @@ const ROOM_FOR_LABEL: usize = 24;
 
 pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
     let width = look.width.saturating_sub(GUTTER).max(2 * ROOM_FOR_LABEL);
-    let mut marks: Vec<_> =
-        std::iter::once(&finding.place).chain(&finding.related).map(|label| Mark::new(label, sources)).collect();
+    let shown = finding.related.len().min(if look.detail == Detail::Verbose { usize::MAX } else { MAX_RELATED });
+    let labels = std::iter::once(&finding.place).chain(&finding.related[..shown]);
+    let mut marks: Vec<_> = labels.map(|label| Mark::new(label, sources)).collect();
     marks[0].primary = true;
     marks.sort_by(|a, b| (&a.file.path, a.start).cmp(&(&b.file.path, b.start)));
 
@@ -36,7 +39,11 @@ pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
     let mut groups: Vec<Vec<Mark>> = Vec::new();
     for mark in marks {
         match groups.last_mut() {
-            Some(group) if group.iter().any(|earlier| earlier.shares_excerpt(&mark, width)) => group.push(mark),
+            Some(group)
+                if group.len() <= MAX_RELATED && group.iter().any(|earlier| earlier.shares_excerpt(&mark, width)) =>
+            {
+                group.push(mark)
+            }
             _ => groups.push(vec![mark]),
         }
     }
@@ -59,6 +66,9 @@ pub fn render(finding: &Finding, sources: &Sources, look: Look) -> String {
         // The first line is miette's heading, and the finding has its own.
         let indent = " ".repeat(widest - digits(excerpt.lines.end - 1));
         out.extend(drawn.lines().skip(1).flat_map(|line| [&indent, line.trim_end(), "\n"]));
+    }
+    if shown < finding.related.len() {
+        out += &format!("  and {} (--verbose shows them)\n", words::count(finding.related.len() - shown, "more place"));
     }
     out
 }

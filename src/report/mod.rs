@@ -41,7 +41,7 @@ pub enum Detail {
     Quiet,
     #[default]
     Normal,
-    /// Every step of a long run, and the summary of each process of a batch.
+    /// Nothing is shortened, and there is a summary for each process of a batch.
     Verbose,
 }
 

@@ -8,6 +8,13 @@ fn mixed() -> Project {
     project
 }
 
+/// A process whose full state space no machine holds.
+fn wide() -> String {
+    let call = r#"<invoke partnerLink="depot" operation="pack" inputVariable="order"/>"#;
+    let branches = format!("<sequence>{call}{call}</sequence>").repeat(24);
+    replace(&fixture("Shop.bpel"), "<invoke", &format!("<flow>{branches}</flow><invoke"))
+}
+
 #[test]
 fn unreadable_beats_errors_beats_incomplete() {
     let project = mixed();
@@ -46,16 +53,13 @@ fn every_format_is_the_same_for_any_number_of_jobs() {
 }
 
 #[test]
-fn a_process_that_outgrows_its_share_of_memory_gets_all_of_it() {
-    let project = Project::with(&["Echo.bpel", "Tour.bpel"]);
-    let is_complete = |arguments: String| {
-        let report = project.json(&arguments);
-        report["processes"].as_array().unwrap().iter().all(|process| process["analysis"]["complete"] == true)
-    };
-    let mut sizes = (0..32).map(|power| 1u64 << power);
-    let enough = sizes.find(|size| is_complete(format!("Tour.bpel --max-memory {size}"))).unwrap();
-    assert!(enough > 1);
-    assert!(is_complete(format!("Echo.bpel Tour.bpel -j 2 --max-memory {enough}")));
+fn each_limit_ends_a_search_as_incomplete_and_names_its_flag() {
+    let project = Project::with(&["Echo.bpel"]);
+    project.write("Wide.bpel", &wide());
+    for (flag, value) in [("--max-states", "500"), ("--max-memory", "1K"), ("--timeout", "0.01")] {
+        let ran = project.run(&format!("Wide.bpel Echo.bpel -j 2 --no-reduction {flag} {value}"));
+        assert!(ran.status == 3 && ran.out.contains(flag) && ran.out.contains("Wide.bpel: incomplete"), "{}", ran.out);
+    }
 }
 
 #[test]
@@ -80,11 +84,8 @@ fn bad_usage_names_the_cause() {
 fn ctrl_c_ends_the_search_with_an_incomplete_result() {
     use std::process::{Command, Stdio};
 
-    let call = r#"<invoke partnerLink="depot" operation="pack" inputVariable="order"/>"#;
-    let branches = format!("<sequence>{call}{call}</sequence>").repeat(24);
-    let wide = replace(&fixture("Shop.bpel"), "<invoke", &format!("<flow>{branches}</flow><invoke"));
     let project = Project::with(&[]);
-    project.write("Wide.bpel", &wide);
+    project.write("Wide.bpel", &wide());
     let arguments = ["Wide.bpel", "--no-reduction", "--format", "json", "--timeout", "60"];
     let child = crate::program(&project.0).args(arguments).stdout(Stdio::piped()).spawn().unwrap();
     let handles_sigint = || {

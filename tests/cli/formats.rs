@@ -128,3 +128,17 @@ fn the_diagram_has_every_activity_and_link_and_no_two_activities_overlap() {
         of_class("found").filter(|node| node.attribute("class").unwrap().ends_with("error")).collect();
     assert!(at_fault.len() == 1 && at_fault[0].descendants().any(|node| node.text() == Some("answer")));
 }
+
+#[test]
+fn many_related_places_are_counted_unless_verbose() {
+    let wait = r#"<receive partnerLink="depot" operation="packed" variable="order">
+        <correlations><correlation set="Order"/></correlations></receive>"#;
+    let project = Project::with(&[]);
+    project.write(
+        "P.bpel",
+        &replace(&fixture("Shop.bpel"), "<reply", &format!("{}<reply", format!("{wait}\n").repeat(20))),
+    );
+    let related = project.json("P.bpel")["processes"][0]["findings"][0]["related"].as_array().unwrap().len();
+    assert!(project.run("P.bpel").out.contains(&format!("and {} more places", related - 8)));
+    assert_eq!(project.run("P.bpel --verbose").out.matches("╰── ").count(), related + 1);
+}

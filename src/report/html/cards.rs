@@ -15,6 +15,8 @@ use crate::source::Span;
 /// A longer run is shown from its end, with the rest folded away.
 const MAX_OPEN_STEPS: usize = 24;
 const LAST_STEPS: usize = 12;
+/// Further related places are only pinned on the diagram.
+const MAX_RELATED: usize = 12;
 
 #[derive(Serialize)]
 pub struct Card<'a> {
@@ -29,8 +31,10 @@ pub struct Card<'a> {
     excerpts: Vec<Excerpt>,
     lanes: Vec<chart::Lane>,
     steps: Vec<Step<'a>>,
-    /// How many of the first steps are folded away.
+    /// How many of the first steps are left out, and how many folded away.
+    omitted: usize,
     folded: usize,
+    more_places: usize,
     guesses: bool,
     crosses_files: bool,
 }
@@ -68,11 +72,15 @@ pub fn labels(finding: &Finding) -> impl Iterator<Item = (&Label, Mark)> {
 }
 
 impl<'a> Card<'a> {
-    pub fn new(number: usize, finding: &'a Finding, library: &Library) -> Self {
+    /// `room` is how many more steps the report can hold. A run that does not fit shows only its end.
+    pub fn new(number: usize, finding: &'a Finding, library: &Library, room: &mut usize) -> Self {
         let run = library.run;
         let witness = &finding.witness;
         let chart = Chart::new(witness, |name| run.composed && run.processes.iter().any(|other| other.title() == name));
-        let steps = witness.iter().zip(chart.rows).zip(1..).map(|((step, chart), number)| Step {
+        let shown = if witness.len() <= (*room).max(MAX_OPEN_STEPS) { witness.len() } else { LAST_STEPS };
+        *room = room.saturating_sub(shown);
+        let omitted = witness.len() - shown;
+        let steps = witness.iter().zip(chart.rows).zip(1..).skip(omitted).map(|((step, chart), number)| Step {
             number,
             text: &step.text,
             guess: step.guess,
@@ -94,7 +102,9 @@ impl<'a> Card<'a> {
             excerpts: if has_excerpt(finding) { excerpts(finding, library) } else { Vec::new() },
             lanes: chart.lanes,
             steps: steps.collect(),
-            folded: if witness.len() > MAX_OPEN_STEPS { witness.len() - LAST_STEPS } else { 0 },
+            omitted,
+            folded: if shown > MAX_OPEN_STEPS { shown - LAST_STEPS } else { 0 },
+            more_places: finding.related.len().saturating_sub(MAX_RELATED),
             guesses: witness.iter().any(|step| step.guess),
             crosses_files: witness.iter().any(|step| step.span.file != finding.place.span.file),
         }
@@ -117,7 +127,7 @@ impl Target {
 
 /// One excerpt for each file that the finding marks, its own first.
 fn excerpts(finding: &Finding, library: &Library) -> Vec<Excerpt> {
-    let mut rest: Vec<_> = labels(finding).collect();
+    let mut rest: Vec<_> = labels(finding).take(1 + MAX_RELATED).collect();
     let mut excerpts = Vec::new();
     while let Some(first) = rest.first().map(|(label, _)| label.span) {
         let here: Vec<_> = rest.extract_if(.., |(label, _)| label.span.file == first.file).collect();

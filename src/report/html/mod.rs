@@ -51,6 +51,8 @@ const SCRIPT: (&str, &str) = built_in!("report.js");
 
 /// A longer file is shown only in its findings' excerpts.
 const MAX_LISTED_ROWS: usize = 30_000;
+/// Once the runs shown have this many steps, long ones are cut to their ends.
+const MAX_STEPS: usize = 4_000;
 /// A larger batch is shown without its nets.
 const MAX_DRAWN_NETS: usize = 8;
 
@@ -113,7 +115,8 @@ pub fn render(run: &Run) -> Result<String, Error> {
     order.sort_by_key(|&at| Reverse((run.processes[at].verdict, run.processes[at].tally().warnings > 0)));
     let numbered = number(run, &order);
     let library = Library::new(run, &numbered);
-    let sections = order.iter().map(|&at| section(at, &run.processes[at], &numbered[at], &library));
+    let mut room = MAX_STEPS;
+    let sections = order.iter().map(|&at| section(at, &run.processes[at], &numbered[at], &library, &mut room));
     let (verdict, tally) = (run.verdict(), run.tally());
     let page = Page {
         version: env!("CARGO_PKG_VERSION"),
@@ -202,6 +205,7 @@ fn section<'a>(
     checked: &'a Checked,
     findings: &[(usize, &'a Finding)],
     library: &'a Library,
+    room: &mut usize,
 ) -> Section<'a> {
     let run = library.run;
     let listing = &library.listings[&checked.file];
@@ -220,7 +224,7 @@ fn section<'a>(
         verdict: checked.verdict,
         tally: checked.tally(),
         tally_text: words::tally(checked.tally()),
-        cards: findings.iter().map(|&(number, finding)| Card::new(number, finding, library)).collect(),
+        cards: findings.iter().map(|&(number, finding)| Card::new(number, finding, library, room)).collect(),
         diagram: library.diagrams[index].as_ref(),
         source: if is_listed { listing.whole(&places) } else { Vec::new() },
         sets: checked.process.as_ref().map(|process| sets::describe(process, listing)).unwrap_or_default(),
