@@ -98,7 +98,9 @@ impl Header {
         let namespaces = || root.namespaces().chain(root.value("targetNamespace"));
         let vendor = root.namespaces().find_map(vendor_of).or_else(|| {
             let is_of_netbeans = namespaces().any(|namespace| namespace.contains("enterprise.netbeans.org"));
-            is_of_netbeans.then_some(Vendor::OpenEsb)
+            let mut locations = root.named("import").filter_map(|import| import.value("location"));
+            let is_of_activebpel = locations.any(|location| location.starts_with("project:/"));
+            is_of_netbeans.then_some(Vendor::OpenEsb).or(is_of_activebpel.then_some(Vendor::ActiveBpel))
         });
         let is_of_tool = |namespace: &str| OTHER_TOOLS.iter().any(|mark| namespace.contains(mark));
         let header = Header {

@@ -17,7 +17,7 @@ fn is_catalog(path: &Path) -> bool {
 }
 
 pub fn is_descriptor(path: &Path) -> bool {
-    ["deploy.xml", "bpel-deploy.xml", "composite.xml", "bpel.xml", "bpel-definition.xml"]
+    ["deploy.xml", "bpel-deploy.xml", "composite.xml", "bpel.xml", "bpel-definition.xml", "jbi.xml"]
         .contains(&paths::name(path).as_str())
         || paths::has_extension(path, &["componentType", "pdd"])
         || is_catalog(path)
@@ -28,8 +28,19 @@ pub fn vendor(neighbourhood: &Neighbourhood) -> Option<Vendor> {
     neighbourhood.descriptors().iter().find_map(|path| match paths::name(path).as_str() {
         "deploy.xml" | "bpel-deploy.xml" => Some(Vendor::Ode),
         "composite.xml" | "bpel.xml" => Some(Vendor::Oracle),
+        "wsdlcatalog.xml" => Some(Vendor::ActiveBpel),
+        // NetBeans keeps its catalog beside the folder with the sources.
+        "catalog.xml" if neighbourhood.folder.starts_with(path.with_file_name("src")) => Some(Vendor::OpenEsb),
         _ => paths::has_extension(path, &["pdd"]).then_some(Vendor::ActiveBpel),
     })
+}
+
+/// Whether the project is for an engine that has no extensions for us to tell apart: jBPM, or one under JBI.
+pub fn has_other_engine(neighbourhood: &Neighbourhood) -> bool {
+    neighbourhood
+        .descriptors()
+        .iter()
+        .any(|path| matches!(paths::name(path).as_str(), "bpel-definition.xml" | "jbi.xml"))
 }
 
 /// The folder that a descriptor's paths start from.

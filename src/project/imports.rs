@@ -303,6 +303,10 @@ impl<'a> Gathering<'a> {
         // These vendors' tools look in the projects that a project refers to.
         let looks_further = matches!(self.header.vendor, Some(Vendor::Ibm | Vendor::OpenEsb));
         let is_expected = is_remote(location) || (has_same_name && looks_further);
+        if is_expected && has_same_name {
+            let assumption = format!("`{}` is read in place of `{location}`.", self.neighbourhood.shown(&find.path));
+            return self.assumptions.push(assumption);
+        }
         let severity = if is_expected { Severity::Note } else { Severity::Warning };
         let message =
             format!("`{location}` is not at hand, so `{}` is read in its place", self.neighbourhood.shown(&find.path));

@@ -111,7 +111,7 @@ impl Loader {
 
         let neighbourhood = self.neighbourhood(input);
         header.vendor = header.vendor.or_else(|| descriptors::vendor(&neighbourhood));
-        header.has_engine |= header.vendor.is_some();
+        header.has_engine |= header.vendor.is_some() || descriptors::has_other_engine(&neighbourhood);
         let mut gathering = Gathering::new(&neighbourhood, header);
         let mut definitions = gathering.imported(bpel::imports(root))?;
         gathering.supply(&references, &mut definitions);

@@ -53,6 +53,9 @@ pub fn check(subject: &Subject, outline: &Outline, has_lost_links: bool, verdict
     }
 }
 
+/// By strongly connected component: its links, each with its source.
+type Cycles = BTreeMap<Option<usize>, Vec<(usize, usize)>>;
+
 struct Links<'a> {
     subject: &'a Subject<'a>,
     outline: &'a Outline<'a>,
@@ -142,10 +145,7 @@ impl<'a> Links<'a> {
     }
 
     /// The links on each cycle, where `ends` gives the activities that a link is taken to connect.
-    fn on_cycles(
-        &self,
-        ends: impl Fn(usize, usize) -> (usize, usize),
-    ) -> (Vec<Option<usize>>, BTreeMap<Option<usize>, Vec<(usize, usize)>>) {
+    fn on_cycles(&self, ends: impl Fn(usize, usize) -> (usize, usize)) -> (Vec<Option<usize>>, Cycles) {
         let links: Vec<_> = self.outline.links().map(|(link, source, target)| (link, ends(source, target))).collect();
         let components = self.outline.order(links.iter().map(|&(_, ends)| ends)).components();
         let mut cycles: BTreeMap<_, Vec<_>> = BTreeMap::new();

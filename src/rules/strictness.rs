@@ -13,8 +13,8 @@ pub const ONLY_IF_EXECUTABLE: &[u8] = &[15, 16, 21, 25, 27, 32, 46, 47, 50, 56, 
 
 /// Rules of form whose breach leaves the meaning plain. Engines differ in which of them they enforce.
 pub const LEFT_TO_THE_ENGINE: &[u8] = &[
-    1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 38, 42, 43, 45, 46, 47, 56, 57, 61, 67, 73, 77, 78, 79,
-    80, 81, 82, 83, 89, 90, 92, 93,
+    1, 2, 5, 11, 12, 13, 14, 17, 19, 20, 22, 24, 26, 27, 32, 33, 38, 42, 43, 45, 46, 47, 56, 57, 61, 67, 73, 77, 78,
+    79, 80, 81, 82, 83, 89, 90, 92, 93,
 ];
 
 /// These engines check types loosely, or map parts and data objects onto each other.

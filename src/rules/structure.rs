@@ -319,10 +319,6 @@ impl<'a> Checker<'a> {
         let finding =
             Finding::new(Code::InvalidStructure, severity, element.span(), message).label("incomplete").help(help);
         let is_mere_label = element.name() == "process" && item.name != ACTIVITY;
-        if severity == Severity::Error && !is_mere_label {
-            self.verdict.refuse(finding)
-        } else {
-            self.verdict.add(finding)
-        }
+        if severity == Severity::Error && !is_mere_label { self.verdict.refuse(finding) } else { self.slip(finding) }
     }
 }

@@ -251,6 +251,9 @@ fn explain(error: &Error, file: &SourceFile, outline: &Outline) -> Flaw {
             &format!("the entity `&{name};` is not declared in this file, and external entities are never read"),
             "Write the text itself, or a numeric reference such as &#160;.",
         ),
+        Error::UnknownToken(_) if !text[at..].starts_with('<') => {
+            ill_formed(at, "text stands outside the root element", "Remove it, or put it in a comment.")
+        }
         Error::MalformedEntityReference(_) => ill_formed(at, "this `&` starts no entity", "Write `&` as `&amp;`."),
         Error::UnexpectedDeclaration(_) => {
             ill_formed(at, "the XML declaration is not at the very start", "Remove what stands before `<?xml`.")

@@ -7,5 +7,5 @@ mod tests;
 mod tokens;
 mod walk;
 
-pub use parser::{Parsed, SyntaxError, parse};
+pub use parser::{SyntaxError, parse};
 pub use syntax::*;

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::parser::Parsed;
 use super::*;
 use crate::source::limits::{XPATH_DEPTH, XPATH_OPERATORS};
 

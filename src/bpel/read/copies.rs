@@ -58,7 +58,7 @@ impl<'a> Reader<'a> {
             let holds_xml =
                 from.children().any(|child| child.name() != "expression" && !extensions::is_decoration(child));
             let is_expression = self.header.dialect != Dialect::V11 || from.has("expressionLanguage");
-            if holds_xml && !(is_expression && from.has_text()) || !is_expression {
+            if !is_expression || (holds_xml && !from.has_text()) {
                 return Source::Literal(literal_in(from));
             }
         }

@@ -85,9 +85,20 @@ fn a_remote_location_is_mapped_by_name_and_namespace() {
             .with("one/Store.wsdl", wsdl_in("urn:unrelated", ""))
             .with("library/Store.wsdl", wsdl(""));
         let outcome = project.load("one/shop.bpel");
-        outcome.only("Note missing-import");
+        assert_eq!(
+            outcome.clean().assumptions[0],
+            format!("`../library/Store.wsdl` is read in place of `{location}`.")
+        );
         assert_eq!(home(&project, &outcome), "library/Store.wsdl");
     }
+}
+
+#[test]
+fn a_file_of_another_name_stands_in_for_a_remote_one_with_a_note() {
+    let project = Project::shop(&importing("http://shop.invalid/service?WSDL"));
+    let outcome = project.load("shop.bpel");
+    outcome.only("Note missing-import");
+    assert_eq!(home(&project, &outcome), "shop.wsdl");
 }
 
 #[test]

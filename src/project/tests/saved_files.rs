@@ -90,6 +90,7 @@ fn a_broken_file_is_told_its_place_and_cause() {
             (15, 8),
         ),
         (format!("\n<?xml version='1.0'?>{whole}"), "not at the very start", (2, 1)),
+        (format!("{whole}\nstray"), "text stands outside the root element", (16, 1)),
         (wsdl(""), "this is a WSDL file, not a BPEL process", (1, 1)),
         ("<process name='p'/>".to_owned(), "`process` has no namespace", (1, 1)),
         (format!("<scope xmlns='{V20}'/>"), "a fragment of BPEL", (1, 1)),

@@ -6,7 +6,11 @@ const EARLY_ASSIGN: &str = r#"<assign><copy><from>1</from><to variable="count"/>
 fn a_rule_of_form_is_a_warning_where_the_engine_is_known() {
     let text = process(&format!("<sequence>{EARLY_ASSIGN}{START}</sequence>"));
     load(&text).only("Error SA00056");
-    Project::shop(&text).with("deploy.xml", "<deploy/>").load("shop.bpel").only("Warning SA00056");
+    for descriptor in ["deploy.xml", "META-INF/jbi.xml", "shop.pdd"] {
+        Project::shop(&text).with(descriptor, "<any/>").load("shop.bpel").only("Warning SA00056");
+    }
+    let netbeans = Project::new().with("catalog.xml", "<catalog/>").with("src/shop.wsdl", wsdl(""));
+    netbeans.with("src/shop.bpel", &text).load("src/shop.bpel").only("Warning SA00056");
     load(&text.replace("xmlns:s=", r#"xmlns:ode="http://ode.apache.org/activityRecovery" xmlns:s="#))
         .only("Warning SA00056");
 }
