@@ -1,8 +1,8 @@
 //! Which produced patterns can yield an atom that fits a wanted one. Worked out on demand.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::net::Table;
+use crate::net::{Lists, Table};
 use crate::net::firing::{ANY, Pattern, Program};
 
 /// In a key of the index, a position that the produced pattern fixes and the wanted one leaves open.
@@ -10,7 +10,9 @@ const UNASKED: u32 = ANY - 1;
 
 #[derive(Default)]
 pub struct Overlap {
-    sources: FxHashMap<Pattern, Vec<Pattern>>,
+    /// For each wanted pattern that has been asked for, the number of its list in `sources`.
+    known: Vec<Option<u32>>,
+    sources: Lists<Pattern>,
     /// The shapes of wanted patterns for which the index has been built.
     indexed: FxHashSet<Vec<bool>>,
     index: Table<u32>,
@@ -19,11 +21,13 @@ pub struct Overlap {
 
 impl Overlap {
     pub fn sources(&mut self, program: &Program, wanted: Pattern) -> &[Pattern] {
-        if !self.sources.contains_key(&wanted) {
+        self.known.resize(program.pattern_count(), None);
+        let list = self.known[wanted as usize].unwrap_or_else(|| {
             let found = self.search(program, program.pattern(wanted));
-            self.sources.insert(wanted, found);
-        }
-        &self.sources[&wanted]
+            self.sources.push(found)
+        });
+        self.known[wanted as usize] = Some(list);
+        self.sources.get(list)
     }
 
     fn search(&mut self, program: &Program, wanted: &[u32]) -> Vec<Pattern> {
