@@ -4,6 +4,9 @@
 //! blocked in turn. Every goal is taken to be blocked until an enabled outsider proves to feed it. That news travels
 //! back, and a transition that loses its scapegoat tries its next. So the best scapegoats are found in linear time,
 //! and only the part of the net that matters is visited.
+//!
+//! Most attempts at a set fail, and along the same chain of causes as in the configurations before. That chain is
+//! remembered and followed first, which changes how soon a culprit is found but not whether there is one.
 
 use std::collections::VecDeque;
 
@@ -13,7 +16,7 @@ use crate::net::TransitionId;
 use crate::net::firing::{Machine, Pattern, Program};
 
 /// Something that must not happen before a member fires.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     /// This transition fires.
     Transition(TransitionId),
@@ -23,6 +26,13 @@ pub enum Goal {
     Supply(Pattern),
     /// A transition with this output pattern fires.
     Output(Pattern),
+}
+
+/// When a node is to be examined.
+#[derive(Clone, Copy)]
+enum Urgency {
+    Next,
+    InTurn,
 }
 
 const NOBODY: u32 = u32::MAX;
@@ -35,13 +45,14 @@ struct Node {
     first_dependent: u32,
     /// For a transition, the step from which to look for a scapegoat.
     progress: usize,
-    is_required: bool,
+    is_examined: bool,
 }
 
 pub struct Blocking {
     overlap: Overlap,
     transitions: u32,
     patterns: u32,
+    required: Marks,
     seen: Marks,
     /// For each goal that has been seen, its node.
     node_of: Vec<u32>,
@@ -49,7 +60,14 @@ pub struct Blocking {
     /// A node, and the rest of the list.
     dependents: Vec<(u32, u32)>,
     unexamined: VecDeque<u32>,
-    fallen: Vec<u32>,
+    /// The nodes of which only the remembered feeder has been looked at.
+    postponed: Vec<u32>,
+    /// For each supply and output, the goal that last brought it about.
+    feeders: Vec<Option<Goal>>,
+    fallen: Vec<(u32, TransitionId)>,
+    /// For each transition, the goals of which it was last found to be the culprit.
+    felled: Vec<[Option<Goal>; 2]>,
+    likely: Vec<Goal>,
 }
 
 impl Blocking {
@@ -59,12 +77,17 @@ impl Blocking {
             overlap: Overlap::default(),
             transitions: program.transition_count() as u32,
             patterns: program.pattern_count() as u32,
+            required: Marks::new(goals),
             seen: Marks::new(goals),
             node_of: vec![0; goals],
             nodes: Vec::new(),
             dependents: Vec::new(),
             unexamined: VecDeque::new(),
+            postponed: Vec::new(),
+            feeders: vec![None; goals],
             fallen: Vec::new(),
+            felled: vec![[None; 2]; program.transition_count()],
+            likely: Vec::new(),
         }
     }
 
@@ -82,75 +105,133 @@ impl Blocking {
         self.nodes.clear();
         self.dependents.clear();
         self.unexamined.clear();
+        self.postponed.clear();
         self.fallen.clear();
-        for &goal in goals {
-            let node = self.node(goal);
-            self.nodes[node as usize].is_required = true;
+        self.required.clear();
+        goals.iter().for_each(|&goal| _ = self.required.insert(self.index(goal)));
+        // What an outsider brought about last time is likely to fall again, and then the rest need not be looked at.
+        let outsiders = standing.enabled_in_order.iter().filter(|outsider| !standing.members.contains(outsider.0));
+        let mut likely = std::mem::take(&mut self.likely);
+        likely.clear();
+        likely.extend(outsiders.flat_map(|outsider| self.felled[outsider.0 as usize].into_iter().flatten()));
+        likely.retain(|&goal| self.required.contains(self.index(goal)));
+        for goals in [&likely, goals] {
+            if culprits.len() < wanted {
+                goals.iter().for_each(|&goal| _ = self.node(goal, Urgency::InTurn));
+                self.solve(program, machine, standing, wanted, culprits);
+            }
         }
-        while let Some(node) = self.unexamined.pop_front() {
+        self.likely = likely;
+    }
+
+    fn solve(
+        &mut self,
+        program: &Program,
+        machine: &mut Machine,
+        standing: &Standing,
+        wanted: usize,
+        culprits: &mut Vec<TransitionId>,
+    ) {
+        while let Some(node) = self.next() {
             self.examine(program, machine, standing, node);
-            while let Some(fallen) = self.fallen.pop() {
-                let Node { culprit, first_dependent, is_required, .. } = self.nodes[fallen as usize];
-                if is_required {
-                    culprits.extend(culprit.filter(|culprit| !culprits.contains(culprit)));
+            while let Some((fallen, culprit)) = self.fallen.pop() {
+                let Node { goal, first_dependent, .. } = self.nodes[fallen as usize];
+                if self.required.contains(self.index(goal)) && !culprits.contains(&culprit) {
+                    let felled = &mut self.felled[culprit.0 as usize];
+                    if !felled.contains(&Some(goal)) {
+                        *felled = [Some(goal), felled[0]];
+                    }
+                    culprits.push(culprit);
                     if culprits.len() >= wanted {
                         return;
                     }
                 }
                 let mut link = first_dependent;
                 while let Some(&(dependent, rest)) = self.dependents.get(link as usize) {
-                    self.lose_support(program, machine, dependent, culprit);
+                    self.remember(dependent, goal);
+                    self.lose_support(program, machine, dependent, Some(culprit));
                     link = rest;
                 }
             }
         }
     }
 
-    fn node(&mut self, goal: Goal) -> u32 {
-        let index = match goal {
+    fn index(&self, goal: Goal) -> u32 {
+        match goal {
             Goal::Transition(transition) => transition.0,
             Goal::Rematch(transition) => self.transitions + transition.0,
             Goal::Supply(pattern) => 2 * self.transitions + pattern,
             Goal::Output(pattern) => 2 * self.transitions + self.patterns + pattern,
-        };
-        if self.seen.insert(index) {
-            self.node_of[index as usize] = self.nodes.len() as u32;
-            self.unexamined.push_back(self.nodes.len() as u32);
-            self.nodes.push(Node { goal, culprit: None, first_dependent: NOBODY, progress: 0, is_required: false });
         }
-        self.node_of[index as usize]
+    }
+
+    fn node(&mut self, goal: Goal, urgency: Urgency) -> u32 {
+        let index = self.index(goal);
+        let is_new = self.seen.insert(index);
+        if is_new {
+            self.node_of[index as usize] = self.nodes.len() as u32;
+            self.nodes.push(Node { goal, culprit: None, first_dependent: NOBODY, progress: 0, is_examined: false });
+        }
+        let node = self.node_of[index as usize];
+        match urgency {
+            Urgency::Next if !self.nodes[node as usize].is_examined => self.unexamined.push_front(node),
+            Urgency::InTurn if is_new => self.unexamined.push_back(node),
+            _ => {}
+        }
+        node
     }
 
     /// Makes `node` rely on `goal` being blocked, or gives the culprit if it is known not to be.
-    fn rely(&mut self, node: u32, goal: Goal) -> Option<TransitionId> {
-        let support = self.node(goal);
+    fn rely(&mut self, node: u32, goal: Goal, urgency: Urgency) -> Option<TransitionId> {
+        let support = self.node(goal, urgency);
         let support = &mut self.nodes[support as usize];
-        if support.culprit.is_none() {
-            self.dependents.push((node, support.first_dependent));
-            support.first_dependent = self.dependents.len() as u32 - 1;
+        if support.culprit.is_some() {
+            let culprit = support.culprit;
+            self.remember(node, goal);
+            return culprit;
         }
-        support.culprit
+        self.dependents.push((node, support.first_dependent));
+        support.first_dependent = self.dependents.len() as u32 - 1;
+        None
+    }
+
+    fn remember(&mut self, node: u32, feeder: Goal) {
+        let Node { goal, culprit, .. } = self.nodes[node as usize];
+        if culprit.is_none() && matches!(goal, Goal::Supply(_) | Goal::Output(_)) {
+            let index = self.index(goal);
+            self.feeders[index as usize] = Some(feeder);
+        }
+    }
+
+    fn rely_on_producers(&mut self, program: &Program, node: u32, pattern: Pattern) -> Option<TransitionId> {
+        program.producers(pattern).iter().find_map(|&id| self.rely(node, Goal::Transition(id), Urgency::InTurn))
     }
 
     fn examine(&mut self, program: &Program, machine: &mut Machine, standing: &Standing, node: u32) {
-        let culprit = match self.nodes[node as usize].goal {
+        let Node { goal, culprit: None, is_examined, .. } = self.nodes[node as usize] else { return };
+        self.nodes[node as usize].is_examined = true;
+        if !is_examined && let Some(feeder) = self.feeders[self.index(goal) as usize] {
+            self.postponed.push(node);
+            let culprit = self.rely(node, feeder, Urgency::Next);
+            return self.fall(node, culprit);
+        }
+        let culprit = match goal {
             Goal::Transition(id) if standing.disabled[id.0 as usize] || standing.members.contains(id.0) => None,
             Goal::Transition(id) if standing.enabled.contains(id.0) => Some(id),
             Goal::Transition(id) => self.next_scapegoat(program, machine, node, id, None),
             Goal::Rematch(id) => {
                 let mut open = program.steps(id).iter().filter(|step| !step.is_ground && machine.heeds(step));
-                open.find_map(|step| self.rely(node, Goal::Supply(step.pattern)))
+                open.find_map(|step| self.rely(node, Goal::Supply(step.pattern), Urgency::InTurn))
             }
             Goal::Supply(pattern) => {
-                let mut overlap = std::mem::take(&mut self.overlap);
-                let culprit =
-                    overlap.sources(program, pattern).iter().find_map(|&it| self.rely(node, Goal::Output(it)));
-                self.overlap = overlap;
-                culprit
+                let mut sources = 0..self.overlap.sources(program, pattern).len();
+                sources.find_map(|position| match self.overlap.sources(program, pattern)[position] {
+                    // Most patterns are fed by their own producers alone, which needs no node in between.
+                    source if source == pattern => self.rely_on_producers(program, node, source),
+                    source => self.rely(node, Goal::Output(source), Urgency::InTurn),
+                })
             }
-            Goal::Output(pattern) => {
-                program.producers(pattern).iter().find_map(|&id| self.rely(node, Goal::Transition(id)))
-            }
+            Goal::Output(pattern) => self.rely_on_producers(program, node, pattern),
         };
         self.fall(node, culprit);
     }
@@ -162,10 +243,20 @@ impl Blocking {
         self.fall(node, culprit);
     }
 
+    /// The next node to examine: a fresh one if there is any, else one whose other feeders were put off.
+    fn next(&mut self) -> Option<u32> {
+        while let Some(node) = self.unexamined.pop_front() {
+            if !self.nodes[node as usize].is_examined {
+                return Some(node);
+            }
+        }
+        self.postponed.pop()
+    }
+
     fn fall(&mut self, node: u32, culprit: Option<TransitionId>) {
-        if culprit.is_some() && self.nodes[node as usize].culprit.is_none() {
-            self.nodes[node as usize].culprit = culprit;
-            self.fallen.push(node);
+        if let (Some(culprit), known @ None) = (culprit, &mut self.nodes[node as usize].culprit) {
+            *known = Some(culprit);
+            self.fallen.push((node, culprit));
         }
     }
 
@@ -181,9 +272,9 @@ impl Blocking {
         while let Some(step) = program.steps(transition).get(self.nodes[node as usize].progress) {
             self.nodes[node as usize].progress += 1;
             if machine.heeds(step) && machine.lacks(transition, step) {
-                culprit = Some(self.rely(node, Goal::Supply(step.pattern))?);
+                culprit = Some(self.rely(node, Goal::Supply(step.pattern), Urgency::Next)?);
             }
         }
-        culprit.or_else(|| self.rely(node, Goal::Rematch(transition)))
+        culprit.or_else(|| self.rely(node, Goal::Rematch(transition), Urgency::Next))
     }
 }

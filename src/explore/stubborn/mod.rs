@@ -43,6 +43,7 @@ struct Standing {
     /// Switched off for the whole search.
     disabled: Vec<bool>,
     enabled: Marks,
+    enabled_in_order: Vec<TransitionId>,
     members: Marks,
 }
 
@@ -82,7 +83,12 @@ impl Stubborn {
     pub fn new(program: &Program, disabled: Vec<bool>) -> Self {
         let transitions = program.transition_count();
         Stubborn {
-            standing: Standing { disabled, enabled: Marks::new(transitions), members: Marks::new(transitions) },
+            standing: Standing {
+                disabled,
+                enabled: Marks::new(transitions),
+                enabled_in_order: Vec::new(),
+                members: Marks::new(transitions),
+            },
             blocking: Blocking::new(program),
             candidates: Vec::new(),
             seeds: Vec::new(),
@@ -135,12 +141,14 @@ impl Stubborn {
 
     fn survey(&mut self, program: &Program, machine: &Machine, events: &[Event]) {
         self.standing.enabled.clear();
+        self.standing.enabled_in_order.clear();
         self.candidates.clear();
         self.rivals.clear();
         let mut start = 0;
         for own in events.chunk_by(|&a, &b| machine.ground.transition(a) == machine.ground.transition(b)) {
             let transition = machine.ground.transition(own[0]);
             self.standing.enabled.insert(transition.0);
+            self.standing.enabled_in_order.push(transition);
             let contested = program.steps(transition).first().filter(|step| step.takes && step.is_ground);
             self.rivals.extend(contested.map(|step| (step.pattern, self.candidates.len())));
             let events = start..start + own.len();

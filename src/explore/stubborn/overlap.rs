@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::net::{Lists, Table};
 use crate::net::firing::{ANY, Pattern, Program};
+use crate::net::{Lists, Table};
 
 /// In a key of the index, a position that the produced pattern fixes and the wanted one leaves open.
 const UNASKED: u32 = ANY - 1;
@@ -21,13 +21,16 @@ pub struct Overlap {
 
 impl Overlap {
     pub fn sources(&mut self, program: &Program, wanted: Pattern) -> &[Pattern] {
-        self.known.resize(program.pattern_count(), None);
-        let list = self.known[wanted as usize].unwrap_or_else(|| {
-            let found = self.search(program, program.pattern(wanted));
-            self.sources.push(found)
-        });
-        self.known[wanted as usize] = Some(list);
+        let known = self.known.get(wanted as usize).copied().flatten();
+        let list = known.unwrap_or_else(|| self.learn(program, wanted));
         self.sources.get(list)
+    }
+
+    #[cold]
+    fn learn(&mut self, program: &Program, wanted: Pattern) -> u32 {
+        let found = self.search(program, program.pattern(wanted));
+        self.known.resize(program.pattern_count(), None);
+        *self.known[wanted as usize].insert(self.sources.push(found))
     }
 
     fn search(&mut self, program: &Program, wanted: &[u32]) -> Vec<Pattern> {

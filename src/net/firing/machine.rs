@@ -89,16 +89,19 @@ impl Machine {
     }
 
     /// Whether this step alone disables its transition: no atom is there for it, whatever the other steps match.
+    #[inline]
     pub fn lacks(&mut self, transition: TransitionId, step: &Step) -> bool {
+        let is_particular = step.weight > 1 || !step.decides.is_empty();
+        self.is_empty(step.pattern) || (is_particular && self.rejects_all(transition, step))
+    }
+
+    fn rejects_all(&mut self, transition: TransitionId, step: &Step) -> bool {
         let Machine { ground, attempt, counts, .. } = self;
         let rule = &ground.program.rules[transition.0 as usize];
         let mut enough = self.present[step.pattern as usize].iter().filter(|atom| {
             let count = counts[atom.0 as usize];
             u64::from(count) >= step.weight || count == super::OMEGA
         });
-        if step.decides.is_empty() {
-            return enough.next().is_none();
-        }
         let template = ground.program.keys.get(step.template);
         attempt.resize(rule.free.len(), 0);
         !enough.any(|&atom| {
