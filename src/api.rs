@@ -40,7 +40,7 @@ impl Checker {
     /// A file that cannot be read is no failure: it gets [`Verdict::Unreadable`].
     pub fn check(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Report, Error> {
         let paths: Vec<_> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let settings = Settings { keep_nets: true, ..self.settings.clone() };
+        let settings = Settings { keep_nets: true, find_calls: true, ..self.settings.clone() };
         on_large_stack(|| pipeline::check(&paths, &settings)).map(|run| Report { run })
     }
 }

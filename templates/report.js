@@ -28,9 +28,9 @@ function point(panes, { rows, node }) {
   if (listed.length > 0) centre(listed[0].closest(".pane"), listed[0], false);
 }
 
-/** Shows the start of a diagram that is wider than its pane, or its first finding. */
+/** Scrolls a diagram and its XML to a finding, or else to the first activity. */
 function frameDiagram(pane) {
-  const subject = pane.querySelector(".node.found:not([data-node='0'])") ?? pane.querySelector(".start");
+  const subject = pane.querySelector(".node.found") ?? pane.querySelector(".activity") ?? pane.querySelector(".start");
   point(pane.parentElement, subject.dataset);
   unmark(pane.parentElement);
   centre(pane, subject, true);

@@ -95,6 +95,7 @@ fn check(line: &CommandLine, matches: &ArgMatches) -> Result<Verdict, Error> {
         no_reduction: arguments.no_reduction,
         jobs: arguments.jobs.map(usize::from),
         keep_nets: outputs.iter().any(|&(_, format)| format == Format::Html),
+        find_calls: outputs.iter().any(|&(_, format)| matches!(format, Format::Human | Format::Html)),
         ..arguments.inputs.settings()
     };
     let run = progress::watch(&settings.monitor, line.quiet, || pipeline::check(&arguments.inputs.paths, &settings))?;

@@ -24,7 +24,9 @@ pub enum Destination {
 impl Destination {
     /// Fails at once for a path that cannot be written, so that no search is wasted.
     pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self, Error> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else { return Ok(Destination::Standard) };
+        let Some(path) = path.filter(|path| *path != Path::new("-") && *path != Path::new("/dev/stdout")) else {
+            return Ok(Destination::Standard);
+        };
         let refuse = |cause: &str| Err(cannot_write(path, cause));
         let Some(name) = path.file_name().filter(|_| !path.is_dir()) else { return refuse("it is a folder") };
         let folder = Path::new(".").join(path).parent().and_then(|folder| folder.canonicalize().ok());
@@ -57,7 +59,7 @@ impl Destination {
         match (self, other) {
             (Destination::Standard, Destination::Standard) => true,
             (Destination::File { real, .. }, Destination::File { real: other, .. }) => {
-                real == other && !is_device(real)
+                real == other && !is_stream(real)
             }
             _ => false,
         }
@@ -73,7 +75,7 @@ impl Destination {
                 let mut out = io::stdout().lock();
                 (Path::new("standard output"), out.write_all(content).and_then(|()| out.flush()))
             }
-            Destination::File { shown, .. } if is_device(shown) => (shown.as_path(), fs::write(shown, content)),
+            Destination::File { shown, .. } if is_stream(shown) => (shown.as_path(), append(shown, content)),
             Destination::File { shown, real } => (shown.as_path(), replace(real, content)),
         };
         match written {
@@ -84,9 +86,14 @@ impl Destination {
     }
 }
 
-/// A pipe or `/dev/null` is written to, not replaced.
-fn is_device(path: &Path) -> bool {
-    path.metadata().is_ok_and(|metadata| !metadata.is_file())
+/// A pipe, a device or another name of an open stream is written to, not replaced.
+fn is_stream(path: &Path) -> bool {
+    let descriptors = ["/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    descriptors.iter().any(|name| path.starts_with(name)) || path.metadata().is_ok_and(|metadata| !metadata.is_file())
+}
+
+fn append(path: &Path, content: &[u8]) -> io::Result<()> {
+    File::options().append(true).open(path)?.write_all(content)
 }
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {

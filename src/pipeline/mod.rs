@@ -39,6 +39,8 @@ pub struct Settings {
     pub jobs: Option<usize>,
     /// Only the HTML report draws nets, and a batch of them is large.
     pub keep_nets: bool,
+    /// Whether to work out the wiring of processes that are checked apart, so as to suggest `--compose`.
+    pub find_calls: bool,
     pub monitor: Monitor,
 }
 
@@ -160,15 +162,15 @@ impl<'a> Batch<'a> {
             self.settings.monitor.done.fetch_add(1, Ordering::Relaxed);
             (loaded, outcome)
         });
-        if results.len() == 1 {
-            return (results, Vec::new());
-        }
         // A process that ran out of memory beside others gets all of it, so that no verdict depends on `-j`.
         for ((loaded, outcome), (_, config)) in results.iter_mut().zip(&self.inputs) {
             let cramped = outcome.as_ref().is_some_and(|outcome| outcome.analysis.limit == Some(Limit::Memory));
             if cramped && self.jobs > 1 && !self.settings.monitor.limits.interrupted.load(Ordering::Relaxed) {
                 *outcome = self.analyse(loaded, &self.options(config, 1));
             }
+        }
+        if results.len() == 1 || !self.settings.find_calls {
+            return (results, Vec::new());
         }
         let members = self.members(results.iter().map(|(loaded, _)| loaded));
         let wiring = contained(|| check::wiring(&members)).unwrap_or_default();

@@ -67,3 +67,14 @@ fn a_closed_pipe_keeps_the_exit_status_and_says_nothing() {
     let output = program(&project.0).arg("P.bpel").stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(1), &b""[..]));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_log_behind_a_standard_stream_is_added_to_and_not_replaced() {
+    let project = Project::with(&["Echo.bpel"]);
+    for stream in ["/dev/stdout", "/dev/fd/1"] {
+        let log = std::fs::File::options().append(true).open(project.write("log", "earlier\n").path("log")).unwrap();
+        assert!(program(&project.0).args(["Echo.bpel", "-o", stream]).stdout(log).status().unwrap().success());
+        assert!(project.read("log").starts_with("earlier\nEcho.bpel: ok"), "{stream}");
+    }
+}

@@ -15,6 +15,8 @@ use crate::source::{FileId, Span};
 /// Room for the pins on the outermost frame.
 const MARGIN: i32 = 14;
 const PIN_SPACING: i32 = 22;
+/// A start activity is related to many findings, whose pins would hide its name.
+const MAX_RELATED_PINS: i32 = 2;
 
 #[derive(Serialize)]
 pub struct Diagram {
@@ -101,14 +103,14 @@ impl Diagram {
                 let primary = position == 0;
                 // A related place on the process itself is a declaration, which the diagram does not show.
                 let index = self.node_at(label.span).filter(|index| (primary || *index > 0) && !pinned.contains(index));
-                let Some(index) = index else { continue };
+                let Some(index) = index.filter(|&index| primary || taken[index] < MAX_RELATED_PINS) else { continue };
                 pinned.push(index);
                 let severity = words::severity(finding.severity);
                 let node = &mut self.nodes[index];
-                node.severity = node.severity.or(primary.then_some(severity));
+                node.severity = node.severity.or((primary && index > 0).then_some(severity));
                 let in_a_row = (node.shape.width / PIN_SPACING).max(1);
                 let x = node.shape.x + node.shape.width - 2 - taken[index] % in_a_row * PIN_SPACING;
-                let y = node.shape.y + taken[index] / in_a_row * PIN_SPACING;
+                let y = node.shape.y - 2 + taken[index] / in_a_row * PIN_SPACING;
                 taken[index] += 1;
                 let text = if primary { &finding.message } else { &label.text };
                 let tooltip = format!("{severity} {}: {text}", finding.code);
