@@ -49,6 +49,7 @@ pub enum Command {
     /// Print the Variable Petri Net of a process
     Translate(Translate),
     /// Explore a net: bounds, terminal configurations, liveness and the link tuple
+    #[command(alias = "analyse")]
     Analyze(Analyze),
     /// Say what a finding means and how to mend it, or list all codes
     Explain {

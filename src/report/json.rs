@@ -108,7 +108,7 @@ struct Links<'a> {
 }
 
 #[derive(Serialize)]
-struct Wire<'a> {
+pub struct Wire<'a> {
     from: &'a str,
     partner_link: &'a str,
     to: Option<&'a str>,
@@ -116,19 +116,23 @@ struct Wire<'a> {
 }
 
 pub fn render(run: &Run) -> String {
+    text::json(&Document {
+        schema: 1,
+        verdict: run.verdict(),
+        summary: run.tally(),
+        processes: run.processes.iter().map(|checked| process(checked, run.sources())).collect(),
+        wiring: run.composed.then(|| wiring(run)),
+    })
+}
+
+pub fn wiring(run: &Run) -> Vec<Wire<'_>> {
     let wires = run.wiring.iter().map(|wire| Wire {
         from: &wire.from,
         partner_link: &wire.partner_link,
         to: wire.to.as_deref(),
         reason: &wire.reason,
     });
-    text::json(&Document {
-        schema: 1,
-        verdict: run.verdict(),
-        summary: run.tally(),
-        processes: run.processes.iter().map(|checked| process(checked, run.sources())).collect(),
-        wiring: run.composed.then(|| wires.collect()),
-    })
+    wires.collect()
 }
 
 fn process<'a>(checked: &'a Checked, sources: &Sources) -> Process<'a> {

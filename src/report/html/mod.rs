@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use tera::{Context, Tera};
 
-use super::{text, words};
+use super::{json, text, words};
 use crate::Error;
 use crate::bpel::{Dialect, Process};
 use crate::finding::Finding;
@@ -78,17 +78,9 @@ struct Page<'a> {
     tally: Tally,
     codes: BTreeSet<String>,
     composed: bool,
-    wiring: Vec<Wire<'a>>,
+    wiring: Vec<json::Wire<'a>>,
     compose_hint: Option<String>,
     processes: Vec<Section<'a>>,
-}
-
-#[derive(Serialize)]
-struct Wire<'a> {
-    from: &'a str,
-    partner_link: &'a str,
-    to: Option<&'a str>,
-    reason: &'a str,
 }
 
 #[derive(Serialize)]
@@ -137,9 +129,7 @@ pub fn render(run: &Run) -> Result<String, Error> {
         tally,
         codes: run.findings().map(|(_, finding)| finding.code.to_string()).collect(),
         composed: run.composed,
-        wiring: (run.wiring.iter())
-            .map(|w| Wire { from: &w.from, partner_link: &w.partner_link, to: w.to.as_deref(), reason: &w.reason })
-            .collect(),
+        wiring: json::wiring(run),
         compose_hint: words::compose_hint(run),
         processes: sections.collect(),
     };
