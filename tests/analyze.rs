@@ -158,3 +158,17 @@ fn bad_input_is_refused_with_its_place() {
     assert!(refusal("roaming.vpn --tree --to lola", "").contains("--to dot or --to svg"));
     assert!(refusal("vehicular.vpn --graph --max-memory 8M", "").contains("does not fit in --max-memory"));
 }
+
+#[test]
+fn the_example_in_the_manual_is_a_net() {
+    let manual = include_str!("../docs/nets.md");
+    let example = manual.split("```vpn").nth(1).unwrap().split("```").next().unwrap();
+    let found: Value = serde_json::from_str(&piped("- --format json", example)).unwrap();
+    assert_has(
+        &found,
+        &json!({"configurations": 6, "links": {"created": {}, "broken": {"I": ["c"]}, "kept": {"I": ["a"]}}}),
+    );
+    for key in found.as_object().unwrap().keys() {
+        assert!(manual.contains(&format!("`{key}`")), "`{key}` is not documented");
+    }
+}

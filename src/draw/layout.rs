@@ -1,6 +1,6 @@
 //! Where things go. The only module that knows the layout engine.
 
-use graphlay::{Direction, Edge, Effort, GraphBuilder, LayoutOptions, NodeId, Size};
+use graphlay::{Direction, Edge, Effort, GraphBuilder, LayoutOptions, NodeId, PortSides, Size};
 
 use super::{Diagram, Node, Shape};
 
@@ -47,17 +47,15 @@ pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
         let size = Size::new(text_width(&frame.label, DETAIL_SIZE) + 20.0, 30.0);
         graph.add_node(graphlay::Node { size, parent: parent(frame.inside), ..Default::default() });
     }
-    let add_node = |node: &Node| {
+    let mut label_sizes: Vec<_> = diagram.arrows.iter().map(|arrow| label_size(&arrow.label)).collect();
+    let stalks = take_stalks(diagram, &mut label_sizes);
+    let add_node = |(node, stalk): (&Node, &Option<Stalk>)| {
         let shape = if node.shape == Shape::Ellipse { graphlay::Shape::Ellipse } else { graphlay::Shape::default() };
-        graph.add_node(graphlay::Node {
-            size: node_size(node),
-            shape,
-            parent: parent(node.inside),
-            ..Default::default()
-        })
+        let size = stalk.map_or(node_size(node), |stalk| stalk.with(node_size(node)));
+        let port_sides = stalk.map(|_| PortSides::FacingOnly);
+        graph.add_node(graphlay::Node { size, shape, port_sides, parent: parent(node.inside), ..Default::default() })
     };
-    let ids: Vec<_> = diagram.nodes.iter().map(add_node).collect();
-    let label_sizes: Vec<_> = diagram.arrows.iter().map(|arrow| label_size(&arrow.label)).collect();
+    let ids: Vec<_> = diagram.nodes.iter().zip(&stalks).map(add_node).collect();
     for (arrow, &label_size) in diagram.arrows.iter().zip(&label_sizes) {
         let plain = Edge::new(ids[arrow.from], ids[arrow.to]);
         graph.add_edge(Edge { label_size, thickness: 1.0, reverse_for_ranking: arrow.goes_back, ..plain });
@@ -67,15 +65,64 @@ pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
     let area =
         |center: graphlay::Point, size: Size| Area { x: center.x, y: center.y, width: size.width, height: size.height };
     let mut boxes: Vec<_> = placed.nodes.iter().map(|node| area(node.center, node.size)).collect();
-    let nodes = boxes.split_off(diagram.boxes.len());
+    let mut nodes = boxes.split_off(diagram.boxes.len());
     let routes = placed.edges.iter().zip(label_sizes).map(|(route, size)| Route {
         points: route.points.iter().map(|point| (point.x, point.y)).collect(),
         label: route.label_anchor.zip(size).map(|(center, size)| area(center, size)),
     });
-    let routes: Vec<_> = routes.collect();
+    let mut routes: Vec<_> = routes.collect();
+    for ((node, area), stalk) in diagram.nodes.iter().zip(&mut nodes).zip(stalks) {
+        stalk.inspect(|stalk| stalk.unfold(node_size(node), area, &mut routes[stalk.arrow]));
+    }
     let drawing = area(placed.bounds.center(), Size::new(placed.bounds.width(), placed.bounds.height()));
     let bounds = routes.iter().filter_map(|route| route.label).fold(drawing, Area::joined);
     Ok(Layout { bounds, boxes, nodes, routes })
+}
+
+/// The labelled arrow of an ellipse that has no other. Several of those around one node crowd their labels away from
+/// their arrows, so the ellipse and the label are laid out as one piece.
+#[derive(Clone, Copy)]
+struct Stalk {
+    arrow: usize,
+    leaves: bool,
+    label: Size,
+}
+
+/// The stalk of each node. Their labels are taken out of `label_sizes`.
+fn take_stalks(diagram: &Diagram, label_sizes: &mut [Option<Size>]) -> Vec<Option<Stalk>> {
+    let mut ends = vec![Vec::new(); diagram.nodes.len()];
+    for (index, arrow) in diagram.arrows.iter().enumerate() {
+        ends[arrow.from].push((index, true));
+        ends[arrow.to].push((index, false));
+    }
+    let stalk = |(node, ends): (&Node, Vec<(usize, bool)>)| match (node.shape, &ends[..]) {
+        (Shape::Ellipse, &[(arrow, leaves)]) => Some(Stalk { arrow, leaves, label: label_sizes[arrow].take()? }),
+        _ => None,
+    };
+    diagram.nodes.iter().zip(ends).map(stalk).collect()
+}
+
+impl Stalk {
+    /// Room for an arrowhead between the node and the label.
+    const GAP: f64 = 14.0;
+
+    fn with(self, node: Size) -> Size {
+        Size::new(node.width.max(self.label.width), node.height + Self::GAP + self.label.height)
+    }
+
+    /// Splits the piece's area between the node and the label, and draws the arrow on through the label.
+    fn unfold(self, node: Size, area: &mut Area, route: &mut Route) {
+        let whole = *area;
+        let towards_label = if self.leaves { 1.0 } else { -1.0 };
+        let at_end = |size: Size, side: f64| {
+            let y = whole.y + side * (whole.height - size.height) / 2.0;
+            Area { x: whole.x, y, width: size.width, height: size.height }
+        };
+        *area = at_end(node, -towards_label);
+        route.label = Some(at_end(self.label, towards_label));
+        let rim = (area.x, area.y + towards_label * area.height / 2.0);
+        route.points.insert(if self.leaves { 0 } else { route.points.len() }, rim);
+    }
 }
 
 impl Area {

@@ -91,13 +91,14 @@ impl Diagram {
 }
 
 /// Breaks a text into lines of about `width` characters and cuts it short after `most` lines. A line ends inside
-/// brackets only if what they hold is too long for one.
+/// brackets or an equation only if that is too long for one.
 pub fn wrapped(text: &str, width: usize, most: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    let mut depth = 0;
+    let (mut depth, mut previous, mut following) = (0, ' ', text.chars().skip(1));
     let phrases = text.split(|character| {
         depth += i32::from(matches!(character, '(' | '{')) - i32::from(matches!(character, ')' | '}'));
-        character == ' ' && depth <= 0
+        let is_in_equation = (std::mem::replace(&mut previous, character) == '=') | (following.next() == Some('='));
+        character == ' ' && depth <= 0 && !is_in_equation
     });
     let words = phrases.flat_map(|phrase| {
         let is_long = phrase.chars().count() > width;

@@ -1,7 +1,7 @@
 //! What a drawing of a net shows.
 //!
 //! Arcs both ways between a place and a transition become one arrow with two heads. A place that many transitions only
-//! read or update, or a virtual one, would pull the flow out of shape, so it is drawn again wherever it is used.
+//! read or update, or that only virtual arcs fill, would pull the flow out of shape, so it is drawn again wherever it is used.
 
 use std::collections::BTreeMap;
 
@@ -25,8 +25,10 @@ pub fn diagram(net: &Net) -> Diagram {
         transition.passages().into_iter().for_each(|it| users.entry(it.place).or_default().push((index, it)));
     }
     for (place, users) in users {
-        let is_shared =
-            place.variable().is_some() || users.iter().all(|(_, it)| it.takes.is_some() && it.gives.is_some());
+        let declaration = declared.get(&place).copied();
+        let is_fed =
+            declaration.is_some_and(|it| !it.tokens.is_empty() || users.iter().any(|(_, it)| it.gives.is_some()));
+        let is_shared = !is_fed || users.iter().all(|(_, it)| it.takes.is_some() && it.gives.is_some());
         let mut copies = BTreeMap::<_, Vec<_>>::new();
         let is_repeated = is_shared && (!net.groups.is_empty() || users.len() > CROWDED);
         users.into_iter().for_each(|user| copies.entry(is_repeated.then_some(user.0)).or_default().push(user));
@@ -34,7 +36,7 @@ pub fn diagram(net: &Net) -> Diagram {
             copies.insert(None, Vec::new());
         }
         for (copy, users) in copies.values().enumerate() {
-            let mut node = place_node(&notation, place, declared.get(&place).copied().filter(|_| copy == 0));
+            let mut node = place_node(&notation, place, declaration.filter(|_| copy == 0));
             if copy > 0 && node.style == Style::Plain {
                 node.style = Style::Faint;
             }

@@ -7,8 +7,8 @@ use crate::draw::{Arrow, Diagram, Node, Shape, Style, wrapped};
 use crate::explore::{Firing, StateId, StateSpace};
 use crate::net::{Net, Notation, legible};
 
-const LINE_LENGTH: usize = 44;
-const MAX_LINES: usize = 12;
+const LINE_LENGTH: usize = 52;
+const MAX_LINES: usize = 20;
 
 /// The space must have kept its edges.
 pub fn state_diagram(net: &Net, space: &StateSpace, listing: Listing) -> Diagram {
@@ -19,7 +19,10 @@ pub fn state_diagram(net: &Net, space: &StateSpace, listing: Listing) -> Diagram
     parts.iter().for_each(|parts| constant = parts.iter().filter(|part| constant.contains(*part)).cloned().collect());
     let node = |state: StateId| {
         let shown = parts[state.index()].iter().filter(|part| state == StateId::INITIAL || !constant.contains(*part));
-        let details = wrapped(&shown.cloned().collect::<Vec<_>>().join(" "), LINE_LENGTH, MAX_LINES);
+        let mut details: Vec<_> = shown.flat_map(|part| wrapped(part, LINE_LENGTH, 3)).collect();
+        if details.len() > MAX_LINES {
+            details.splice(MAX_LINES.., ["…".to_owned()]);
+        }
         let (remark, style) = match (space.is_expanded(state), space.edges_from(state).next()) {
             (false, _) => (" (not explored)", Style::Faint),
             (true, None) => (" (terminal)", Style::Strong),
@@ -29,7 +32,7 @@ pub fn state_diagram(net: &Net, space: &StateSpace, listing: Listing) -> Diagram
     };
     let arrow = |from, to, firing: &Firing| {
         let mut label = vec![legible(&net.transitions[firing.transition.0 as usize].name).into_owned()];
-        label.extend(wrapped(&notation.binding(&firing.binding), LINE_LENGTH, 3));
+        label.extend(wrapped(&notation.binding(&firing.binding), LINE_LENGTH, 5));
         Arrow { from, to, label, style: Style::Plain, points_both_ways: false, goes_back: false }
     };
 
