@@ -223,7 +223,9 @@ impl Emitter<'_> {
                 Guard::Equal(left, right) => Guard::Different(left, right),
                 other => Guard::Not(Box::new(other)),
             },
-            Test::Relates(..) | Test::IsLiteral(_) | Test::Answer(..) => unreachable!("the passes spell these out"),
+            Test::Relates(..) | Test::KeysMeet { .. } | Test::IsLiteral(_) | Test::Answer(..) => {
+                unreachable!("the passes spell these out")
+            }
         }
     }
 

@@ -1,9 +1,11 @@
 //! Behaviour, tested on small processes that share one WSDL.
 
+mod composed;
 mod data;
 mod faults;
 mod generated;
 mod generator;
+mod manual;
 mod messages;
 mod structure;
 

@@ -136,6 +136,18 @@ impl Speller<'_> {
                     Test::all([Test::Is(cell, carried), one_of(key, &|key| relation(carried, key) == wanted)])
                 }))
             }
+            Test::KeysMeet { keys: [one, other], surely } => {
+                let meet = |ours, theirs| match [relation(ours, theirs), relation(theirs, ours)] {
+                    _ if ours == ValueId::NONE || theirs == ValueId::NONE => false,
+                    both if surely => both == [Relation::Equal; 2],
+                    both => both != [Relation::Different; 2],
+                };
+                let pairs = possible
+                    .domain(one)
+                    .iter()
+                    .map(|&ours| Test::all([Test::Is(one, ours), one_of(other, &|theirs| meet(ours, theirs))]));
+                Test::any(pairs)
+            }
             other => return other,
         };
         spelled.rewrite(&mut |test| test)

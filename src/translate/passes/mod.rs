@@ -10,6 +10,8 @@ mod possible;
 mod prune;
 mod ranges;
 mod reaching;
+mod sharing;
+mod turns;
 
 use super::program::Program;
 

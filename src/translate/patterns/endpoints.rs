@@ -28,8 +28,8 @@ pub struct Destination {
 impl Builder<'_> {
     pub(super) fn declare_partner_link(&mut self, link: PartnerLinkId, owner: Owner) -> PartnerLinkCells {
         let name = &self.process[link].name;
-        let [endpoint, invoked] =
-            ["endpoint", "invoked"].map(|word| self.program.cell(format!("{name}.{word}"), CellKind::Plain));
+        let endpoint = self.program.cell(format!("{name}.endpoint"), CellKind::Plain);
+        let invoked = self.program.cell(format!("{name}.invoked"), CellKind::Incidental);
         let cells = PartnerLinkCells { owner, endpoint, invoked };
         self.declared.partner_links.insert(link, cells);
         cells
@@ -113,6 +113,7 @@ impl Builder<'_> {
             return vec![(step, Destination { endpoint: ValueId::YES, port, provider: None })];
         };
         let PartnerLinkCells { endpoint, invoked, .. } = self.partner_link(link);
+        self.certain.insert(invoked);
         let (step, fixed) = (step.set(invoked, ValueId::YES), self.copies_to(link).is_empty());
         let name = if fixed {
             self.port_name(channel)

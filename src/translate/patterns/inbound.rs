@@ -196,8 +196,10 @@ impl Builder<'_> {
             return;
         }
         let take = take.when(Test::all(statuses.into_iter().map(Test::unset)));
-        let invoked =
-            inbound.channel.partner_link.map_or(Test::FALSE, |link| Test::yes(self.partner_link(link).invoked));
+        let invoked = match inbound.channel.partner_link.map(|link| self.partner_link(link).invoked) {
+            Some(invoked) if self.certain.contains(invoked) => Test::TRUE,
+            invoked => invoked.map_or(Test::FALSE, Test::yes),
+        };
         // Oracle's engine routes callbacks by WS-Addressing as a matter of course.
         let callbacks_are_normal = self.process.vendor == Some(Vendor::Oracle);
         for (callback, test) in [(false, !invoked.clone()), (true, invoked)] {

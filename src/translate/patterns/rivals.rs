@@ -101,18 +101,15 @@ impl Builder<'_> {
             return;
         }
         let shared = listener.keys.iter().flat_map(|(name, key, _)| {
-            rival.keys.iter().filter(move |(theirs, ..)| theirs == name).map(move |(_, other, _)| (*key, *other))
+            rival.keys.iter().filter(move |(theirs, ..)| theirs == name).map(move |(_, other, _)| [*key, *other])
         });
-        let shared: Vec<(Cell, Cell)> = shared.collect();
-        let relates = |one: Cell, other: Cell, relation| Test::Relates(one.into(), other, relation);
-        let apart = shared.iter().map(|&(one, other)| {
-            Test::all([relates(one, other, Relation::Different), relates(other, one, Relation::Different)])
-        });
+        let shared: Vec<[Cell; 2]> = shared.collect();
+        let meet = |surely| Test::all(shared.iter().map(|&keys| Test::KeysMeet { keys, surely }));
         let step = step.when(Test::all(listener.keys.iter().chain(&rival.keys).map(|(.., status)| Test::yes(*status))));
-        self.add(step.clone().when(!Test::any(apart)).doubt(Doubt::Comparison));
+        self.add(step.clone().when(meet(false)).doubt(Doubt::Comparison));
         // Where one's keys include the other's, every message for the first matches both.
         if !shared.is_empty() && shared.len() == listener.keys.len().min(rival.keys.len()) {
-            self.add(step.when(Test::all(shared.iter().map(|&(one, other)| relates(one, other, Relation::Equal)))));
+            self.add(step.when(meet(true)));
         }
     }
 }

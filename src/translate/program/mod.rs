@@ -111,6 +111,10 @@ impl Program {
         region..Region(self[region].end)
     }
 
+    pub fn branches(&self) -> impl Iterator<Item = &Branch> {
+        self.blocks.iter().flat_map(|block| &block.branches)
+    }
+
     /// The branches of parallel blocks that `region` lies in, innermost first.
     pub fn branches_around(&self, region: Region) -> impl Iterator<Item = (BlockId, Region)> + '_ {
         std::iter::successors(Some(region), |&region| self[region].parent)

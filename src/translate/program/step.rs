@@ -37,8 +37,13 @@ pub enum Test {
     Not(Box<Test>),
     All(Vec<Test>),
     Any(Vec<Test>),
-    /// How a carried value stands to a key. This and the next two are spelled out before the net is.
+    /// How a carried value stands to a key. This and the next three are spelled out before the net is.
     Relates(Operand, Cell, Relation),
+    /// Two keys have values that are surely equal or, if not `surely`, are not known to differ.
+    KeysMeet {
+        keys: [Cell; 2],
+        surely: bool,
+    },
     IsLiteral(Cell),
     Answer(QuestionId, bool),
 }
@@ -105,6 +110,7 @@ impl Test {
             Test::Not(inner) => inner.each_cell(visit),
             Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| part.each_cell(visit)),
             Test::Relates(carried, key, _) => carried.cell().into_iter().chain([*key]).for_each(visit),
+            Test::KeysMeet { keys, .. } => keys.iter().copied().for_each(visit),
             Test::Answer(..) => {}
         }
     }

@@ -1,0 +1,222 @@
+//! Processes that run together.
+
+use super::options;
+use crate::check::{Ending, Joint, Member, composition};
+use crate::project::Loader;
+
+const PORTS: [&str; 3] = ["A", "B", "C"];
+
+fn wsdl() -> String {
+    let port = |name| {
+        let one_way = ["go", "tell", "done"]
+            .map(|operation| format!(r#"<operation name="{operation}"><input message="t:m"/></operation>"#));
+        format!(
+            r#"<portType name="{name}PT">{}<operation name="ask"><input message="t:m"/><output message="t:m"/>
+            <fault name="refused" message="t:m"/></operation></portType>
+            <plnk:partnerLinkType name="{name}"><plnk:role name="r" portType="t:{name}PT"/></plnk:partnerLinkType>"#,
+            one_way.concat()
+        )
+    };
+    format!(
+        r#"<definitions targetNamespace="urn:t" xmlns="http://schemas.xmlsoap.org/wsdl/" xmlns:t="urn:t"
+        xmlns:xsd="http://www.w3.org/2001/XMLSchema" xmlns:plnk="http://docs.oasis-open.org/wsbpel/2.0/plnktype"
+        xmlns:vprop="http://docs.oasis-open.org/wsbpel/2.0/varprop">
+        <message name="m"><part name="id" type="xsd:string"/><part name="more" type="xsd:anyType"/></message>{}
+        <vprop:property name="id" type="xsd:string"/><vprop:propertyAlias propertyName="t:id" messageType="t:m" part="id"/></definitions>"#,
+        PORTS.map(port).concat()
+    )
+}
+
+/// A process that offers the port type of its name's first letter, and starts on `start`.
+fn document(name: &str, start: &str, activities: &str) -> String {
+    let links = PORTS.map(|port| format!(r#"<partnerLink name="{port}" partnerLinkType="t:{port}" partnerRole="r"/>"#));
+    format!(
+        r#"<process name="{name}" targetNamespace="urn:{name}" xmlns:t="urn:t" xmlns="http://docs.oasis-open.org/wsbpel/2.0/process/executable">
+        <import namespace="urn:t" location="t.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>
+        <partnerLinks><partnerLink name="me" partnerLinkType="t:{}" myRole="r"/>{}</partnerLinks>
+        <variables><variable name="v" messageType="t:m"/></variables>
+        <correlationSets><correlationSet name="Id" properties="t:id"/></correlationSets>
+        <sequence><receive partnerLink="me" operation="{start}" variable="v" createInstance="yes">
+        <correlations><correlation set="Id" initiate="yes"/></correlations></receive>{activities}</sequence></process>"#,
+        &name[..1],
+        links.concat()
+    )
+}
+
+fn send(to: &str, operation: &str) -> String {
+    let output = if operation == "ask" { r#" outputVariable="v""# } else { "" };
+    format!(r#"<invoke partnerLink="{to}" operation="{operation}" inputVariable="v"{output}/>"#)
+}
+
+fn take(operation: &str) -> String {
+    format!(
+        r#"<receive partnerLink="me" operation="{operation}" variable="v"><correlations><correlation set="Id"/></correlations></receive>"#
+    )
+}
+
+fn copy(from: &str, to: &str) -> String {
+    format!("<assign><copy>{from}{to}</copy></assign>")
+}
+
+const ANSWER: &str = r#"<reply partnerLink="me" operation="ask" variable="v"/>"#;
+
+/// Composes processes given by name, start operation and activities, and expects `process severity code` for each finding.
+#[track_caller]
+fn compose(parties: &[(&str, &str, String)], expected: &[&str]) -> Joint {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.wsdl"), wsdl()).unwrap();
+    for (name, start, activities) in parties {
+        std::fs::write(folder.path().join(format!("{name}.bpel")), document(name, start, activities)).unwrap();
+    }
+    let loader = Loader::new(&[]);
+    let processes: Vec<_> =
+        loader.discover(&[folder.path().to_owned()]).iter().map(|input| loader.load(input).process.unwrap()).collect();
+    let members: Vec<_> =
+        processes.iter().map(|process| Member { process, endpoints: Vec::new(), choices: Vec::new() }).collect();
+    let [_, reduced] = [false, true].map(|reduce| {
+        let joint = composition(&members, &options(reduce));
+        let mut found = Vec::new();
+        for (process, outcome) in processes.iter().zip(&joint.outcomes) {
+            assert!(outcome.analysis.complete);
+            found.extend(
+                outcome
+                    .findings
+                    .iter()
+                    .map(|finding| format!("{} {:?} {}", process.name, finding.severity, finding.code)),
+            );
+        }
+        assert_eq!(found, expected, "reduce: {reduce}");
+        joint
+    });
+    reduced
+}
+
+#[test]
+fn a_real_partner_that_echoes_the_key_settles_the_mismatch() {
+    compose(&[("A", "go", send("B", "go") + &take("done"))], &["A Warning correlation-mismatch"]);
+    compose(&[("A", "go", send("B", "go") + &take("done")), ("B", "go", send("A", "done"))], &[]);
+}
+
+#[test]
+fn a_computed_key_stays_a_guess_and_another_field_is_lost() {
+    let echoing = |value: &str| {
+        [
+            ("A", "go", send("B", "go") + &take("done")),
+            ("B", "go", copy(&format!("<from>{value}</from>"), "<to>$v.id</to>") + &send("A", "done")),
+        ]
+    };
+    compose(&echoing("normalize-space($v.id)"), &["A Warning correlation-mismatch"]);
+    compose(&echoing("$v.more"), &["B Error lost-message"]);
+}
+
+#[test]
+fn a_callee_that_answers_with_the_wrong_field_is_found_in_the_caller() {
+    let call = r#"<invoke partnerLink="B" operation="ask" inputVariable="v" outputVariable="v">
+        <correlations><correlation set="Id" pattern="request-response"/></correlations></invoke>"#;
+    compose(&[("A", "go", call.into()), ("B", "ask", ANSWER.into())], &[]);
+    compose(
+        &[("A", "go", call.into()), ("B", "ask", copy("<from>$v.more</from>", "<to>$v.id</to>") + ANSWER)],
+        &["A Error correlation-violation"],
+    );
+}
+
+#[test]
+fn a_ring_of_waits_is_one_deadlock_that_names_them_all() {
+    let ring = [
+        ("A", "go", send("B", "go") + &take("done") + &send("B", "tell")),
+        ("B", "go", send("C", "go") + &take("tell") + &send("C", "tell")),
+        ("C", "go", take("tell") + &send("A", "done")),
+    ];
+    let joint = compose(&ring, &["A Error deadlock"]);
+    let finding = &joint.outcomes[0].findings[0];
+    assert!(
+        ["`done` from `C`", "`tell` from `A`", "`tell` from `B`"].iter().all(|wait| finding.message.contains(wait)),
+        "{}",
+        finding.message
+    );
+    assert!(joint.outcomes.iter().all(|outcome| outcome.analysis.endings == [Ending::Stuck]));
+}
+
+#[test]
+fn a_callee_that_faults_or_exits_leaves_its_caller_waiting() {
+    let with_callee = |ending: &str| {
+        [
+            ("A", "go", send("B", "ask")),
+            ("B", "ask", format!("<if><condition>$v.more = 'bad'</condition>{ending}</if>{ANSWER}")),
+        ]
+    };
+    let joint =
+        compose(&with_callee(r#"<throw faultName="t:broken"/>"#), &["A Warning deadlock", "B Warning unhandled-fault"]);
+    assert!(joint.outcomes[0].findings[0].message.contains("ended with the fault `broken`"));
+    let joint = compose(&with_callee("<exit/>"), &["A Error deadlock"]);
+    assert!(
+        joint.outcomes[0].findings[0].witness.iter().any(|step| step.process == "B" && step.text.starts_with("exit"))
+    );
+}
+
+#[test]
+fn a_fault_reply_reaches_the_callers_handlers() {
+    let refusal = r#"<reply partnerLink="me" operation="ask" variable="v" faultName="t:refused"/>"#;
+    compose(&[("A", "go", send("B", "ask")), ("B", "ask", refusal.into())], &["A Warning unhandled-fault"]);
+    let caught = format!(
+        r#"<scope><faultHandlers><catch faultName="t:refused"><empty/></catch></faultHandlers>{}</scope>"#,
+        send("B", "ask")
+    );
+    compose(&[("A", "go", caught), ("B", "ask", refusal.into())], &[]);
+}
+
+#[test]
+fn a_passed_endpoint_decides_between_two_providers() {
+    let parties = [
+        (
+            "A1",
+            "go",
+            copy(r#"<from partnerLink="me" endpointReference="myRole"/>"#, "<to>$v.more</to>")
+                + &send("B", "go")
+                + &take("done"),
+        ),
+        ("A2", "tell", "<if><condition>$v.id = 'rare'</condition>".to_owned() + &take("done") + "</if>"),
+        ("B", "go", copy("<from>$v.more</from>", r#"<to partnerLink="A"/>"#) + &send("A", "done")),
+    ];
+    let joint = compose(&parties, &["A2 Warning correlation-mismatch"]);
+    assert!(joint.wiring.iter().any(|wire| wire.from == "B" && wire.partner_link == "A" && wire.to.is_none()));
+    let links = &joint.outcomes[2].analysis.links.created["PortType"];
+    assert!(links.contains("APT@A1") && !links.contains("APT@A2"), "{links:?}");
+    assert_eq!(joint.outcomes[0].analysis.endings, [Ending::Completed]);
+}
+
+#[test]
+fn a_message_for_an_operation_that_nothing_takes_is_lost() {
+    compose(
+        &[("A", "go", send("B", "go") + &send("B", "tell")), ("B", "go", "<empty/>".into())],
+        &["A Error lost-message"],
+    );
+}
+
+#[test]
+fn a_late_callback_is_only_a_note() {
+    let pick = r#"<pick><onMessage partnerLink="me" operation="done" variable="v"><correlations><correlation set="Id"/></correlations><empty/></onMessage>
+        <onAlarm><for>'PT1S'</for><empty/></onAlarm></pick>"#;
+    compose(&[("A", "go", send("B", "go") + pick), ("B", "go", send("A", "done"))], &["B Note lost-message"]);
+}
+
+#[test]
+fn bounds_are_never_shown_as_deadlocks() {
+    let flood = [
+        ("A", "go", send("B", "go") + &send("B", "tell").repeat(3) + &send("B", "done")),
+        ("B", "go", take("done") + &take("tell").repeat(3)),
+    ];
+    compose(&flood, &[]);
+    let recursion = [
+        ("A", "go", send("B", "ask")),
+        ("B", "ask", send("C", "ask") + ANSWER),
+        ("C", "ask", send("B", "ask") + ANSWER),
+    ];
+    let joint = compose(&recursion, &[]);
+    assert!(joint.outcomes[0].analysis.bounds.iter().any(|bound| bound.contains("at most 2 of its instances")));
+}
+
+#[test]
+fn a_processs_own_error_is_reported_once() {
+    compose(&[("A", "go", send("B", "go")), ("B", "go", ANSWER.into())], &["B Error missing-request"]);
+}

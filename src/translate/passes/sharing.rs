@@ -1,0 +1,64 @@
+//! Which branches of parallel blocks can be told to be further along or less far.
+
+use rustc_hash::FxHashSet;
+
+use super::index::{Index, regions};
+use crate::translate::program::*;
+
+#[derive(Default)]
+pub struct Sharing {
+    /// They share data with something that runs beside them, so their steps must interleave.
+    pub entangled: FxHashSet<Region>,
+    /// Once their block has been stopped, something can see how far they got.
+    pub watched: FxHashSet<Region>,
+}
+
+impl Sharing {
+    pub fn of(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId, Cell)>) -> Sharing {
+        let mut sharing = Sharing::default();
+        if program.blocks.is_empty() {
+            return sharing;
+        }
+        sharing.watched.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
+        let spinning = spinning_regions(program).flat_map(|region| program.branches_around(region));
+        sharing.entangled.extend(spinning.map(|(_, branch)| branch));
+        for cell in (0..program.cells.len()).map(Cell).filter(|&cell| program[cell].kind != CellKind::Incidental) {
+            let readers = index.readers[cell.0].iter().filter(|&&step| program[step].role != Role::Incidental);
+            let (reads, writes) = (regions(program, readers), regions(program, &index.writers[cell.0]));
+            let writers = index.writers[cell.0].iter().map(|&step| &program[step]);
+            let in_blocks = writers.filter(|step| program.branches_around(step.region).next().is_some());
+            let values: FxHashSet<Operand> = in_blocks.filter_map(|step| Some(step.write_to(cell)?.value)).collect();
+            let writes_commute = values.len() == 1 && values.iter().all(|value| value.cell().is_none());
+            for &region in &reads {
+                mark(&mut sharing.entangled, program, region, |block, branch| {
+                    program.has_others(&writes, block, branch)
+                });
+            }
+            for &region in &writes {
+                mark(&mut sharing.entangled, program, region, |block, branch| {
+                    program.has_others(&reads, block, branch)
+                        || (!writes_commute && program.has_others(&writes, block, branch))
+                });
+                mark(&mut sharing.watched, program, region, |block, _| exposed.contains(&(block, cell)));
+            }
+        }
+        sharing
+    }
+}
+
+/// Marks the outermost branch around the region that passes the test, and those between.
+fn mark(marked: &mut FxHashSet<Region>, program: &Program, region: Region, test: impl Fn(BlockId, Region) -> bool) {
+    let around: Vec<_> = program.branches_around(region).collect();
+    if let Some(outermost) = around.iter().rposition(|&(block, branch)| test(block, branch)) {
+        marked.extend(around[..=outermost].iter().map(|(_, branch)| *branch));
+    }
+}
+
+/// Where loops wait for nothing. One that never ends must not keep the other branches from stopping it.
+fn spinning_regions(program: &Program) -> impl Iterator<Item = Region> {
+    let waits = |step: &&Step| step.marks.contains(&Mark::Wakes) || matches!(step.port, Some((_, PortAction::Take(_))));
+    let waiting: FxHashSet<SiteId> =
+        program.steps.iter().filter(waits).flat_map(|step| program.sites_around(step.site)).collect();
+    let spins = move |step: &&Step| step.marks.contains(&Mark::Repeats) && !waiting.contains(&step.site);
+    program.steps.iter().filter(spins).map(|step| step.region)
+}
