@@ -12,7 +12,6 @@
 //! assert!(report.render(Format::Short)?.contains("warning[correlation-mismatch]"));
 //! # Ok::<(), bpel2vpn::Error>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod bpel;

@@ -29,7 +29,6 @@ pub struct Activity {
 #[derive(Debug)]
 pub struct LinkSource {
     pub link: LinkId,
-    pub span: Span,
     pub condition: Option<Expression>,
 }
 

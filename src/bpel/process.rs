@@ -32,7 +32,6 @@ index_types!(
 #[derive(Debug)]
 pub struct Process {
     pub name: String,
-    pub target_namespace: String,
     /// The namespace of its elements, and so of the standard faults.
     pub namespace: String,
     pub dialect: Dialect,

@@ -8,7 +8,6 @@ use super::Found;
 use super::exploration::{Exploration, transition};
 use super::witness::Trace;
 use super::wording::{self, Evidence};
-use crate::bpel::Vendor;
 use crate::explore::StateSpace;
 use crate::finding::{Code, Severity};
 use crate::translate::program::*;
@@ -49,8 +48,7 @@ fn ceiling(exploration: &Exploration, check: &Check) -> Severity {
         | Problem::WrongResponse { .. }
         | Problem::UninitializedRole { .. }
         | Problem::UnhandledFault { .. } => Severity::Warning,
-        Problem::Uninitialized { .. } if process.vendor == Some(Vendor::Oracle) => Severity::Warning,
-        _ if process.is_abstract => Severity::Warning,
+        _ if process.is_abstract || check.excuse.is_some() => Severity::Warning,
         _ => Severity::Error,
     };
     by_problem.min(match check.handling {
@@ -210,9 +208,7 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
         Some(run) => Trace::of(exploration, &exploration.explorer.shorten(&run), true),
         None => Trace::omitted(exploration, &program[verdict.step]),
     };
-    let process = exploration.deployment.processes[program.instance_at(check.site).member];
-    let evidence =
-        Evidence { severity: verdict.severity, unavoidable: verdict.unavoidable, others: &verdict.others, process };
+    let evidence = Evidence { severity: verdict.severity, unavoidable: verdict.unavoidable, others: &verdict.others };
     let (mut finding, last_line) = wording::describe(program, check, &trace, &evidence);
     if let Some(text) = last_line {
         let site = if let Problem::MissingReply { end, .. } = check.problem { end } else { check.site };

@@ -6,6 +6,7 @@ mod exploration;
 mod joint;
 mod loops;
 mod outcome;
+mod restated;
 mod standstill;
 mod summary;
 #[cfg(test)]
@@ -15,8 +16,9 @@ mod wording;
 
 use std::sync::Arc;
 
-pub use joint::{Joint, composition};
+pub use joint::composition;
 pub use outcome::*;
+pub use restated::drop_restated;
 
 use self::exploration::Exploration;
 use crate::bpel::Process;

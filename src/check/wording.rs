@@ -1,7 +1,6 @@
 //! The words of each defect: what goes wrong, the places that have a part in it, and how to mend it.
 
 use super::witness::Trace;
-use crate::bpel::{Process, Vendor};
 use crate::finding::{Finding, Severity};
 use crate::translate::program::*;
 
@@ -13,7 +12,6 @@ pub struct Evidence<'e> {
     pub unavoidable: bool,
     /// Further places with the same cause.
     pub others: &'e [CheckId],
-    pub process: &'e Process,
 }
 
 struct Writer<'w> {
@@ -41,8 +39,8 @@ pub fn describe(program: &Program, check: &Check, trace: &Trace, evidence: &Evid
         }
         _ => {}
     }
-    if evidence.process.vendor == Some(Vendor::Oracle) && matches!(check.problem, Problem::Uninitialized { .. }) {
-        finding.message += " (Oracle's engine may supply an empty value instead)";
+    if let Some(excuse) = check.excuse {
+        finding.message += &format!("; {excuse}");
     }
     if evidence.unavoidable && !trace.doubts.is_empty() {
         finding.message += " (in every run that gets there)";
@@ -240,7 +238,7 @@ impl Writer<'_> {
                 let unset = parts.iter().filter(|(_, flag)| self.trace.value((*flag).into()) == ValueId::NONE);
                 let names = quoted_list(unset.map(|(name, _)| name.as_str()));
                 self.say(
-                    format!("{subject} reads {names} before anything has set it"),
+                    format!("{subject} reads {names}, which nothing has set"),
                     "read here",
                     format!("Assign {names} on every way to this activity."),
                 )
@@ -318,6 +316,12 @@ impl Writer<'_> {
             "Copy the key into the {message} after its last overwrite, or initiate `{name}` from the message that brings the real key."
         );
         let finding = self.with_initiation(self.say(text, "the keys are compared here", help), set);
+        let source =
+            program.values.origin_of(self.trace.value(field)).filter(|origin| origin.kind == OriginKind::Message);
+        let source = source.filter(|origin| finding.related.iter().all(|label| label.span != origin.span));
+        let finding = source
+            .into_iter()
+            .fold(finding, |finding, origin| finding.related(origin.span, format!("{carried} comes in here")));
         let written = field.cell().and_then(|cell| self.trace.written_at(cell));
         written.into_iter().fold(finding, |finding, span| {
             finding.related(span, format!("the {message}'s `{}` is written here", program[key].name))

@@ -211,7 +211,10 @@ impl<'a> Batch<'a> {
     }
 
     fn judge(self, results: Results, wiring: Vec<Wire>) -> Run {
-        let processes = results.into_iter().zip(&self.inputs).map(|((loaded, outcome), (_, config))| {
+        let processes = results.into_iter().zip(&self.inputs).map(|((loaded, mut outcome), (_, config))| {
+            if let (Some(process), Some(outcome)) = (&loaded.process, &mut outcome) {
+                check::drop_restated(process, &loaded.findings, &mut outcome.findings);
+            }
             Checked::judge(loaded, outcome, &config.levels.overridden_by(&self.settings.levels), self.loader.sources())
         });
         let processes = processes.collect();

@@ -108,7 +108,16 @@ impl<'p> Deployment<'p> {
         let route = self.routes.get(&(member, link)).filter(|_| assigned);
         let mut providers = route.map(|route| route.candidates.clone()).unwrap_or_default();
         providers.dedup_by_key(|provider| provider.member);
+        providers.retain(|provider| self.is_endpoint_passed(provider.member));
         providers
+    }
+
+    fn is_endpoint_passed(&self, member: usize) -> bool {
+        self.surveys.iter().enumerate().any(|(reader, survey)| {
+            let owner =
+                |&(link, of_partner)| if of_partner { Some(self.provider(reader, link)?.member) } else { Some(reader) };
+            survey.endpoints_read.iter().any(|read| owner(read) == Some(member))
+        })
     }
 
     fn providers(&self, member: usize, channel: &Channel) -> Vec<Provider> {

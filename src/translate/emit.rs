@@ -246,7 +246,9 @@ impl Emitter<'_> {
         }
         for test in compound {
             let guard = self.guard(&mut draft, test);
-            draft.guards.push(guard);
+            let is_settled =
+                matches!(guard, Guard::Different(Term::Constant(one), Term::Constant(other)) if one != other);
+            draft.guards.extend((!is_settled).then_some(guard));
         }
         if let Some((port, action)) = step.port {
             self.pass_message(&mut draft, port, action);

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bpel::{
-    Activity, ActivityKind, Assignment, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Target, VariableId,
+    Activity, ActivityKind, Assignment, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Source, Target,
+    VariableId,
 };
 use crate::source::{QName, Span};
 
@@ -59,6 +60,8 @@ pub struct Survey {
     /// Without a WSDL, a `reply` is the only sign that an operation has a response.
     pub answered: FxHashSet<(PartnerLinkId, String)>,
     pub endpoint_copies: FxHashMap<PartnerLinkId, Vec<Span>>,
+    /// The partner links whose endpoint is copied, each with whether it is the partner's.
+    pub endpoints_read: Vec<(PartnerLinkId, bool)>,
     /// A link that dead-path elimination makes false counts only once these are decided too (section 11.6.2).
     pub link_prerequisites: FxHashMap<LinkId, Vec<LinkId>>,
     /// By start tag: an activity ranks above all that it depends on. Empty where no link can affect compensation.
@@ -81,13 +84,9 @@ impl Survey {
                 ActivityKind::Reply(Reply { channel, .. }) => {
                     survey.answered.extend(channel.partner_link.map(|link| (link, channel.operation.clone())));
                 }
-                ActivityKind::Assign(operations) => operations.iter().for_each(|operation| {
-                    if let Assignment::Copy(copy) = operation
-                        && let Target::PartnerLink(link) = copy.to
-                    {
-                        survey.endpoint_copies.entry(link).or_default().push(copy.span);
-                    }
-                }),
+                ActivityKind::Assign(operations) => {
+                    operations.iter().for_each(|operation| survey.note_endpoints(operation))
+                }
                 _ => {}
             }
         });
@@ -100,6 +99,16 @@ impl Survey {
             }
         }
         survey
+    }
+
+    fn note_endpoints(&mut self, operation: &Assignment) {
+        let Assignment::Copy(copy) = operation else { return };
+        if let Target::PartnerLink(link) = copy.to {
+            self.endpoint_copies.entry(link).or_default().push(copy.span);
+        }
+        if let Source::Endpoint { partner_link, of_partner } = copy.from {
+            self.endpoints_read.push((partner_link, of_partner));
+        }
     }
 }
 

@@ -110,11 +110,7 @@ impl<'a> Reader<'a> {
         for holder in self.children(element, "sources").chain([element]) {
             for source in self.children(holder, "source") {
                 let condition = self.expression_in(source, "transitionCondition");
-                activity.sources.extend(self.link(source).map(|link| LinkSource {
-                    link,
-                    span: source.span(),
-                    condition,
-                }));
+                activity.sources.extend(self.link(source).map(|link| LinkSource { link, condition }));
             }
         }
     }

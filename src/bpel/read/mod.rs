@@ -53,7 +53,6 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
 
     let process = Process {
         name: root.value("name").unwrap_or_default().to_owned(),
-        target_namespace: root.value("targetNamespace").unwrap_or_default().to_owned(),
         namespace: root.namespace().to_owned(),
         dialect: header.dialect,
         vendor: header.vendor,

@@ -70,7 +70,9 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     let engine_decides = waiting.iter().any(|&point| {
         matches!(program[point].wait, Some(Wait::Isolation)) || deployment.processes[member(point)].is_abstract
     });
-    let is_error = (scene.is_sure || never_passed) && !later_call_may_help && !engine_decides;
+    let is_stranger = |other: &usize| !is_stuck(other) && !deployment.are_related(*other, member(point));
+    let others_may_help = later_call_may_help || awaited(scene, point).iter().any(is_stranger);
+    let is_error = (scene.is_sure || never_passed) && !others_may_help && !engine_decides;
     Some(Deadlock { point, severity: if is_error { Severity::Error } else { Severity::Warning }, never_passed })
 }
 

@@ -1,7 +1,8 @@
 //! Processes that run together.
 
 use super::options;
-use crate::check::{Ending, Joint, Member, composition};
+use crate::check::joint::Joint;
+use crate::check::{Ending, Member, composition};
 use crate::project::Loader;
 
 const PORTS: [&str; 3] = ["A", "B", "C"];
@@ -175,7 +176,7 @@ fn a_passed_endpoint_decides_between_two_providers() {
                 + &send("B", "go")
                 + &take("done"),
         ),
-        ("A2", "tell", "<if><condition>$v.id = 'rare'</condition>".to_owned() + &take("done") + "</if>"),
+        ("A2", "tell", take("done")),
         ("B", "go", copy("<from>$v.more</from>", r#"<to partnerLink="A"/>"#) + &send("A", "done")),
     ];
     let joint = compose(&parties, &["A2 Warning correlation-mismatch"]);

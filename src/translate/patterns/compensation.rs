@@ -123,7 +123,7 @@ impl<'a> Builder<'a> {
         });
         self.links = links;
         let opened_here = self.requests.owned_by(completed.bindings.owner)[known_requests..].to_vec();
-        let answered = self.require_answers(done, &opened_here);
+        let answered = self.require_answers(done, opened_here);
         self.add(self.step(answered, "return").to(exit));
     }
 }

@@ -12,10 +12,10 @@ impl<'a> Builder<'a> {
         self.branch_on(at, &Condition::of(self.process, condition), yes, no);
         let text = excerpt(&condition.text);
         let subject = if text.is_empty() { "its condition".to_owned() } else { format!("`{text}`") };
-        [(yes, "true"), (no, "false")].map(|(point, outcome)| {
+        [(yes, true), (no, false)].map(|(point, outcome)| {
             let event = self.tell(&format!("finds {subject} {outcome}"));
             self.program[event].span = condition.span;
-            self.step(point, outcome).told(event)
+            self.step(point, if outcome { "holds" } else { "fails" }).told(event)
         })
     }
 

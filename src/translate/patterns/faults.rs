@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Builder;
 use super::signals::Signal;
-use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
+use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId, Vendor};
 use crate::finding::Code;
 use crate::source::{QName, Span};
 use crate::translate::data::Location;
@@ -198,12 +198,22 @@ impl<'a> Builder<'a> {
 
     /// Records something that a step can show without any fault being raised.
     pub(super) fn observation(&mut self, point: Point, span: Span, problem: Problem) -> Mark {
-        Mark::Shows(self.program.add(Check { site: self.site, span, problem, handling: Handling::Unhandled, point }))
+        Mark::Shows(self.program.add(Check {
+            site: self.site,
+            span,
+            problem,
+            handling: Handling::Unhandled,
+            excuse: None,
+            point,
+        }))
     }
 
     fn check(&mut self, point: Point, span: Span, problem: Problem) -> CheckId {
         let handling = self.handling(problem.code());
-        self.program.add(Check { site: self.site, span, problem, handling, point })
+        let is_forgiven =
+            self.process.vendor == Some(Vendor::Oracle) && matches!(problem, Problem::Uninitialized { .. });
+        let excuse = is_forgiven.then_some("Oracle's engine may supply an empty value instead");
+        self.program.add(Check { site: self.site, span, problem, handling, excuse, point })
     }
 
     /// Completes `step` so that it shows the problem at the current activity and raises its standard fault.

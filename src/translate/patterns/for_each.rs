@@ -225,7 +225,7 @@ impl<'a> Builder<'a> {
         });
         // The rounds that were left out would have gone on counting.
         let (tallied, mut forget) = (self.point("tallied"), self.step(joined, "tally").when(Test::yes(rough)));
-        for cell in self.counters[known_counters..].to_vec() {
+        for &cell in &self.counters[known_counters..] {
             let (span, label) = (self.span(), format!("${}", self.program[cell].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             forget = forget.set(cell, self.program.values.symbol(origin, &Path::default()));

@@ -60,7 +60,7 @@ impl<'a> Builder<'a> {
             outcomes.extend(reachable.then_some(certain));
         }
         if !scope.catches.is_empty() || scope.catch_all.is_some() {
-            let answered = self.require_answers(handled, &self.requests.owned_by(running.owner).to_vec());
+            let answered = self.require_answers(handled, self.requests.owned_by(running.owner).to_vec());
             self.add(self.step(answered, "recover").to(leaving));
         }
         if !unwinding.values.is_empty() {

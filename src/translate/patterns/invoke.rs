@@ -35,7 +35,12 @@ impl Builder<'_> {
         let at = channel.partner_link.map_or(entry, |link| self.require_partner_role(entry, link));
         let (at, request) =
             self.prepare_to_send(at, &invoke.input, operation.and_then(|operation| operation.input.as_ref()));
+        let first_check = self.program.checks.len();
         let at = self.correlate_sent(at, &request, &request_sets, "request");
+        if two_way && invoke.correlations.iter().any(|used| used.pattern.is_none()) {
+            let checks = self.program.checks[first_check..].iter_mut();
+            checks.for_each(|check| check.excuse = Some("without a `pattern`, an engine may not check the request"));
+        }
 
         let mut outcomes = Vec::new();
         for (step, destination) in self.calls(at, channel) {

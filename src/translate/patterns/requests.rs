@@ -114,8 +114,8 @@ impl Builder<'_> {
     }
 
     /// Checks, at the end of a scope, that each request has had its reply.
-    pub(super) fn require_answers(&mut self, mut at: Point, requests: &[RequestId]) -> Point {
-        for &id in requests {
+    pub(super) fn require_answers(&mut self, mut at: Point, requests: Vec<RequestId>) -> Point {
+        for id in requests {
             let (open, end) = (self.requests[id].open, self.site);
             for taker in self.requests[id].takers.clone() {
                 let still_open = Test::Is(open, self.program.values.intern(Value::Site(taker)));

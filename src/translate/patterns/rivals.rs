@@ -89,7 +89,14 @@ impl Builder<'_> {
             Problem::AmbiguousReceive { rival: rival.site }
         };
         let (site, from) = (listener.site, listener.way_on.from[0]);
-        let check = self.program.add(Check { site, span: self.program[site].span, problem, handling, point: from });
+        let check = self.program.add(Check {
+            site,
+            span: self.program[site].span,
+            problem,
+            handling,
+            excuse: None,
+            point: from,
+        });
         let step = Failure { point, check }.by(listener.way_on.clone().when(Test::yes(rival.flag)));
         if conflicts {
             self.add(step);

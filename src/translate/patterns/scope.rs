@@ -92,7 +92,7 @@ impl<'a> Builder<'a> {
             arrived = Some(this.intercept("faulted", this.catcher(scope), |this| {
                 this.with_event_handlers(scope, start, finished);
                 this.pause(finished, Pause::Optional, &[]);
-                succeeded = this.require_answers(finished, &this.requests.owned_by(owner).to_vec());
+                succeeded = this.require_answers(finished, this.requests.owned_by(owner).to_vec());
             }));
         }));
         let children = Rc::new(Undo::Sequence(std::mem::replace(&mut self.completed, outer_completed)));

@@ -184,8 +184,14 @@ impl<'a> Builder<'a> {
         let name = fault.name.map(|name| name.local);
         let site = fault.rethrown.or(thrown)?;
         let problem = Problem::UnhandledFault { name: name.clone(), thrown, by_partner };
-        let check =
-            Check { site, span: self.program[site].span, problem, handling: Handling::Unhandled, point: step.from[0] };
+        let check = Check {
+            site,
+            span: self.program[site].span,
+            problem,
+            handling: Handling::Unhandled,
+            excuse: None,
+            point: step.from[0],
+        };
         let step = step.mark(Mark::Shows(self.program.add(check)));
         Some((step, Ending::Fault { code: Code::UnhandledFault, fault: name }))
     }

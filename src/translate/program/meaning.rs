@@ -130,6 +130,8 @@ pub struct Check {
     pub span: Span,
     pub problem: Problem,
     pub handling: Handling,
+    /// Why an engine may let it pass, if one may.
+    pub excuse: Option<&'static str>,
     /// Where control is when the check is made.
     pub point: Point,
 }
