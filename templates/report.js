@@ -181,10 +181,10 @@ document.addEventListener("click", (event) => {
   if (selector) clicks[selector](event.target.closest(selector), event);
 });
 
-// On paper nothing can be unfolded.
+// On paper a process with findings cannot be unfolded.
 let unfolded = [];
 addEventListener("beforeprint", () => {
-  unfolded = all(".chart details:not([open]), details.process:not([open]):has(.finding)");
+  unfolded = all("details.process:not([open]):has(.finding)");
   unfolded.forEach((details) => (details.open = true));
 });
 addEventListener("afterprint", () => unfolded.forEach((details) => (details.open = false)));
