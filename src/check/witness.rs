@@ -30,6 +30,8 @@ pub struct Trace {
     pub doubts: Vec<(Doubt, SiteId)>,
     pub assumes: Assumes,
     pub endings: Vec<(InstanceId, Ending)>,
+    /// The instances that have met a standard fault.
+    pub failed: Vec<InstanceId>,
     /// The activities whose requests have had no reply.
     pub unanswered: FxHashMap<Cell, SiteId>,
     values: FxHashMap<Cell, (ValueId, Span)>,
@@ -112,6 +114,9 @@ impl Trace {
             match mark {
                 Mark::Opens(request) => drop(self.unanswered.insert(*request, step.site)),
                 Mark::Answers(request) => drop(self.unanswered.remove(request)),
+                Mark::Shows(check) if program[*check].problem.is_fault() => {
+                    self.failed.push(program[step.site].instance)
+                }
                 Mark::Ends(ending) => self.endings.push((program[step.site].instance, ending.clone())),
                 _ => {}
             }

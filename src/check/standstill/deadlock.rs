@@ -126,6 +126,10 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
                 Ending::Exited => ", which has exited".into(),
                 Ending::Completed | Ending::Stuck => ", which has ended without sending it".into(),
             };
+            // The other process's own defect is the error; this only shows what comes of it.
+            if trace.failed.iter().any(|&instance| awaited(scene, deadlock.point).contains(&program[instance].member)) {
+                severity = Severity::Warning;
+            }
             if matches!((ending, &program[deadlock.point].wait), (Ending::Fault { .. }, Some(Wait::Response(_)))) {
                 severity = Severity::Warning;
                 message += "; some engines pass such a fault on to the caller";

@@ -168,22 +168,13 @@ fn a_fault_reply_reaches_the_callers_handlers() {
 
 #[test]
 fn a_passed_endpoint_decides_between_two_providers() {
-    let parties = [
-        (
-            "A1",
-            "go",
-            copy(r#"<from partnerLink="me" endpointReference="myRole"/>"#, "<to>$v.more</to>")
-                + &send("B", "go")
-                + &take("done"),
-        ),
-        ("A2", "tell", take("done")),
-        ("B", "go", copy("<from>$v.more</from>", r#"<to partnerLink="A"/>"#) + &send("A", "done")),
-    ];
-    let joint = compose(&parties, &["A2 Warning correlation-mismatch"]);
+    let own_address = copy(r#"<from partnerLink="me" endpointReference="myRole"/>"#, "<to>$v.more</to>");
+    let client = own_address + &send("B", "go") + &take("done");
+    let service = copy("<from>$v.more</from>", r#"<to partnerLink="A"/>"#) + &send("A", "done");
+    let joint = compose(&[("A1", "go", client.clone()), ("A2", "go", client), ("B", "go", service)], &[]);
     assert!(joint.wiring.iter().any(|wire| wire.from == "B" && wire.partner_link == "A" && wire.to.is_none()));
-    let links = &joint.outcomes[2].analysis.links.created["PortType"];
-    assert!(links.contains("APT@A1") && !links.contains("APT@A2"), "{links:?}");
-    assert_eq!(joint.outcomes[0].analysis.endings, [Ending::Completed]);
+    assert_eq!(Vec::from_iter(&joint.outcomes[2].analysis.links.created["PortType"]), ["APT@A1", "APT@A2", "BPT"]);
+    assert!(joint.outcomes.iter().all(|outcome| outcome.analysis.endings == [Ending::Completed]));
 }
 
 #[test]

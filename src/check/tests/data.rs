@@ -35,6 +35,13 @@ fn an_outcome_is_kept_and_so_is_what_follows_from_it() {
 }
 
 #[test]
+fn a_constant_may_be_computed() {
+    check_after_start(
+        "<if><condition>$order.body/s:rush = string(true())</condition><empty/><else><exit/></else></if>",
+    );
+}
+
+#[test]
 fn an_outcome_is_forgotten_when_its_operand_changes() {
     check_after_start(
         r#"<if><condition>$order.body/s:qty > 2</condition>{$n := 1}</if>

@@ -14,6 +14,20 @@ fn a_key_is_followed_through_copies_in_any_spelling() {
 }
 
 #[test]
+fn engines_own_spellings_of_a_path_name_the_same_field() {
+    for (from, to) in [("//s:id", "//s:id"), ("/s:id", "/s:item/s:id"), ("s:item/s:id", "/*/s:id")] {
+        check_after_start(&format!(
+            r#"{{$note.body/s:id := ''}}<assign><copy><from variable="order" part="body"><query>{from}</query></from>
+            <to variable="note" part="body"><query>{to}</query></to></copy></assign>{{$note.body//s:text := 'hello'}}
+            <invoke supplier="ship" inputVariable="note"><USE Order/></invoke>"#
+        ));
+    }
+    check_after_start(
+        r#"{$note.body/s:id := ''}{$note/body/s:id := $order/body/s:id}<invoke supplier="ship" inputVariable="note"><USE Order/></invoke>"#,
+    );
+}
+
+#[test]
 fn another_field_of_the_same_message_is_not_the_key() {
     let outcome = check_after_start(
         r#"{$note.body/s:id := $order.body/s:customer}

@@ -87,7 +87,7 @@ impl Formula {
             return Formula::of(process, expression);
         }
         let located: Vec<_> = locate(process, selection).into_iter().collect();
-        let exact = located.iter().any(|location| location.exact && !process[location.variable].external);
+        let exact = located.iter().any(|location| location.is_exact() && !process[location.variable].external);
         let term = if exact { Term::Operand(0, Kind::Node) } else { Term::Volatile };
         Formula { term, operands: located.clone(), reads: located }
     }
@@ -154,7 +154,7 @@ impl Builder<'_> {
         if self.process[location.variable].external {
             return Term::Volatile;
         }
-        let (exact, kind) = (location.exact, self.kind(&location));
+        let (exact, kind) = (location.is_exact(), self.kind(&location));
         let known =
             self.operands.iter().position(|known| (known.variable, &known.path) == (location.variable, &location.path));
         let index = known.unwrap_or_else(|| {

@@ -1,79 +1,53 @@
 //! Places inside variables, spelled one way however the process spells them.
 
-use std::fmt;
+use std::collections::BTreeSet;
 
+use super::path::{Path, Reach};
 use crate::bpel::{Expression, Payload, Process, Referent, Selection, VariableId};
 use crate::source::QName;
 use crate::wsdl::{AliasQuery, DataType};
-use crate::xpath::{Axis, Expr, NodeTest, Operator, Origin, Step};
-
-/// Segments such as `.payload`, `/item[2]` and `/@id`.
-///
-/// Namespaces are left out: real files are careless with them, and two spellings must not look like two fields.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Path(Vec<String>);
-
-impl Path {
-    pub fn of_part(part: Option<&str>) -> Path {
-        Path(part.iter().map(|part| format!(".{part}")).collect())
-    }
-
-    pub fn segments(&self) -> &[String] {
-        &self.0
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn part(&self) -> Option<&str> {
-        self.0.first()?.strip_prefix('.')
-    }
-
-    pub fn join(&self, rest: &Path) -> Path {
-        Path([&self.0[..], &rest.0[..]].concat())
-    }
-
-    /// What is left of this path below `ancestor`.
-    pub fn below(&self, ancestor: &Path) -> Option<Path> {
-        self.0.strip_prefix(&ancestor.0[..]).map(|rest| Path(rest.to_vec()))
-    }
-
-    pub fn contains(&self, other: &Path) -> bool {
-        other.0.starts_with(&self.0)
-    }
-
-    /// Whether one may lie within the other, when positions among siblings are not known.
-    pub fn may_overlap(&self, other: &Path) -> bool {
-        self.0.iter().zip(&other.0).all(|(ours, theirs)| ours.split('[').next() == theirs.split('[').next())
-    }
-
-    /// Whether the two surely name different fields. One that ends as the other does may be a misspelling of it.
-    pub fn is_apart_from(&self, other: &Path) -> bool {
-        let inner = |path: &Path| path.0[usize::from(path.part().is_some())..].to_vec();
-        let (ours, theirs) = (inner(self), inner(other));
-        let same_ending = self.part() == other.part() && (ours.ends_with(&theirs) || theirs.ends_with(&ours));
-        !self.contains(other) && !other.contains(self) && !same_ending
-    }
-}
-
-impl fmt::Display for Path {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|segment| out.write_str(segment))
-    }
-}
+use crate::xpath::{Expr, Origin};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Location {
     pub variable: VariableId,
     pub path: Path,
-    /// If not, it is something at or below `path`.
-    pub exact: bool,
+    pub precision: Precision,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Precision {
+    Exact,
+    /// Something at or below the path.
+    Below,
+    /// Something at or below the path, but no field that holds a key.
+    BesideKeys,
 }
 
 impl Location {
+    pub fn new(variable: VariableId, path: Path) -> Location {
+        Location { variable, path, precision: Precision::Exact }
+    }
+
     pub fn whole(variable: VariableId) -> Location {
-        Location { variable, path: Path::default(), exact: true }
+        Location::new(variable, Path::default())
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.precision == Precision::Exact
+    }
+
+    pub fn vague(self) -> Location {
+        Location { precision: Precision::Below, ..self }
+    }
+
+    /// Whether a write here can change what lies at `other`.
+    pub fn may_change(&self, process: &Process, other: &Path) -> bool {
+        match self.precision {
+            Precision::Exact => self.path.contains(other) || other.contains(&self.path),
+            Precision::BesideKeys if key_fields(process, self.variable).contains(other) => false,
+            Precision::Below | Precision::BesideKeys => self.path.may_overlap(other),
+        }
     }
 
     /// The declared type of the variable or part that it lies in.
@@ -81,11 +55,41 @@ impl Location {
         root_type(process, &process[self.variable].data_type, &self.path)
     }
 
-    fn descend(mut self, process: &Process, query: Option<&Expr>) -> Location {
-        let root = self.root_type(process);
-        self.exact &= query.is_some_and(|query| follow_query(&mut self.path, root, query));
-        self
+    fn descend(self, process: &Process, query: Option<&Expr>) -> Location {
+        self.extend(process, |path, root| query.map_or(Reach::Below, |query| path.follow_query(root, query)))
     }
+
+    fn extend(mut self, process: &Process, follow: impl FnOnce(&mut Path, &DataType) -> Reach) -> Location {
+        if !self.is_exact() {
+            return self.vague();
+        }
+        let root = self.root_type(process);
+        let reach = follow(&mut self.path, root);
+        if let DataType::Message(name) = root {
+            let parts = process.definitions.message(name).into_iter().flat_map(|message| &message.parts);
+            self.path.take_first_for_part(parts.map(|part| part.name.as_str()));
+        }
+        let tail = match reach {
+            Reach::Exact => return self,
+            Reach::Below => return self.vague(),
+            Reach::Descendant(tail) => tail,
+        };
+        // A copy must select one node, so `//id` is the key's field if that is an `id`.
+        let mut keys = key_fields(process, self.variable);
+        keys.retain(|key| self.path.contains(key) && key.segments().ends_with(tail.segments()));
+        match &keys[..] {
+            [] => Location { precision: Precision::BesideKeys, ..self },
+            [key] => Location::new(self.variable, key.clone()),
+            _ => self.vague(),
+        }
+    }
+}
+
+/// The fields of a variable that hold a property of any correlation set.
+fn key_fields(process: &Process, variable: VariableId) -> Vec<Path> {
+    let properties = process.correlation_sets.iter().flat_map(|set| &set.properties);
+    let fields = properties.filter_map(|property| field_of_property(process, &process[variable].data_type, property));
+    fields.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 fn root_type<'p>(process: &'p Process, subject: &'p DataType, path: &Path) -> &'p DataType {
@@ -97,7 +101,7 @@ fn root_type<'p>(process: &'p Process, subject: &'p DataType, path: &Path) -> &'
 pub fn locate(process: &Process, selection: &Selection) -> Option<Location> {
     match selection {
         Selection::Variable { variable, part, query } => {
-            let location = Location { variable: *variable, path: Path::of_part(part.as_deref()), exact: true };
+            let location = Location::new(*variable, Path::of_part(part.as_deref()));
             Some(match query {
                 Some(query) => location.descend(process, query.syntax.as_ref()),
                 None => location,
@@ -112,20 +116,15 @@ pub fn locate(process: &Process, selection: &Selection) -> Option<Location> {
 pub fn locate_expr(process: &Process, expression: &Expression, expr: &Expr) -> Option<Location> {
     match expr {
         Expr::Variable(name) => match expression.referent(name)? {
-            Referent::Variable { variable, part } => {
-                Some(Location { variable: *variable, path: Path::of_part(part.as_deref()), exact: true })
-            }
+            Referent::Variable { variable, part } => Some(Location::new(*variable, Path::of_part(part.as_deref()))),
             Referent::Link(_) => None,
         },
-        Expr::Path(Origin::Expr(base), steps) => {
-            let mut location = locate_expr(process, expression, base)?;
-            let root = location.root_type(process);
-            location.exact = location.exact && follow_relative(&mut location.path, root, steps);
-            Some(location)
-        }
+        Expr::Path(Origin::Expr(base), steps) => Some(
+            locate_expr(process, expression, base)?.extend(process, |path, root| path.follow_relative(root, steps)),
+        ),
         Expr::Filter(base, predicates) => {
             let location = locate_expr(process, expression, base)?;
-            Some(Location { exact: location.exact && predicates[..] == [Expr::Number(1.0)], ..location })
+            Some(if predicates[..] == [Expr::Number(1.0)] { location } else { location.vague() })
         }
         Expr::Call(name, arguments) if name.namespace.is_empty() => match (name.local.as_str(), &arguments[..]) {
             ("getVariableData", [base, query]) => {
@@ -143,7 +142,7 @@ pub fn locate_expr(process: &Process, expression: &Expression, expr: &Expr) -> O
 
 fn locate_property(process: &Process, variable: VariableId, property: &QName) -> Location {
     let (path, exact) = follow_alias(process, &process[variable].data_type, property).unwrap_or_default();
-    Location { variable, path, exact }
+    Location { variable, path, precision: if exact { Precision::Exact } else { Precision::BesideKeys } }
 }
 
 /// The field of a message that holds a property, where an alias says exactly which.
@@ -158,7 +157,7 @@ fn follow_alias(process: &Process, subject: &DataType, property: &QName) -> Opti
         AliasQuery::Whole => true,
         AliasQuery::XPath { syntax, .. } => {
             let root = root_type(process, subject, &path);
-            follow_query(&mut path, root, syntax)
+            path.follow_query(root, syntax) == Reach::Exact
         }
         AliasQuery::Opaque => false,
     };
@@ -195,79 +194,5 @@ pub fn payload_parts(process: &Process, payload: &Payload, message: &DataType) -
 
 /// Where a field of a message lies among the variables of its payload.
 pub fn in_payload(parts: &[(Path, VariableId)], field: &Path) -> Option<Location> {
-    parts
-        .iter()
-        .find_map(|(part, variable)| Some(Location { variable: *variable, path: field.below(part)?, exact: true }))
-}
-
-/// Extends `path` as far as the query is plain, and says whether all of it was.
-fn follow_query(path: &mut Path, root: &DataType, query: &Expr) -> bool {
-    match query {
-        Expr::Path(Origin::Context, steps) => follow_relative(path, root, steps),
-        Expr::Path(Origin::Root, steps) => {
-            let Some(first) = steps.first() else { return true };
-            let names_part = segment(first).is_some_and(|(name, _)| Some(&name[1..]) == path.part());
-            // An absolute path starts above the document element. A part of a schema type has only a nominal one.
-            match root {
-                DataType::Message(_) => false,
-                _ if first.axis != Axis::Child => false,
-                DataType::Schema(_) if !names_part => follow(path, steps),
-                _ => follow(path, &steps[1..]),
-            }
-        }
-        _ => false,
-    }
-}
-
-fn follow_relative(path: &mut Path, root: &DataType, steps: &[Step]) -> bool {
-    let at_root = path.0.len() == usize::from(path.part().is_some());
-    // Some engines take the context to be the document, so that a relative path repeats the root's name.
-    let repeats_root = match (root, steps) {
-        (DataType::Element(element), [first, _, ..]) => {
-            segment(first).is_some_and(|(name, _)| name[1..] == element.local)
-        }
-        _ => false,
-    };
-    follow(path, &steps[usize::from(at_root && repeats_root)..])
-}
-
-fn follow(path: &mut Path, steps: &[Step]) -> bool {
-    for step in steps {
-        let stays = matches!((step.axis, &step.test), (Axis::Itself, NodeTest::Node) | (Axis::Child, NodeTest::Text));
-        if stays && step.predicates.is_empty() {
-            continue;
-        }
-        let Some((name, predicates)) = segment(step) else {
-            if !matches!(step.axis, Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantOrSelf) {
-                path.0.truncate(usize::from(path.part().is_some()));
-            }
-            return false;
-        };
-        match predicates {
-            [] | [Expr::Number(1.0)] => path.0.push(name),
-            [Expr::Number(position)] => path.0.push(format!("{name}[{position}]")),
-            _ => {
-                path.0.push(name);
-                return false;
-            }
-        }
-    }
-    true
-}
-
-/// The segment that a step names, and the predicates that are left.
-fn segment(step: &Step) -> Option<(String, &[Expr])> {
-    let (name, predicates) = match (&step.test, &step.predicates[..]) {
-        (NodeTest::Name(name), predicates) => (&name.local, predicates),
-        (NodeTest::Any(_), [Expr::Binary(Operator::Equal, left, right), rest @ ..]) => match (&**left, &**right) {
-            (Expr::Call(function, _), Expr::Text(name)) if function.local == "local-name" => (name, rest),
-            _ => return None,
-        },
-        _ => return None,
-    };
-    match step.axis {
-        Axis::Child => Some((format!("/{name}"), predicates)),
-        Axis::Attribute => Some((format!("/@{name}"), predicates)),
-        _ => None,
-    }
+    parts.iter().find_map(|(part, variable)| Some(Location::new(*variable, field.below(part)?)))
 }

@@ -214,7 +214,7 @@ impl Reader<'_> {
         let Assignment::Copy(copy) = operation else { return };
         match (&copy.to, &copy.from) {
             (Target::Selection(target), source) => {
-                if let Some(target) = locate(self.process, target).filter(|target| target.exact) {
+                if let Some(target) = locate(self.process, target).filter(|target| target.is_exact()) {
                     self.copy(source, target);
                 }
             }

@@ -24,9 +24,8 @@ fn samples(terms: &[&Term]) -> Vec<String> {
     let constants = std::cell::RefCell::new(BTreeSet::new());
     let is_boolean = terms.iter().any(|term| {
         term.any(&|term| {
-            if matches!(term, Term::Number(_) | Term::Text(_)) {
-                constants.borrow_mut().extend(term.text(&[]));
-            }
+            // Only a term with no operand in it has a text.
+            constants.borrow_mut().extend(term.text(&[]));
             matches!(term, Term::Operand(_, Kind::Boolean))
         })
     });
@@ -51,9 +50,8 @@ impl Classes {
     pub fn of(program: &mut Program, questions: &[QuestionId], name: &str) -> Option<Classes> {
         let compares = |id: &QuestionId| {
             let Question { term, operands } = &program[*id];
-            operands.len() == 1
-                && term.only_compares()
-                && samples(&[term]).iter().all(|sample| term.truth(&[sample]).is_some())
+            let outcomes: BTreeSet<_> = samples(&[term]).iter().map(|sample| term.truth(&[sample])).collect();
+            operands.len() == 1 && term.only_compares() && outcomes == BTreeSet::from([Some(false), Some(true)])
         };
         let questions: Vec<QuestionId> = questions.iter().copied().filter(compares).collect();
         if questions.is_empty() || questions.len() > MOST_QUESTIONS {

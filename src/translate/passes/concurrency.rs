@@ -89,7 +89,9 @@ fn leaves_a_trace(program: &Program, index: &Index, branch: &Branch) -> bool {
     written.map(|write| write.cell).any(|cell| match program[cell].kind {
         CellKind::Incidental => false,
         CellKind::Pinned => true,
-        _ => index.readers[cell.0].iter().any(|&reader| !is_inside(&program[reader])),
+        _ => index.readers[cell.0]
+            .iter()
+            .any(|&reader| !is_inside(&program[reader]) && program[reader].role != Role::Incidental),
     })
 }
 

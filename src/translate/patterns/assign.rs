@@ -104,7 +104,7 @@ impl Builder<'_> {
                     self.copy(&mut effect, &copy.from, self.target(&copy.to), copy.span);
                 }
                 Assignment::Alter { span, target } => {
-                    let target = self.target(target).map(|target| Location { exact: false, ..target });
+                    let target = self.target(target).map(Location::vague);
                     self.copy(&mut effect, &Source::Unknown, target, *span);
                 }
             }
@@ -171,7 +171,7 @@ impl Builder<'_> {
             // Of an expression that we cannot follow, the first variable is the one written.
             let Selection::Expression(expression) = selection else { return None };
             let (_, Referent::Variable { variable, part }) = expression.names.first()? else { return None };
-            Some(Location { variable: *variable, path: Path::of_part(part.as_deref()), exact: false })
+            Some(Location::new(*variable, Path::of_part(part.as_deref())).vague())
         })
     }
 
@@ -189,7 +189,7 @@ impl Builder<'_> {
             [label, name].map(|label| self.program.values.origin(OriginKind::Computed, span, label));
         let mut writes = Vec::new();
         for slot in &cells.slots {
-            let value = match slot.path.below(&target.path).filter(|_| target.exact) {
+            let value = match slot.path.below(&target.path).filter(|_| target.is_exact()) {
                 Some(rest) => {
                     let unknown = self.program.values.symbol(result, &rest);
                     let value = match &formula {
@@ -198,10 +198,7 @@ impl Builder<'_> {
                     };
                     value.unwrap_or(Pending::Plain(unknown.into()))
                 }
-                None if target.path.contains(&slot.path)
-                    || slot.path.contains(&target.path)
-                    || (!target.exact && slot.path.may_overlap(&target.path)) =>
-                {
+                None if target.may_change(self.process, &slot.path) => {
                     Pending::Plain(self.program.values.symbol(altered, &slot.path).into())
                 }
                 None => continue,

@@ -23,6 +23,8 @@ pub struct Request {
     pub caller: Cell,
     operation: String,
     takers: Vec<SiteId>,
+    /// Its scope has ended, so it is open only if that scope's own fault left it so.
+    is_orphan: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -61,6 +63,7 @@ impl Requests {
         self.around.pop();
         if let Some(parent) = self.around.last() {
             let orphans = self.owned[owner.0].clone();
+            orphans.iter().for_each(|id| self.all[id.0].is_orphan = true);
             self.owned[parent.0].extend(orphans);
         }
     }
@@ -86,7 +89,13 @@ impl Builder<'_> {
         let [open, caller] =
             ["open", "caller"].map(|word| self.program.cell(format!("{name}.{word}"), CellKind::Plain));
         let id = RequestId(self.requests.all.len());
-        self.requests.all.push(Request { open, caller, operation: channel.operation.clone(), takers: Vec::new() });
+        self.requests.all.push(Request {
+            open,
+            caller,
+            operation: channel.operation.clone(),
+            takers: Vec::new(),
+            is_orphan: false,
+        });
         self.requests.owned[key.link.1.max(key.exchange.1).0].push(id);
         self.requests.ids.insert(key, id);
         Some(id)
@@ -117,14 +126,15 @@ impl Builder<'_> {
     pub(super) fn require_answers(&mut self, mut at: Point, requests: Vec<RequestId>) -> Point {
         for id in requests {
             let (open, end) = (self.requests[id].open, self.site);
+            let role = if self.requests[id].is_orphan { Role::Incidental } else { Role::Plain };
             for taker in self.requests[id].takers.clone() {
                 let still_open = Test::Is(open, self.program.values.intern(Value::Site(taker)));
-                let step = self.step(at, "end").when(still_open).set(open, ValueId::NONE);
+                let step = self.step(at, "end").role(role).when(still_open).set(open, ValueId::NONE);
                 let problem =
                     Problem::MissingReply { request: open, operation: self.requests[id].operation.clone(), end };
                 self.at_site(taker, |this| this.fail(step, problem));
             }
-            at = self.then(self.step(at, "noneOpen").when(Test::unset(open)), "answered");
+            at = self.then(self.step(at, "noneOpen").role(role).when(Test::unset(open)), "answered");
         }
         at
     }
