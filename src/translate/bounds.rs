@@ -39,9 +39,7 @@ impl Bound {
         match self {
             Bound::EventInstances => "At most 2 event handler instances of a scope run at once.".into(),
             Bound::ParallelRounds => "At most 2 rounds of a parallel forEach are run.".into(),
-            Bound::RememberedRounds => {
-                "Of a loop's rounds, the first and the latest are told apart and can be compensated.".into()
-            }
+            Bound::RememberedRounds => "Of a loop's rounds, only the first and the latest are remembered apart.".into(),
             Bound::Counting => format!("Counters are followed for {COUNTED} steps, and are unknown after that."),
             Bound::Nesting => format!(
                 "Below {NESTED_COPIES} nested loops, event handlers or parallel forEach, 1 round or instance stands for all."

@@ -30,6 +30,7 @@ fn a_computed_value_or_a_second_test_is_a_guess() {
 #[test]
 fn an_outcome_is_kept_and_so_is_what_follows_from_it() {
     set_then_read("count($order.body/s:line) > 0", "not(count($order.body/s:line) &lt;= 0)", "");
+    set_then_read("count($order.body/s:line) > 0", "not(count($order.body/s:line) = 0)", "");
     set_then_read("$order.body/s:qty > 2", "$order.body/s:qty > 5", "");
     set_then_read("$order.body/s:kind != 'b'", "$order.body/s:kind = 'a'", "");
 }
@@ -123,4 +124,21 @@ fn no_branch_sees_half_of_an_assign() {
 fn a_constant_duration_must_be_one() {
     check_after_start("<wait><for>'10 minutes'</for></wait> <!-- error invalid-expression-value -->");
     check_after_start("{$n := 10}<wait><for>concat('PT', $n, 'M')</for></wait>");
+}
+
+#[test]
+fn a_test_of_repeated_elements_is_not_decided_by_the_first() {
+    let test = "<if><condition>$note.body/s:line = 'b'</condition><exit/></if>";
+    check_after_start(&format!(
+        "{{$note.body := <literal><s:item><s:line>a</s:line><s:line>b</s:line></s:item></literal>}}{test}"
+    ));
+    check_after_start(&format!("{{$note.body/s:line[1] := 'a'}}{{$note.body/s:line[2] := 'b'}}{test}"));
+}
+
+#[test]
+fn the_first_round_has_the_first_counter_value_whatever_the_last() {
+    check_after_start(
+        r#"<forEach counterName="i" parallel="no"><startCounterValue>1</startCounterValue><finalCounterValue>$order.body/s:qty</finalCounterValue>
+        <scope><if><condition>$i = 1</condition>{$n := 0}<else>{$m := $n}</else></if></scope></forEach>"#,
+    );
 }

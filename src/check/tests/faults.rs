@@ -152,3 +152,28 @@ fn each_round_is_compensated_with_its_own_variables_last_first() {
     rounds(1, "");
     rounds(2, "<!-- error uninitialized-variable -->");
 }
+
+#[test]
+fn rounds_beyond_the_bound_are_compensated_by_a_guess() {
+    for parallel in ["no", "yes"] {
+        check_after_start(&format!(
+            r#"{{$n := 0}}<scope><faultHandlers><catchAll><compensate/></catchAll></faultHandlers><sequence>
+            <forEach counterName="i" parallel="{parallel}"><startCounterValue>1</startCounterValue><finalCounterValue>4</finalCounterValue>
+            <scope><compensationHandler>{{$n := $n + 1}}</compensationHandler><empty/></scope></forEach><throw faultName="s:oops"/></sequence></scope>
+            <if><condition>$n = 4</condition>{{$m := 1}}</if>
+            {{$n := $m}} <!-- warning uninitialized-variable -->"#
+        ));
+    }
+}
+
+#[test]
+fn a_key_travels_in_fault_data_as_it_was_when_thrown() {
+    for (field, comment) in [("id", ""), ("customer", "<!-- error correlation-violation -->")] {
+        check_after_start(&format!(
+            r#"{{$note.body/s:id := $order.body/s:{field}}}<scope><faultHandlers><catch faultName="s:oops" faultVariable="f" faultMessageType="s:item">
+            <invoke supplier="ship" inputVariable="f"><USE Order/></invoke> {comment}
+            </catch></faultHandlers><scope><faultHandlers><catchAll><sequence>{{$note.body/s:id := 'x'}}<rethrow/></sequence></catchAll></faultHandlers>
+            <throw faultName="s:oops" faultVariable="note"/></scope></scope>"#
+        ));
+    }
+}

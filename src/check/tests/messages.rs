@@ -50,6 +50,19 @@ fn a_computed_value_or_another_messages_field_is_a_guess_even_as_the_only_way() 
 }
 
 #[test]
+fn the_same_computation_on_the_same_values_gives_the_same_key() {
+    let key = "concat($order.body/s:shop, '-', $order.body/s:number)";
+    for (between, comment) in
+        [("", ""), ("{$order.body/s:shop := $order.body/s:branch}", "<!-- warning correlation-violation -->")]
+    {
+        check_after_start(&format!(
+            r#"{{$note.body/s:id := {key}}}<invoke supplier="ship" inputVariable="note"><INIT Other/></invoke>{between}
+            {{$quote.body/s:id := {key}}}<invoke supplier="ship" inputVariable="quote"><USE Other/></invoke> {comment}"#
+        ));
+    }
+}
+
+#[test]
 fn a_matched_field_equals_the_key() {
     check_after_start(
         r#"<receive client="status" variable="note"><USE Order/></receive>

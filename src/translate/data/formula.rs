@@ -238,7 +238,19 @@ impl Condition {
 
     /// Spells a comparison as `=`, `<` or `>`, so that a test and its opposite are known for one.
     fn positive(mut formula: Formula) -> Condition {
-        let Term::Binary(operator, ..) = &mut formula.term else { return Condition::Test(formula) };
+        let Term::Binary(operator, left, right) = &mut formula.term else { return Condition::Test(formula) };
+        // A size is never negative, so `= 0` and `< 1` both mean "not above 0".
+        if matches!(&**left, Term::Call(name, _) if name == "count" || name == "string-length") {
+            (*operator, **right) = match (*operator, (**right).clone()) {
+                (Operator::Equal, Term::Number(0.0)) | (Operator::Less, Term::Number(1.0)) => {
+                    (Operator::LessOrEqual, Term::Number(0.0))
+                }
+                (Operator::NotEqual, Term::Number(0.0)) | (Operator::GreaterOrEqual, Term::Number(1.0)) => {
+                    (Operator::Greater, Term::Number(0.0))
+                }
+                other => other,
+            };
+        }
         *operator = match operator {
             Operator::NotEqual => Operator::Equal,
             Operator::GreaterOrEqual => Operator::Less,

@@ -44,7 +44,7 @@ impl Location {
     /// Whether a write here can change what lies at `other`.
     pub fn may_change(&self, process: &Process, other: &Path) -> bool {
         match self.precision {
-            Precision::Exact => self.path.contains(other) || other.contains(&self.path),
+            Precision::Exact => self.path.is_selected_with(other),
             Precision::BesideKeys if key_fields(process, self.variable).contains(other) => false,
             Precision::Below | Precision::BesideKeys => self.path.may_overlap(other),
         }

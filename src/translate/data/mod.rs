@@ -10,4 +10,4 @@ pub use evaluate::{is_deadline, is_duration, number};
 pub use formula::{Condition, Formula, Kind, Term};
 pub use location::{Location, field_of_property, in_payload, locate, message_type, payload_parts};
 pub use path::Path;
-pub use slice::{Holder, Slice};
+pub use slice::{Holder, Need, Slice};

@@ -46,6 +46,11 @@ impl Path {
         self.0.iter().zip(&other.0).all(|(ours, theirs)| ours.split('[').next() == theirs.split('[').next())
     }
 
+    /// Whether one lies within the other, or `other` names all the siblings of which this picks one.
+    pub fn is_selected_with(&self, other: &Path) -> bool {
+        self.0.iter().zip(&other.0).all(|(ours, theirs)| ours == theirs || ours.split('[').next() == Some(theirs))
+    }
+
     /// Whether the two surely name different fields. One that ends as the other does may be a misspelling of it.
     pub fn is_apart_from(&self, other: &Path) -> bool {
         let inner = |path: &Path| path.0[usize::from(path.part().is_some())..].to_vec();

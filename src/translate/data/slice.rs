@@ -1,6 +1,6 @@
 //! The backward slice from keys, endpoints and conditions to the slots that are worth following.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,10 +26,21 @@ pub enum Holder {
     Response(MailboxId),
 }
 
-/// For each holder, its slots, and whether arithmetic on each is worth doing.
+/// How closely a slot's value is followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    /// Only where it came from.
+    Identity,
+    /// Arithmetic on literals is done too.
+    Count,
+    /// The same computation on the same unknown values is known to give the same value too.
+    Key,
+}
+
+/// For each holder, its slots.
 #[derive(Default)]
 pub struct Slice {
-    slots: FxHashMap<Holder, BTreeMap<Path, bool>>,
+    slots: FxHashMap<Holder, BTreeMap<Path, Need>>,
     may_be_constant: FxHashSet<Holder>,
 }
 
@@ -38,6 +49,7 @@ impl Slice {
         let mut graph = Graph::default();
         for (member, process) in deployment.processes.iter().enumerate() {
             let mut reader = Reader { deployment, member, process, graph: &mut graph };
+            reader.fault_data();
             reader.scope(&process.root);
             each_activity(&process.root, &mut |activity| reader.activity(activity));
         }
@@ -46,8 +58,8 @@ impl Slice {
         slice
     }
 
-    pub fn slots(&self, holder: Holder) -> impl Iterator<Item = (&Path, bool)> {
-        self.slots.get(&holder).into_iter().flatten().map(|(path, &counted)| (path, counted))
+    pub fn slots(&self, holder: Holder) -> impl Iterator<Item = (&Path, Need)> {
+        self.slots.get(&holder).into_iter().flatten().map(|(path, &need)| (path, need))
     }
 
     /// Whether some run may know all the operands, and so the result.
@@ -56,30 +68,43 @@ impl Slice {
         formula.term.is_computable() && formula.operands.iter().all(constant)
     }
 
+    /// Whether a slot with this need gets the formula's result for each value of its operands.
+    pub fn is_worked_out(&self, member: usize, formula: &Formula, need: Need) -> bool {
+        match need {
+            Need::Identity => false,
+            Need::Count => self.may_fold(member, formula),
+            Need::Key => !formula.term.is_volatile(),
+        }
+    }
+
     fn close(&mut self, graph: Graph) {
-        let operands = |member, formula: &Formula, counted| {
-            let slot = |operand: &Location| (Holder::Variable(member, operand.variable), operand.path.clone(), counted);
+        let operands = |member, formula: &Formula, need| {
+            let slot = |operand: &Location| (Holder::Variable(member, operand.variable), operand.path.clone(), need);
             formula.operands.iter().map(slot).collect::<Vec<_>>()
         };
         let mut wanted = graph.keys;
         for (member, formula) in graph.tested.iter().filter(|(_, formula)| !formula.term.is_volatile()) {
-            wanted.extend(operands(*member, formula, self.may_fold(*member, formula)));
+            wanted.extend(operands(
+                *member,
+                formula,
+                if self.may_fold(*member, formula) { Need::Count } else { Need::Identity },
+            ));
         }
-        while let Some((holder, path, counted)) = wanted.pop() {
+        while let Some((holder, path, need)) = wanted.pop() {
             let slots = self.slots.entry(holder).or_default();
-            let known = slots.get(&path).is_some_and(|&was_counted| was_counted || !counted);
+            let known = slots.get(&path).is_some_and(|&known| known >= need);
             let depth = path.segments().len();
             if known || depth > DEEPEST_PATH || (depth > DEEPEST_PATH / 2 && slots.len() > SLOTS_FROM_SELF_COPIES) {
                 continue;
             }
-            slots.insert(path.clone(), counted);
+            slots.insert(path.clone(), need);
             for (target, supply) in graph.supplies.get(&holder).into_iter().flatten() {
                 match (path.below(target), supply) {
-                    (Some(rest), Supply::Copy(from, source)) => wanted.push((*from, source.join(&rest), counted)),
+                    (Some(rest), Supply::Copy(from, source)) => wanted.push((*from, source.join(&rest), need)),
                     (Some(rest), Supply::Formula(member, formula))
-                        if rest.is_empty() && counted && self.may_fold(*member, formula) =>
+                        if rest.is_empty() && self.is_worked_out(*member, formula, need) =>
                     {
-                        wanted.extend(operands(*member, formula, true));
+                        wanted.extend(operands(*member, formula, need));
                     }
                     _ => {}
                 }
@@ -97,7 +122,7 @@ enum Supply {
 struct Graph {
     supplies: FxHashMap<Holder, Vec<(Path, Supply)>>,
     given_literals: Vec<Holder>,
-    keys: Vec<(Holder, Path, bool)>,
+    keys: Vec<(Holder, Path, Need)>,
     tested: Vec<(usize, Formula)>,
 }
 
@@ -146,6 +171,25 @@ impl Reader<'_> {
 
     fn supply(&mut self, holder: Holder, path: Path, supply: Supply) {
         self.graph.supplies.entry(holder).or_default().push((path, supply));
+    }
+
+    /// Any variable that is thrown may end up in any variable of a `catch`.
+    fn fault_data(&mut self) {
+        let mut thrown = BTreeSet::new();
+        each_activity(&self.process.root, &mut |activity| {
+            if let ActivityKind::Throw { variable, .. } = activity.kind {
+                thrown.extend(variable);
+            }
+        });
+        let scopes = if thrown.is_empty() { Vec::new() } else { self.process.all_scopes() };
+        for caught in scopes.into_iter().flat_map(|scope| &scope.catches).filter_map(|catch| catch.variable) {
+            for &source in &thrown {
+                let (part, _) =
+                    payload_parts(self.process, &Payload::Variable(caught), &self.process[source].data_type)
+                        .swap_remove(0);
+                self.supply(self.holder(caught), Path::default(), Supply::Copy(self.holder(source), part));
+            }
+        }
     }
 
     fn scope(&mut self, scope: &Scope) {
@@ -251,7 +295,7 @@ impl Reader<'_> {
         let parts = payload_parts(self.process, payload, &message);
         for field in self.key_fields(&message, correlations) {
             if let Some(key) = super::in_payload(&parts, &field) {
-                self.graph.keys.push((self.holder(key.variable), key.path, true));
+                self.graph.keys.push((self.holder(key.variable), key.path, Need::Key));
             }
         }
         for &wire in wires {
@@ -271,7 +315,7 @@ impl Reader<'_> {
     fn take(&mut self, payload: &Payload, declared: Option<&QName>, correlations: &[Correlation], wire: Holder) {
         let message = message_type(self.process, payload, declared);
         let keys = self.key_fields(&message, correlations);
-        self.graph.keys.extend(keys.into_iter().map(|field| (wire, field, true)));
+        self.graph.keys.extend(keys.into_iter().map(|field| (wire, field, Need::Key)));
         for (part, variable) in payload_parts(self.process, payload, &message) {
             self.supply(self.holder(variable), Path::default(), Supply::Copy(wire, part));
         }

@@ -9,7 +9,7 @@ use super::{Builder, excerpt};
 use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
 use crate::source::Span;
 use crate::translate::bounds::{Bound, COUNTED};
-use crate::translate::data::{Formula, Location, Path, Term, locate};
+use crate::translate::data::{Formula, Location, Need, Path, Term, locate};
 use crate::translate::program::*;
 
 /// Arithmetic becomes a transition for each combination of its inputs' values, so a step may have few inputs.
@@ -24,11 +24,12 @@ enum Pending {
     Folded(usize),
 }
 
-/// Arithmetic that is done where all its operands are literals.
+/// A computation that is done where all its operands are literals, and named after them where it makes a key.
 struct Fold {
     term: Term,
     operands: Vec<Pending>,
     otherwise: ValueId,
+    need: Need,
     results: FxHashSet<ValueId>,
 }
 
@@ -49,7 +50,7 @@ impl Effect {
         self.writes.extend(writes.into_iter().map(|write| (write.cell, (Pending::Plain(write.value), write.copy))));
     }
 
-    fn fold(&mut self, term: &Term, operands: Vec<Pending>, otherwise: ValueId) -> Option<Pending> {
+    fn fold(&mut self, term: &Term, operands: Vec<Pending>, otherwise: ValueId, need: Need) -> Option<Pending> {
         let mut inputs = self.inputs.clone();
         for operand in &operands {
             if let Pending::Plain(Operand::Cell(cell)) = operand
@@ -62,7 +63,7 @@ impl Effect {
             return None;
         }
         self.inputs = inputs;
-        self.folds.push(Fold { term: term.clone(), operands, otherwise, results: FxHashSet::default() });
+        self.folds.push(Fold { term: term.clone(), operands, otherwise, need, results: FxHashSet::default() });
         Some(Pending::Folded(self.folds.len() - 1))
     }
 
@@ -75,8 +76,15 @@ impl Effect {
                 Pending::Plain(Operand::Cell(cell)) => Some(held[self.inputs.iter().position(|input| *input == cell)?]),
                 Pending::Folded(index) => Some(results[index]),
             };
-            let texts: Option<Vec<&str>> = fold.operands.iter().map(|operand| values.text(value(operand)?)).collect();
-            let result = texts.and_then(|texts| fold.term.text(&texts)).map(|text| values.literal(&text));
+            let held: Vec<ValueId> = fold.operands.iter().filter_map(value).collect();
+            let texts: Option<Vec<&str>> = held.iter().map(|&value| values.text(value)).collect();
+            let result = match texts.and_then(|texts| fold.term.text(&texts)) {
+                Some(text) => Some(values.literal(&text)),
+                None if fold.need == Need::Key && !held.contains(&ValueId::NONE) => {
+                    values.derived(format!("{:?}", fold.term), held, fold.otherwise)
+                }
+                None => None,
+            };
             let result = result.filter(|result| fold.results.len() < COUNTED || fold.results.contains(result));
             fold.results.extend(result);
             results.push(result.unwrap_or(fold.otherwise));
@@ -133,7 +141,7 @@ impl Builder<'_> {
         let at = self.require(at, &formula.reads);
         let origin = self.program.values.origin(OriginKind::Computed, expression.span, excerpt(&expression.text));
         let (mut effect, unknown) = (Effect::default(), self.program.values.symbol(origin, &Path::default()));
-        match self.compute(&mut effect, &formula, &Path::default(), Some(unknown)) {
+        match self.compute(&mut effect, &formula, &Path::default(), unknown, Need::Count) {
             None => (at, unknown.into()),
             Some(Pending::Plain(operand)) => (at, operand),
             Some(folded) => {
@@ -150,7 +158,13 @@ impl Builder<'_> {
             let writes = effect.resolve(&mut self.program.values, &[]);
             self.add(step.writing(writes));
         } else {
-            self.remarks.bounds.insert(Bound::Counting);
+            self.remarks.bounds.extend(
+                effect
+                    .folds
+                    .iter()
+                    .any(|fold| fold.need == Need::Count || matches!(fold.term, Term::Binary(..)))
+                    .then_some(Bound::Counting),
+            );
             effect.writes.keys().for_each(|&cell| self.program[cell].is_written = true);
             let inputs = effect.inputs.iter().map(|&cell| cell.into()).collect();
             self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held))]);
@@ -193,7 +207,7 @@ impl Builder<'_> {
                 Some(rest) => {
                     let unknown = self.program.values.symbol(result, &rest);
                     let value = match &formula {
-                        Some(formula) => self.compute(effect, formula, &rest, slot.counted.then_some(unknown)),
+                        Some(formula) => self.compute(effect, formula, &rest, unknown, slot.need),
                         None => self.constant(source, &rest).map(|value| Pending::Plain(value.into())),
                     };
                     value.unwrap_or(Pending::Plain(unknown.into()))
@@ -232,26 +246,30 @@ impl Builder<'_> {
         }
     }
 
-    /// What lies at `rest` below a formula's result. `unknown` is given where arithmetic is worth doing.
+    /// What lies at `rest` below a formula's result. `unknown` is its value where that cannot be worked out.
     fn compute(
         &mut self,
         effect: &mut Effect,
         formula: &Formula,
         rest: &Path,
-        unknown: Option<ValueId>,
+        unknown: ValueId,
+        need: Need,
     ) -> Option<Pending> {
         if let Some(from) = formula.as_location() {
             return Some(effect.read(self.slot(from.variable, &from.path.join(rest))?));
         }
-        if !rest.is_empty() || !self.slice.may_fold(self.member, formula) {
+        if !rest.is_empty() {
             return None;
         }
         if formula.operands.is_empty() {
             return Some(Pending::Plain(self.program.values.literal(&formula.term.text(&[])?).into()));
         }
+        if !self.slice.is_worked_out(self.member, formula, need) {
+            return None;
+        }
         let operands = formula.operands.iter().map(|from| Some(effect.read(self.slot(from.variable, &from.path)?)));
         let operands = operands.collect::<Option<_>>()?;
-        effect.fold(&formula.term, operands, unknown?)
+        effect.fold(&formula.term, operands, unknown, need)
     }
 
     fn constant(&mut self, source: &Source, rest: &Path) -> Option<ValueId> {
@@ -276,5 +294,9 @@ fn text_at<'l>(element: &'l LiteralElement, path: &[String]) -> Option<&'l str> 
     let segment = segment.strip_prefix('/')?;
     let (name, position) = segment.trim_end_matches(']').split_once('[').unwrap_or((segment, "1"));
     let mut namesakes = element.children.iter().filter(|child| child.name.local == name);
+    // A plain name selects all its namesakes, and a test of them holds if it holds for any.
+    if position == "1" && namesakes.clone().count() > 1 {
+        return None;
+    }
     text_at(namesakes.nth(position.parse::<usize>().ok()?.checked_sub(1)?)?, rest)
 }

@@ -15,6 +15,8 @@ pub struct Completed<'a> {
     pub rank: usize,
     /// Set when the scope ends without a fault, until it is compensated.
     pub installed: Cell,
+    /// Set when it has also completed in rounds or instances that are not remembered.
+    pub forgotten: Cell,
     pub bindings: Bindings,
     pub children: Rc<Undo<'a>>,
 }
@@ -108,7 +110,8 @@ impl<'a> Builder<'a> {
         if self.is_too_large() {
             return;
         }
-        self.add(self.step(entry, "notInstalled").to(exit).when(Test::unset(completed.installed)));
+        let undone = self.point("undone");
+        self.add(self.step(entry, "notInstalled").to(undone).when(Test::unset(completed.installed)));
         let call =
             self.step(entry, "undo").when(Test::yes(completed.installed)).set(completed.installed, ValueId::NONE);
         let event = self.at_site(completed.site, |this| this.tell("is compensated"));
@@ -124,6 +127,44 @@ impl<'a> Builder<'a> {
         self.links = links;
         let opened_here = self.requests.owned_by(completed.bindings.owner)[known_requests..].to_vec();
         let answered = self.require_answers(done, opened_here);
-        self.add(self.step(answered, "return").to(exit));
+        self.add(self.step(answered, "return").to(undone));
+        self.add(self.step(undone, "allUndone").to(exit).when(Test::unset(completed.forgotten)));
+        self.undo_forgotten(completed, undone, start);
+    }
+
+    /// Rounds that are not remembered are undone any number of times, with nothing known of their own data.
+    fn undo_forgotten(&mut self, completed: &Completed<'a>, at: Point, handler: Point) {
+        let (mut inner, mut next) = (vec![completed], 0);
+        while let Some(&scope) = inner.get(next) {
+            inner.extend(scope.children.scopes());
+            next += 1;
+        }
+        let mut step = self.at_site(completed.site, |this| {
+            let event = this.tell("is compensated for an earlier round");
+            this.step(at, "undoEarlier")
+                .to(handler)
+                .when(Test::yes(completed.forgotten))
+                .doubt(Doubt::Rounds)
+                .told(event)
+        });
+        for (variable, cells) in inner.iter().flat_map(|scope| &scope.bindings.variables) {
+            let (span, label) = (self.process[*variable].span, format!("${}", self.process[*variable].name));
+            let origin = self.program.values.origin(OriginKind::Computed, span, label);
+            step = cells
+                .slots
+                .iter()
+                .fold(step, |step, slot| step.set(slot.cell, self.program.values.symbol(origin, &slot.path)));
+            step = step.set_all(cells.flags.iter().map(|(_, flag)| *flag), ValueId::YES);
+        }
+        let step = step.set_all(inner[1..].iter().map(|scope| scope.installed), ValueId::YES);
+        self.add(step.clone());
+        self.add(step.set(completed.forgotten, ValueId::NONE));
+    }
+
+    /// Makes the step that enters a compensable scope note when it overwrites a round that was still to be undone.
+    pub(super) fn note_forgotten_round(&mut self, enter: StepId, installed: Cell, forgotten: Cell) {
+        let again = self.program[enter].clone().when(Test::yes(installed)).set(forgotten, ValueId::YES);
+        self.program[enter].tests.push(Test::unset(installed));
+        self.add(again);
     }
 }

@@ -17,8 +17,16 @@ pub struct Fault {
     /// `None` stands for any fault that no `catch` names.
     pub name: Option<QName>,
     pub data: Option<DataType>,
+    /// The copy that a `throw` made of its variable, as an index into the builder's list.
+    pub thrown_data: Option<usize>,
     pub cause: Cause,
     pub rethrown: Option<SiteId>,
+}
+
+impl Fault {
+    pub fn new(name: Option<QName>, data: Option<DataType>, cause: Cause) -> Fault {
+        Fault { name, data, thrown_data: None, cause, rethrown: None }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -167,15 +175,14 @@ impl<'a> Builder<'a> {
         (Ok(Handling::Unhandled), true)
     }
 
-    pub(super) fn raise_fault(&mut self, step: Step, name: Option<QName>, data: Option<DataType>, cause: Cause) {
-        let fault = Fault { name, data, cause, rethrown: None };
-        let cause = if self.fate(&fault).1 { cause } else { Cause::Forgotten };
+    pub(super) fn raise_fault(&mut self, step: Step, fault: Fault) {
+        let cause = if self.fate(&fault).1 { fault.cause } else { Cause::Forgotten };
         self.raise(step, Signal::Fault(Fault { cause, ..fault }));
     }
 
     fn engine_fault(&self, code: Code) -> Fault {
         let name = standard_fault(code).map(|name| QName::new(&self.process.namespace, name));
-        Fault { name, data: None, cause: Cause::Engine(code), rethrown: None }
+        Fault::new(name, None, Cause::Engine(code))
     }
 
     pub(super) fn handling(&self, code: Code) -> Handling {
@@ -188,10 +195,10 @@ impl<'a> Builder<'a> {
         match self.fate(&fault).0 {
             Err(ending) => self.halt(step, ending),
             Ok(Handling::Unhandled) => self.halt(step, Ending::Fault { code, fault: None }),
-            Ok(Handling::Named) => self.raise_fault(step, fault.name, None, fault.cause),
+            Ok(Handling::Named) => self.raise_fault(step, fault),
             Ok(Handling::Swallowed) => {
                 let faulted = self.then(step, "faulted");
-                self.raise_fault(self.step(faulted, "raise").role(Role::Swallow), fault.name, None, fault.cause);
+                self.raise_fault(self.step(faulted, "raise").role(Role::Swallow), fault);
             }
         }
     }
@@ -238,7 +245,14 @@ impl<'a> Builder<'a> {
         let checked = self.require(entry, variable.map(Location::whole).as_slice());
         let event = self.tell(&format!("raises `{}`", fault.local));
         let data = variable.map(|variable| self.process[variable].data_type.clone());
-        self.raise_fault(self.step(checked, "throw").told(event), Some(fault.clone()), data, Cause::Throw(self.site));
+        let mut fault = Fault::new(Some(fault.clone()), data, Cause::Throw(self.site));
+        let mut step = self.step(checked, "throw").told(event);
+        if let Some((copy, writes)) = variable.and_then(|variable| self.snapshot(variable)) {
+            fault.thrown_data = Some(self.thrown_data.len());
+            self.thrown_data.push(copy);
+            step = step.writing(writes);
+        }
+        self.raise_fault(step, fault);
     }
 
     pub(super) fn rethrow(&mut self, entry: Point, exit: Point) {

@@ -18,6 +18,8 @@ const MANY: ValueId = ValueId::YES;
 struct Plan {
     /// `None` is many.
     rounds: Option<u64>,
+    /// The counter's first value, where it is known.
+    first: Option<u64>,
     /// The counter's last value, where the rounds are known exactly.
     last: Option<u64>,
     /// The branches that the completion condition asks for.
@@ -42,11 +44,18 @@ fn plans(values: &Values, bounds: &[ValueId]) -> Vec<Plan> {
     let mut plans = Vec::new();
     for (needed, doubt) in demands {
         if let (Some(first), Some(last)) = (first, last) {
-            plans.push(Plan { rounds: Some((last + 1).saturating_sub(first)), last: Some(last), needed, doubt });
+            plans.push(Plan {
+                rounds: Some((last + 1).saturating_sub(first)),
+                first: Some(first),
+                last: Some(last),
+                needed,
+                doubt,
+            });
             continue;
         }
         let is_input = first.is_some() && values.was_sent(bounds[1]);
-        let plan = Plan { rounds: None, last: None, needed, doubt: doubt.or((!is_input).then_some(Doubt::Rounds)) };
+        let plan =
+            Plan { rounds: None, first, last: None, needed, doubt: doubt.or((!is_input).then_some(Doubt::Rounds)) };
         let (fewest, enough) = (u64::from(first == Some(0)), needed.unwrap_or(0).max(1));
         plans.extend([plan, Plan { rounds: Some(enough), ..plan }]);
         // An earlier test may well have ruled out too few rounds.
@@ -121,7 +130,8 @@ impl<'a> Builder<'a> {
         entry: Point,
         exit: Point,
     ) {
-        let [left, last, counter] = ["left", "last", "counter"].map(|word| self.cell(word, CellKind::Plain));
+        let [left, first, last, counter] =
+            ["left", "first", "last", "counter"].map(|word| self.cell(word, CellKind::Plain));
         let first_head = self.point("head");
         self.remarks.bounds.insert(Bound::Counting);
         self.plan(each, entry, exit, move |values, step, plan| {
@@ -133,6 +143,8 @@ impl<'a> Builder<'a> {
                 .to(first_head)
                 .set(left, rounds)
                 .set(last, count(plan.last.filter(|_| counted && exact.is_some())));
+            let step =
+                step.set(first, count(plan.first.filter(|_| counted && (exact.is_none() || plan.last.is_none()))));
             step.set(needed, count(plan.needed.map(|needed| needed.min(COUNTED as u64))))
         });
         self.rounds(&each.body, first_head, |this, head, next| {
@@ -141,10 +153,11 @@ impl<'a> Builder<'a> {
             let failure = this.failure(head, this.span(), Problem::CompletionFailure);
             this.cases(
                 this.step(head, "next"),
-                vec![left.into(), needed.into(), last.into()],
+                [left, needed, last, first].map(Operand::Cell).to_vec(),
                 move |values, step, held| {
                     let [remaining, wanted, final_value] = [0, 1, 2].map(|index| values.as_count(held[index]));
-                    let round = step.clone().to(start).told(event);
+                    let round = step.clone().to(start).told(event).set(first, ValueId::NONE);
+                    let unknown = if held[3] == ValueId::NONE { unknown } else { held[3] };
                     match (remaining, wanted) {
                         _ if held[0] == ValueId::NONE => Vec::new(),
                         (_, Some(0)) | (Some(0), None) => vec![step.to(exit)],
@@ -217,20 +230,22 @@ impl<'a> Builder<'a> {
                 this.raise(this.step(met, "complete"), Signal::Finished);
             });
         }
+        let forgotten: Vec<Cell> =
+            self.completed.iter().flat_map(Undo::scopes).map(|scope| scope.forgotten).take(1).collect();
         self.group_completed(outer, Undo::Parallel);
         let arrived = self.close_block(block, planned, joined, &[]);
         self.dispatch(&arrived, |this, step, signal, _| match signal {
             Signal::Finished => drop(this.add(step.to(exit))),
             other => this.raise(step, other),
         });
-        // The rounds that were left out would have gone on counting.
+        // The rounds that were left out would have gone on counting, and would have to be compensated.
         let (tallied, mut forget) = (self.point("tallied"), self.step(joined, "tally").when(Test::yes(rough)));
         for &cell in &self.counters[known_counters..] {
             let (span, label) = (self.span(), format!("${}", self.program[cell].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             forget = forget.set(cell, self.program.values.symbol(origin, &Path::default()));
         }
-        self.add(forget.to(tallied));
+        self.add(forget.to(tallied).set_all(forgotten, ValueId::YES));
         self.add(self.step(joined, "tally").to(tallied).when(!Test::yes(rough)));
         let end = self.step(tallied, "end");
         self.add(end.clone().to(exit).when(Test::unset(needed)));

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use super::Builder;
 use super::compensation::Undo;
-use super::faults::{Catcher, Choice, handler_of};
+use super::faults::{Catcher, Choice, Fault, handler_of};
 use super::requests::Owner;
 use super::signals::{Arrived, Signal};
-use crate::bpel::{Handler, Scope};
+use crate::bpel::{Handler, Payload, Scope, VariableId};
+use crate::translate::data::payload_parts;
 use crate::translate::program::*;
 
 /// What the handlers of one copy of a scope need to know.
@@ -86,11 +87,49 @@ impl<'a> Builder<'a> {
         let site = self.new_site(kind, handler.span, tag, name);
         self.program[site].start = Some(entry);
         self.at_site(site, |this| {
-            let (event, data) = (this.tell("takes the fault"), this.fill_unknown(variable.as_slice()));
-            let step = this.step(entry, "catch").told(event).writing(data).set_all(running.faulted, ValueId::YES);
-            let start = this.then(step, "ready");
+            let (event, start) = (this.tell("takes the fault"), this.ready());
+            let step = this.step(entry, "catch").to(start).told(event).set_all(running.faulted, ValueId::YES);
+            match variable {
+                Some(variable) => this.take_fault_data(step, variable),
+                None => drop(this.add(step)),
+            }
             this.activity(&handler.body, start, exit);
         });
+    }
+
+    /// Adds `step` with the fault's data going to the variable: what a `throw` copied, or else something unknown.
+    fn take_fault_data(&mut self, step: Step, variable: VariableId) {
+        let Some((cell, values)) = self.caught.clone() else { return };
+        let faults = values.into_iter().filter_map(|value| match self.signals.get(value) {
+            Signal::Fault(Fault { thrown_data: Some(index), data: Some(data), .. }) => Some((value, index, data)),
+            _ => None,
+        });
+        let thrown: Vec<_> = faults.collect();
+        let (mut unknown, cells) = (Vec::new(), self.cells_of(variable));
+        let mut certain = self.perhaps(|this| unknown = this.fill_unknown(&[variable]));
+        for (value, index, data) in &thrown {
+            let (copy, mut step) =
+                (&self.thrown_data[*index], step.clone().when(Test::Is(cell, *value)).writing(unknown.clone()));
+            let (part, _) = payload_parts(self.process, &Payload::Variable(variable), data).swap_remove(0);
+            for slot in &cells.slots {
+                let source = copy.slots.iter().find(|source| source.path == part.join(&slot.path));
+                step = source.into_iter().fold(step, |step, source| step.set(slot.cell, source.cell));
+            }
+            for (name, flag) in &cells.flags {
+                if let Some((_, source)) =
+                    copy.flags.iter().find(|(other, _)| other == name).filter(|_| certain.contains(flag))
+                {
+                    step = step.set(*flag, *source);
+                }
+            }
+            self.add(step);
+        }
+        let is_copied = |part: &Option<String>| {
+            thrown.iter().any(|(_, index, _)| self.thrown_data[*index].flags.iter().any(|(other, _)| other == part))
+        };
+        certain.retain(|certain| cells.flags.iter().all(|(part, flag)| flag != certain || !is_copied(part)));
+        self.certain.extend(certain);
+        self.add(step.when(!Test::any(thrown.iter().map(|(value, ..)| Test::Is(cell, *value)))).writing(unknown));
     }
 
     fn termination(&mut self, running: &Running<'a>, entry: Point) {

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
-use super::faults::Cause;
+use super::faults::{Cause, Fault};
 use crate::bpel::{Initiate, Invoke, Pattern, Payload};
 use crate::finding::MessageKind;
 use crate::source::QName;
@@ -98,7 +98,7 @@ impl Builder<'_> {
     pub(super) fn take_fault(&mut self, step: Step, response: &Response, name: Option<QName>, data: Option<DataType>) {
         let what = name.as_ref().map_or("a fault".into(), |name| format!("the fault `{}`", name.local));
         let event = self.tell_response(response, MessageKind::Fault, &what);
-        self.raise_fault(step.told(event), name, data, Cause::Partner(self.site));
+        self.raise_fault(step.told(event), Fault::new(name, data, Cause::Partner(self.site)));
     }
 
     pub(super) fn accept_response(

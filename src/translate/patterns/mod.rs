@@ -34,7 +34,7 @@ use self::requests::Requests;
 use self::rivals::Listener;
 use self::scope::Declarations;
 use self::signals::{Frame, Signals};
-use self::variables::Certain;
+use self::variables::{Certain, VariableCells};
 use super::bounds::{Bound, MOST_STEPS, NESTED_COPIES};
 use super::data::Slice;
 use super::deployment::{Deployment, Starter};
@@ -84,6 +84,7 @@ pub fn build(deployment: &Deployment) -> (Program, Vec<Remarks>) {
             shield: 0,
             signals: Signals::default(),
             caught: None,
+            thrown_data: Vec::new(),
             declared: Declarations::default(),
             links: FxHashMap::default(),
             certain: Certain::default(),
@@ -137,6 +138,7 @@ struct Builder<'a> {
     signals: Signals,
     /// For `rethrow`: the cell that holds the fault being handled, and what it may be.
     caught: Option<(Cell, Vec<ValueId>)>,
+    thrown_data: Vec<VariableCells>,
     declared: Declarations,
     /// The status of each link of the flows around.
     links: FxHashMap<LinkId, Cell>,

@@ -30,7 +30,7 @@ pub struct Declarations {
 /// What one copy of a scope declares.
 pub struct Bindings {
     pub owner: Owner,
-    variables: Vec<(VariableId, Rc<VariableCells>)>,
+    pub variables: Vec<(VariableId, Rc<VariableCells>)>,
     sets: Vec<(SetId, SetCells)>,
     partner_links: Vec<(PartnerLinkId, PartnerLinkCells)>,
     exchanges: Vec<ExchangeId>,
@@ -96,7 +96,8 @@ impl<'a> Builder<'a> {
             }));
         }));
         let children = Rc::new(Undo::Sequence(std::mem::replace(&mut self.completed, outer_completed)));
-        let child_flags: Vec<Cell> = children.scopes().iter().map(|child| child.installed).collect();
+        let child_flags: Vec<Cell> =
+            children.scopes().iter().flat_map(|child| [child.installed, child.forgotten]).collect();
         self.handlers_on_termination += usize::from(scope.termination.is_some() || !child_flags.is_empty());
 
         let faulted = if let Opening::Round { faulted, .. } = opening { Some(faulted) } else { None };
@@ -116,19 +117,24 @@ impl<'a> Builder<'a> {
         let mut succeed = self.step(succeeded, "succeed").to(leaving);
         fresh.extend(child_flags.iter().copied().chain(faulted));
         fresh.extend(self.requests.owned_by(owner).iter().map(|&request| self.requests[request].open));
+        let mut rounds = None;
         if let Some(activity) = activity.filter(|_| scope.compensation.is_some() || !child_flags.is_empty()) {
-            let installed = self.cell("installed", CellKind::Plain);
+            let [installed, forgotten] = ["installed", "forgotten"].map(|word| self.cell(word, CellKind::Plain));
+            rounds = Some((installed, forgotten));
             succeed = succeed.set(installed, ValueId::YES);
             fresh.push(installed);
             let name = activity.name.as_deref().or(scope.body.name.as_deref().filter(|_| scope.implicit));
             let rank = self.survey.ranks.get(&activity.span).copied().unwrap_or(0);
-            let completed = Completed { scope, site: self.site, name, rank, installed, bindings, children };
+            let completed = Completed { scope, site: self.site, name, rank, installed, forgotten, bindings, children };
             self.completed.push(Undo::Scope(Rc::new(completed)));
         }
         self.add(succeed);
         if let Some(enter) = enter {
             let writes = fresh.into_iter().map(|cell| Write { cell, value: ValueId::NONE.into(), copy: None });
             self.program[enter].writes.splice(..0, writes);
+            rounds
+                .into_iter()
+                .for_each(|(installed, forgotten)| self.note_forgotten_round(enter, installed, forgotten));
         }
         let settled = self.publish_links(leaving, &outgoing);
         let released = self.release(settled, scope, &local_sets);

@@ -6,15 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::Builder;
 use crate::bpel::VariableId;
-use crate::translate::data::{Holder, Location, Path};
+use crate::translate::data::{Holder, Location, Need, Path};
 use crate::translate::program::*;
 use crate::wsdl::DataType;
 
 pub struct Slot {
     pub path: Path,
     pub cell: Cell,
-    /// Arithmetic on it can decide something.
-    pub counted: bool,
+    pub need: Need,
 }
 
 pub struct VariableCells {
@@ -102,7 +101,7 @@ impl Builder<'_> {
         });
         let flags = flags.collect();
         let slots = self.slice.slots(Holder::Variable(self.member, variable));
-        let slots = slots.map(|(path, counted)| Slot { path: path.clone(), cell: cell(path.to_string()), counted });
+        let slots = slots.map(|(path, need)| Slot { path: path.clone(), cell: cell(path.to_string()), need });
         let cells = Rc::new(VariableCells { flags, slots: slots.collect() });
         self.declared.variables.insert(variable, Rc::clone(&cells));
         cells
@@ -167,6 +166,24 @@ impl Builder<'_> {
             writes.push(Write { cell: slot.cell, value: value(self, &slot.path), copy: None });
         }
         writes
+    }
+
+    /// Cells for a copy of a variable's slots and doubtful parts, and the writes that fill them. `None` if it has neither.
+    pub(super) fn snapshot(&mut self, variable: VariableId) -> Option<(VariableCells, Vec<Write>)> {
+        let (cells, mut writes) = (self.cells_of(variable), Vec::new());
+        let doubtful: Vec<_> = cells.flags.iter().filter(|(_, flag)| !self.certain.contains(*flag)).collect();
+        let mut copy = |from: Cell| {
+            let cell = self.cell(&self.program[from].name.clone(), CellKind::Plain);
+            writes.push(Write { cell, value: from.into(), copy: None });
+            cell
+        };
+        let flags = doubtful.into_iter().map(|(part, flag)| (part.clone(), copy(*flag))).collect();
+        let slots = cells
+            .slots
+            .iter()
+            .map(|slot| Slot { path: slot.path.clone(), cell: copy(slot.cell), need: slot.need })
+            .collect();
+        (!writes.is_empty()).then_some((VariableCells { flags, slots }, writes))
     }
 
     pub(super) fn fill_unknown(&mut self, variables: &[VariableId]) -> Vec<Write> {

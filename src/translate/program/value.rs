@@ -38,6 +38,7 @@ pub enum Value {
     Endpoint(usize),
 }
 
+#[derive(Clone)]
 pub struct Origin {
     pub kind: OriginKind,
     pub span: Span,
@@ -64,11 +65,17 @@ pub struct Values {
     values: Vec<Value>,
     ids: FxHashMap<Value, ValueId>,
     origins: Vec<Origin>,
+    derived: FxHashMap<(String, Vec<ValueId>), OriginId>,
 }
 
 impl Default for Values {
     fn default() -> Self {
-        let mut values = Values { values: Vec::new(), ids: FxHashMap::default(), origins: Vec::new() };
+        let mut values = Values {
+            values: Vec::new(),
+            ids: FxHashMap::default(),
+            origins: Vec::new(),
+            derived: FxHashMap::default(),
+        };
         for word in ["unset", "yes", "no", "terminate", "halt"] {
             values.word(word);
         }
@@ -125,6 +132,16 @@ impl Values {
 
     pub fn symbol(&mut self, origin: OriginId, path: &Path) -> ValueId {
         self.intern(Value::Symbol(origin, path.clone()))
+    }
+
+    /// The one symbol for this computation on these values, described as the symbol `like` is.
+    pub fn derived(&mut self, computation: String, operands: Vec<ValueId>, like: ValueId) -> Option<ValueId> {
+        let origin = self.origin_of(like)?.clone();
+        let id = *self.derived.entry((computation, operands)).or_insert_with(|| {
+            self.origins.push(origin);
+            OriginId(self.origins.len() - 1)
+        });
+        Some(self.symbol(id, &Path::default()))
     }
 
     pub fn text(&self, id: ValueId) -> Option<&str> {
