@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::summary::FULL_BUFFER;
 use super::witness::Assumes;
 use super::wording::ALSO_HERE;
 use super::{Ending, Member, Options, Outcome, Wire, examine, wiring};
@@ -11,8 +12,10 @@ use crate::explore::{Limit, Limits};
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::{Bounds, Deployment};
 
-/// A joint search with two instances of each process gets this many states before one instance has to do.
-const STATES_WITH_TWO_INSTANCES: usize = 200_000;
+/// A joint search gets this many states where tighter bounds are there to fall back on.
+const STATES_OF_A_TRIAL: usize = 50_000;
+/// The size of buffers once a run has stopped at a full one.
+const ROOMY_BUFFER: usize = 5;
 
 pub struct Joint {
     /// In the order of the members.
@@ -51,15 +54,22 @@ fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Optio
         let outcomes: Vec<Outcome> = examine(&deployment, options).into_iter().map(|(outcome, _)| outcome).collect();
         (deployment, outcomes)
     };
-    let (roomy, tight) = (Bounds::default(), Bounds { process_instances: 1 });
+    let limits = Limits { max_states: options.limits.max_states.min(STATES_OF_A_TRIAL), ..options.limits.clone() };
+    let trial = Options { limits, ..options.clone() };
+    let tight = Bounds { process_instances: 1, ..Bounds::default() };
     let count = |bounds| Deployment::of_group(members, group, bounds).instances.len();
-    if count(roomy) > count(tight) {
-        let limits =
-            Limits { max_states: options.limits.max_states.min(STATES_WITH_TWO_INSTANCES), ..options.limits.clone() };
-        let first = attempt(roomy, &Options { limits, ..options.clone() });
-        return if first.1[0].analysis.limit == Some(Limit::States) { attempt(tight, options) } else { first };
+    let can_tighten = count(Bounds::default()) > count(tight);
+    let mut best = attempt(Bounds::default(), if can_tighten { &trial } else { options });
+    if can_tighten && best.1[0].analysis.limit == Some(Limit::States) {
+        best = attempt(tight, options);
     }
-    attempt(roomy, options)
+    if best.1[0].analysis.complete && best.1[0].analysis.not_checked.iter().any(|line| line == FULL_BUFFER) {
+        let roomier = attempt(Bounds { buffer_size: ROOMY_BUFFER, ..best.0.bounds }, &trial);
+        if roomier.1[0].analysis.complete {
+            best = roomier;
+        }
+    }
+    best
 }
 
 /// Keeps a process's own findings, except the guesses that its real partners have decided, and adds the joint ones.

@@ -58,7 +58,7 @@ fn examine_net(
 ) -> Vec<(Outcome, Vec<witness::Assumes>)> {
     let exploration = Exploration::new(deployment, &translation, options);
     let mut found = defects::find(&exploration);
-    let stuck = standstill::find(&exploration, &mut found);
+    let standstills = standstill::find(&exploration, &mut found);
     let mut unreached = Vec::new();
     if !deployment.is_composed() {
         found.extend(loops::find(&exploration));
@@ -68,8 +68,9 @@ fn examine_net(
             unreached = handlers;
         }
     }
-    let mut results: Vec<_> =
-        (0..deployment.processes.len()).map(|member| summary::of(&exploration, member, &stuck, &unreached)).collect();
+    let mut results: Vec<_> = (0..deployment.processes.len())
+        .map(|member| summary::of(&exploration, member, &standstills, &unreached))
+        .collect();
     found.sort_by_key(|found| (found.finding.place.span.start, found.finding.code));
     let mut assumptions = vec![Vec::new(); results.len()];
     for Found { site, finding, assumes, .. } in found {

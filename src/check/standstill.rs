@@ -83,18 +83,32 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
 }
 
 /// What the steps that fire say of waits and mailboxes.
+#[derive(Default)]
 struct Facts {
     passed: FxHashSet<Point>,
     delivered: FxHashSet<MailboxId>,
     /// Each mailbox that some run sends to, with the member that sends.
     sent: FxHashSet<(MailboxId, usize)>,
+    /// The mailboxes in which every run leaves a message.
+    always_left: FxHashSet<MailboxId>,
+    /// The runs searched are all that there are, so what none of them does never happens.
+    is_exhaustive: bool,
 }
 
 impl Facts {
-    fn of(exploration: &Exploration) -> Facts {
-        let program = exploration.program;
-        let mut facts =
-            Facts { passed: FxHashSet::default(), delivered: FxHashSet::default(), sent: FxHashSet::default() };
+    fn of(exploration: &Exploration, rests: &[Rest]) -> Facts {
+        let (program, space) = (exploration.program, exploration.direct());
+        let left = |rest: &Rest| {
+            rest.messages.iter().map(|&(buffer, _)| program.buffers[buffer].mailbox).collect::<FxHashSet<_>>()
+        };
+        let always_left = rests
+            .iter()
+            .map(left)
+            .reduce(|one, other| &one & &other)
+            .filter(|_| rests.len() == space.terminals().len() + space.traps().len());
+        let is_exhaustive =
+            space.stopped().is_none() && exploration.fired().all(|(_, step)| step.doubt != Some(Doubt::Rounds));
+        let mut facts = Facts { always_left: always_left.unwrap_or_default(), is_exhaustive, ..Facts::default() };
         let mailboxes: FxHashMap<Cell, MailboxId> =
             program.buffers.iter().map(|buffer| (buffer.sender, buffer.mailbox)).collect();
         for (_, step) in exploration.fired() {
@@ -138,18 +152,38 @@ impl Scene<'_> {
     }
 }
 
-/// Adds the findings, and gives the members that some run leaves stuck.
-pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> FxHashSet<usize> {
+#[derive(Default)]
+pub struct Standstills {
+    /// The members that some run leaves stuck.
+    pub stuck: FxHashSet<usize>,
+    /// Some run cannot go on for want of room in a buffer, or of a free instance.
+    pub meets_buffer_bound: bool,
+    pub meets_instance_bound: bool,
+}
+
+impl Rest {
+    fn lacks_room(&self, program: &Program) -> bool {
+        self.waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room)))
+    }
+
+    fn lacks_instance(&self, exploration: &Exploration) -> bool {
+        self.messages
+            .iter()
+            .any(|&(buffer, _)| exploration.deployment.mailboxes[exploration.program.buffers[buffer].mailbox.0].starts)
+    }
+}
+
+pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
     let (program, direct) = (exploration.program, rests(exploration, exploration.direct()));
     let mut stuck = FxHashSet::default();
     if direct.is_empty() {
-        return stuck;
+        return Standstills::default();
     }
     // With its guesses disabled a net also rests where it could go on, so only rests of both searches count.
     let real: FxHashSet<&Identity> = direct.iter().map(|rest| &rest.identity).collect();
     let sure: Vec<Rest> =
         rests(exploration, exploration.sure()).into_iter().filter(|rest| real.contains(&rest.identity)).collect();
-    let facts = Facts::of(exploration);
+    let facts = Facts::of(exploration, &direct);
     let (mut lost, mut deadlocks) = (BTreeMap::new(), BTreeMap::new());
     for (rest, is_sure) in sure.iter().map(|rest| (rest, true)).chain(direct.iter().map(|rest| (rest, false))) {
         let scene = || Scene { exploration, facts: &facts, rest, is_sure };
@@ -178,5 +212,9 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> FxHashSet<usiz
     }
     found.extend(lost.values().map(|(scene, loss)| lost::report(scene, loss)));
     found.extend(deadlocks.values().map(|(scene, deadlock)| deadlock::report(scene, deadlock)));
-    stuck
+    Standstills {
+        stuck,
+        meets_buffer_bound: direct.iter().any(|rest| rest.lacks_room(program)),
+        meets_instance_bound: direct.iter().any(|rest| rest.lacks_instance(exploration)),
+    }
 }

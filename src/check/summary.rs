@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::exploration::Exploration;
+use super::standstill::Standstills;
 use super::{Analysis, Ending, Links, Outcome};
 use crate::bpel::Process;
 use crate::explore::Limit;
@@ -17,11 +18,14 @@ use crate::translate::program::{Mark, SiteId};
 const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavioural finding may be missing. \
     Dead activities were not looked for, and an error may show as a warning.";
 
+pub const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
+const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
+
 /// A member's analysis, with the finding that says so if it is incomplete.
 pub fn of(
     exploration: &Exploration,
     member: usize,
-    stuck: &FxHashSet<usize>,
+    standstills: &Standstills,
     unreached: &[SiteId],
 ) -> (Analysis, Vec<Finding>) {
     let (program, remarks) = (exploration.program, &exploration.translation.remarks[member]);
@@ -31,10 +35,12 @@ pub fn of(
     let marks = own().flat_map(|step| &step.marks);
     let mut endings: BTreeSet<Ending> =
         marks.filter_map(|mark| if let Mark::Ends(ending) = mark { Some(ending.clone()) } else { None }).collect();
-    endings.extend(stuck.contains(&member).then_some(Ending::Stuck));
+    endings.extend(standstills.stuck.contains(&member).then_some(Ending::Stuck));
 
     let limit = exploration.limit();
     let mut not_checked: Vec<String> = limit.iter().map(|_| UNSEARCHED.to_owned()).collect();
+    not_checked.extend(standstills.meets_buffer_bound.then(|| FULL_BUFFER.to_owned()));
+    not_checked.extend(standstills.meets_instance_bound.then(|| NO_INSTANCE.to_owned()));
     if !unreached.is_empty() {
         let labels: BTreeSet<&str> = unreached.iter().map(|&site| program[site].label.as_str()).collect();
         let labels: Vec<&str> = labels.into_iter().collect();

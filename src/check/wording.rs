@@ -175,7 +175,7 @@ impl Writer<'_> {
             Problem::Mismatch { set, endless } => self.mismatch(*set, *endless),
             Problem::UnsureKey { set } => {
                 let message = format!(
-                    "the other process sends {subject} a value that may not be the key of `{}`",
+                    "the message for {subject} carries a value that may not be the key of `{}`",
                     self.set_name(*set)
                 );
                 self.with_initiation(

@@ -1,6 +1,6 @@
 //! The processes of one net: their mailboxes, and how many instances each gets.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::survey::{Survey, all_inbounds, each_activity};
@@ -25,6 +25,8 @@ pub struct Mailbox {
     pub starts: bool,
     /// Any activity takes from it.
     pub is_taken: bool,
+    /// A `pick` or an event handler does, so that a message may well come when nothing waits for it.
+    pub is_optional: bool,
     repeated: bool,
 }
 
@@ -104,12 +106,18 @@ impl<'p> Deployment<'p> {
 
     /// All that an endpoint assigned to the partner link could name.
     pub fn assignable_providers(&self, member: usize, link: PartnerLinkId) -> Vec<Provider> {
-        let assigned = self.surveys[member].endpoint_copies.contains_key(&link);
+        let answers = self.answers_callers(member, link);
+        let assigned = answers || self.surveys[member].endpoint_copies.contains_key(&link);
         let route = self.routes.get(&(member, link)).filter(|_| assigned);
         let mut providers = route.map(|route| route.candidates.clone()).unwrap_or_default();
         providers.dedup_by_key(|provider| provider.member);
-        providers.retain(|provider| self.is_endpoint_passed(provider.member));
+        providers.retain(|provider| answers || self.is_endpoint_passed(provider.member));
         providers
+    }
+
+    /// Whether a message on the partner link points it at the process that sent it.
+    pub fn answers_callers(&self, member: usize, link: PartnerLinkId) -> bool {
+        self.routes.get(&(member, link)).is_some_and(|route| route.answers_callers)
     }
 
     fn is_endpoint_passed(&self, member: usize) -> bool {
@@ -180,6 +188,7 @@ impl<'p> Deployment<'p> {
                 faults,
                 starts: false,
                 is_taken: false,
+                is_optional: false,
                 repeated: false,
             });
         }
@@ -216,6 +225,12 @@ impl<'p> Deployment<'p> {
 
     fn describe_mailboxes(&mut self, member: usize) {
         let process = self.processes[member];
+        let receives = process
+            .root
+            .all_activities()
+            .into_iter()
+            .filter(|activity| matches!(activity.kind, ActivityKind::Receive(_)));
+        let receives: FxHashSet<Span> = receives.flat_map(Activity::awaited).map(|inbound| inbound.span).collect();
         for inbound in all_inbounds(process) {
             if let Some((provider, callee)) = self.awaits_callback(member, inbound) {
                 self.open_mailbox(provider, &inbound.channel.operation).expected_from = Some(callee);
@@ -223,6 +238,7 @@ impl<'p> Deployment<'p> {
             if let Some(mailbox) = self.mailbox_of(member, &inbound.channel) {
                 self.mailboxes[mailbox.0].starts |= inbound.create_instance;
                 self.mailboxes[mailbox.0].is_taken = true;
+                self.mailboxes[mailbox.0].is_optional |= !receives.contains(&inbound.span);
             }
         }
         each_activity(&process.root, &mut |activity| {

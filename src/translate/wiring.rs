@@ -8,6 +8,8 @@ use super::survey::{all_inbounds, each_activity};
 use crate::bpel::{ActivityKind, PartnerLink, PartnerLinkId, Process};
 use crate::project::Endpoint;
 
+const BY_PORT_TYPE: &str = "by port type and role";
+
 /// A process of a composition, with what its deployment descriptors and the configuration say of it.
 pub struct Member<'p> {
     pub process: &'p Process,
@@ -39,6 +41,8 @@ pub struct Route {
     pub chosen: Option<Provider>,
     /// All that an assigned endpoint could name.
     pub candidates: Vec<Provider>,
+    /// Several candidates call on this link, and each is answered at its own endpoint.
+    pub answers_callers: bool,
     pub reason: String,
 }
 
@@ -90,11 +94,39 @@ pub fn routes(members: &[Member]) -> Vec<Route> {
             if declared.partner_role.is_some() || usage[member].calls.contains_key(&link) {
                 let candidates = candidates(members, &usage, member, link);
                 let (chosen, reason) = choose(members, member, declared, &candidates);
-                routes.push(Route { member, link, chosen, candidates, reason });
+                routes.push(Route { member, link, chosen, candidates, answers_callers: false, reason });
             }
         }
     }
+    pair_callbacks(members, &mut routes);
     routes
+}
+
+/// A link with both roles is one conversation: calls on it go back to whoever calls on it, and to nobody else.
+fn pair_callbacks(members: &[Member], routes: &mut [Route]) {
+    let chosen: FxHashMap<(usize, PartnerLinkId), usize> =
+        routes.iter().filter_map(|route| Some(((route.member, route.link), route.chosen?.member))).collect();
+    for route in routes.iter_mut().filter(|route| members[route.member].process[route.link].my_role.is_some()) {
+        let partner_of = |provider: &Provider| chosen.get(&(provider.member, provider.link)).copied();
+        let callers: Vec<Provider> = route
+            .candidates
+            .iter()
+            .copied()
+            .filter(|other| other.member != route.member && partner_of(other) == Some(route.member))
+            .collect();
+        let Member { process, choices, .. } = &members[route.member];
+        let is_configured = choices.iter().any(|(link, _)| *link == process[route.link].name);
+        let is_taken = |provider: &Provider| {
+            callers.iter().all(|caller| caller.member != provider.member) && partner_of(provider).is_some()
+        };
+        if route.reason == BY_PORT_TYPE && route.chosen.as_ref().is_some_and(is_taken) {
+            (route.chosen, route.reason) = (None, "the one process that fits talks to another on that link".into());
+        } else if route.chosen.is_none() && !callers.is_empty() && !is_configured {
+            route.answers_callers = callers.iter().any(|caller| caller.member != callers[0].member);
+            route.chosen = (!route.answers_callers).then_some(callers[0]);
+            (route.candidates, route.reason) = (callers, "back to the process that calls on it".into());
+        }
+    }
 }
 
 fn candidates(members: &[Member], usage: &[Usage], caller: usize, link: PartnerLinkId) -> Vec<Provider> {
@@ -145,11 +177,8 @@ fn choose(members: &[Member], caller: usize, link: &PartnerLink, all: &[Provider
     let deployed: Vec<_> =
         all.iter().filter(|at| provided(at).iter().any(|address| called.contains(address))).collect();
     let fitting: Vec<_> = all.iter().filter(|provider| provider.member != caller).collect();
-    let (mut options, reason) = if deployed.is_empty() {
-        (fitting, "by port type and role")
-    } else {
-        (deployed, "by the deployment descriptor")
-    };
+    let (mut options, reason) =
+        if deployed.is_empty() { (fitting, BY_PORT_TYPE) } else { (deployed, "by the deployment descriptor") };
     options.dedup_by_key(|provider| provider.member);
     match options[..] {
         [] => (None, "no given process serves it".into()),

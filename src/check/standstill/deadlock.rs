@@ -46,14 +46,11 @@ fn awaited(scene: &Scene, point: Point) -> Vec<usize> {
 pub fn at(scene: &Scene) -> Option<Deadlock> {
     let (program, deployment, waiting) = (scene.exploration.program, scene.exploration.deployment, &scene.rest.waiting);
     let member = |point: Point| scene.member_at(program[point].site);
-    let no_room = waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room)));
-    let no_instance =
-        scene.rest.messages.iter().any(|&(buffer, _)| deployment.mailboxes[program.buffers[buffer].mailbox.0].starts);
     // The environment starts each process once here, but can start it again.
     let needs_another_conversation = waiting
         .iter()
         .any(|&point| known_senders(scene, point).iter().any(|&sender| !deployment.are_related(sender, member(point))));
-    if no_room || no_instance || needs_another_conversation {
+    if scene.rest.lacks_room(program) || scene.rest.lacks_instance(scene.exploration) || needs_another_conversation {
         return None;
     }
     // A wait for a process that has ended is the cause of the waits behind it, and a wait for a link is only an effect.
@@ -63,8 +60,7 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
         (awaited.is_empty(), awaited.iter().any(is_stuck), scene.facts.passed.contains(&point), point)
     };
     let point = waiting.iter().copied().min_by_key(rank)?;
-    let never_passed =
-        scene.exploration.all.stopped().is_none() && waiting.iter().all(|point| !scene.facts.passed.contains(point));
+    let never_passed = scene.facts.is_exhaustive && waiting.iter().all(|point| !scene.facts.passed.contains(point));
     let later_call_may_help =
         known_senders(scene, point).iter().any(|sender| !deployment.offspring(member(point)).contains(sender));
     let engine_decides = waiting.iter().any(|&point| {
@@ -121,10 +117,12 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
         Some(ending) => {
             help = "Let the other process answer on every way to its end, fault handlers included, or wait in a pick with an onAlarm.";
             message += &match ending {
-                Ending::Fault { fault: Some(name), .. } => format!(", which has ended with the fault `{name}`"),
-                Ending::Fault { code, .. } => format!(", which has ended with `{code}`"),
-                Ending::Exited => ", which has exited".into(),
-                Ending::Completed | Ending::Stuck => ", which has ended without sending it".into(),
+                Ending::Fault { fault: Some(name), .. } => {
+                    format!(", but that process has ended with the fault `{name}`")
+                }
+                Ending::Fault { code, .. } => format!(", but that process has ended with `{code}`"),
+                Ending::Exited => ", but that process has exited".into(),
+                Ending::Completed | Ending::Stuck => ", but that process has ended without sending it".into(),
             };
             // The other process's own defect is the error; this only shows what comes of it.
             if trace.failed.iter().any(|&instance| awaited(scene, deadlock.point).contains(&program[instance].member)) {

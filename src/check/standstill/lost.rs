@@ -13,8 +13,10 @@ enum Reason {
     NoTaker,
     /// An activity waits for it, with another key.
     OtherKey,
-    /// No run delivers it.
+    /// No run delivers it, or every run leaves one behind.
     NeverTaken,
+    /// A run with no guess ends without the `receive` that other runs take it with.
+    PassedOver,
     /// Other runs deliver it, but in this one the receiver has moved on.
     Late,
 }
@@ -49,7 +51,8 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
         let is_awaited = waits.iter().any(
             |&point| matches!(&program[point].wait, Some(Wait::Message { mailboxes, .. }) if mailboxes.contains(&id)),
         );
-        let never = scene.exploration.all.stopped().is_none() && !scene.facts.delivered.contains(&id);
+        let never = scene.facts.is_exhaustive
+            && (!scene.facts.delivered.contains(&id) || scene.facts.always_left.contains(&id));
         let reason = match () {
             _ if !mailbox.is_taken => Reason::NoTaker,
             // It waits for a free instance, or for an instance of another conversation.
@@ -57,6 +60,7 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
             _ if is_awaited => Reason::OtherKey,
             _ if !waits.is_empty() => return None,
             _ if never => Reason::NeverTaken,
+            _ if scene.is_sure && !mailbox.is_optional => Reason::PassedOver,
             _ => Reason::Late,
         };
         let is_only_instance = deployment.instances.iter().filter(|(member, _)| *member == receiver).count() == 1;
@@ -64,7 +68,7 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
             Reason::NoTaker => true,
             Reason::OtherKey => never || (scene.is_sure && is_only_instance),
             Reason::NeverTaken => deployment.offspring(receiver).contains(&from),
-            Reason::Late => false,
+            Reason::PassedOver | Reason::Late => false,
         };
         let severity = match reason {
             Reason::Late => Severity::Note,
@@ -116,6 +120,9 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         ),
         (None, Reason::Late) => {
             new("which may have stopped waiting for it".into(), "Nothing, if a late message may be dropped.")
+        }
+        (None, Reason::PassedOver) => {
+            new("which can end without waiting for it".into(), "Let the receiver wait for it on every way to its end.")
         }
         (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };

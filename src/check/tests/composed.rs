@@ -186,6 +186,28 @@ fn a_message_for_an_operation_that_nothing_takes_is_lost() {
 }
 
 #[test]
+fn a_message_with_a_running_instances_key_starts_no_other() {
+    compose(&[("A", "go", send("B", "go").repeat(2)), ("B", "go", take("go"))], &[]);
+}
+
+#[test]
+fn a_callback_too_many_is_lost() {
+    compose(
+        &[("A", "go", send("B", "go") + &take("done")), ("B", "go", send("A", "done").repeat(2))],
+        &["B Error lost-message", "B Error lost-message"],
+    );
+}
+
+#[test]
+fn a_deadlock_behind_a_full_buffer_is_found_with_a_larger_one() {
+    let sender = send("B", "go") + &send("B", "tell").repeat(3) + &take("done") + &send("B", "done");
+    compose(
+        &[("A", "go", sender), ("B", "go", take("done") + &take("tell").repeat(3) + &send("A", "done"))],
+        &["A Error deadlock"],
+    );
+}
+
+#[test]
 fn a_late_callback_is_only_a_note() {
     let pick = r#"<pick><onMessage partnerLink="me" operation="done" variable="v"><correlations><correlation set="Id"/></correlations><empty/></onMessage>
         <onAlarm><for>'PT1S'</for><empty/></onAlarm></pick>"#;
@@ -195,10 +217,10 @@ fn a_late_callback_is_only_a_note() {
 #[test]
 fn bounds_are_never_shown_as_deadlocks() {
     let flood = [
-        ("A", "go", send("B", "go") + &send("B", "tell").repeat(3) + &send("B", "done")),
-        ("B", "go", take("done") + &take("tell").repeat(3)),
+        ("A", "go", send("B", "go") + &send("B", "tell").repeat(6) + &send("B", "done")),
+        ("B", "go", take("done") + &take("tell").repeat(6)),
     ];
-    compose(&flood, &[]);
+    assert!(compose(&flood, &[]).outcomes[0].analysis.not_checked[0].contains("full buffer"));
     let recursion = [
         ("A", "go", send("B", "ask")),
         ("B", "ask", send("C", "ask") + ANSWER),

@@ -158,9 +158,9 @@ fn rounds_beyond_the_bound_are_compensated_by_a_guess() {
     for parallel in ["no", "yes"] {
         check_after_start(&format!(
             r#"{{$n := 0}}<scope><faultHandlers><catchAll><compensate/></catchAll></faultHandlers><sequence>
-            <forEach counterName="i" parallel="{parallel}"><startCounterValue>1</startCounterValue><finalCounterValue>4</finalCounterValue>
+            <forEach counterName="i" parallel="{parallel}"><startCounterValue>1</startCounterValue><finalCounterValue>5</finalCounterValue>
             <scope><compensationHandler>{{$n := $n + 1}}</compensationHandler><empty/></scope></forEach><throw faultName="s:oops"/></sequence></scope>
-            <if><condition>$n = 4</condition>{{$m := 1}}</if>
+            <if><condition>$n = 5</condition>{{$m := 1}}</if>
             {{$n := $m}} <!-- warning uninitialized-variable -->"#
         ));
     }

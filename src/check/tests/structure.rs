@@ -74,6 +74,35 @@ fn a_loop_is_endless_only_if_it_neither_ends_nor_waits() {
 }
 
 #[test]
+fn a_loop_may_be_meant_to_end_with_a_selection_failure() {
+    check_after_start(
+        r#"<scope><faultHandlers><catch faultName="bpel:selectionFailure"><empty/></catch></faultHandlers>
+        <while><condition>true()</condition>{$n := $order.body/s:line[2]}</while></scope><empty/>"#,
+    );
+}
+
+#[test]
+fn a_few_constant_parallel_rounds_are_all_run() {
+    check_after_start(
+        r#"<forEach counterName="i" parallel="yes"><startCounterValue>1</startCounterValue><finalCounterValue>3</finalCounterValue>
+        <scope><if><condition>$i = 3</condition>{$n := 1}</if></scope></forEach>{$m := $n}"#,
+    );
+}
+
+#[test]
+fn a_bound_that_is_tested_elsewhere_is_no_fresh_input() {
+    let rounds = |guard: &str, severity: &str| {
+        check_after_start(&format!(
+            r#"<if><condition>{guard}</condition><forEach counterName="i" parallel="no"><startCounterValue>1</startCounterValue>
+            <finalCounterValue>$order.body/s:qty</finalCounterValue><scope>
+            <invoke supplier="ship" inputVariable="order"><INIT Other/></invoke></scope></forEach></if> <!-- {severity} correlation-violation -->"#
+        ));
+    };
+    rounds("true()", "error");
+    rounds("$order.body/s:qty &lt;= 1", "warning");
+}
+
+#[test]
 fn only_the_outermost_and_first_dead_activity_is_reported() {
     check_after_start("<exit/>\n<sequence> <!-- warning dead-activity -->\n<empty/></sequence>\n<empty/>");
 }

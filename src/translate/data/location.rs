@@ -41,6 +41,11 @@ impl Location {
         Location { precision: Precision::Below, ..self }
     }
 
+    /// For a vendor's operation that adds nodes here, and so leaves the keys that are there.
+    pub fn beside_keys(self) -> Location {
+        Location { precision: Precision::BesideKeys, ..self }
+    }
+
     /// Whether a write here can change what lies at `other`.
     pub fn may_change(&self, process: &Process, other: &Path) -> bool {
         match self.precision {
@@ -72,13 +77,17 @@ impl Location {
         let tail = match reach {
             Reach::Exact => return self,
             Reach::Below => return self.vague(),
+            Reach::Named(name) => {
+                let may_be_key = key_fields(process, self.variable).iter().any(|key| key.segments().contains(&name));
+                return if may_be_key { self.vague() } else { self.beside_keys() };
+            }
             Reach::Descendant(tail) => tail,
         };
         // A copy must select one node, so `//id` is the key's field if that is an `id`.
         let mut keys = key_fields(process, self.variable);
         keys.retain(|key| self.path.contains(key) && key.segments().ends_with(tail.segments()));
         match &keys[..] {
-            [] => Location { precision: Precision::BesideKeys, ..self },
+            [] => self.beside_keys(),
             [key] => Location::new(self.variable, key.clone()),
             _ => self.vague(),
         }

@@ -72,6 +72,8 @@ pub enum Reach {
     Exact,
     /// The rest leads to something below.
     Below,
+    /// The rest leads to something below that has this name.
+    Named(String),
     /// The rest is `//` and then this.
     Descendant(Path),
 }
@@ -136,7 +138,10 @@ impl Path {
                 [Expr::Number(position)] => self.0.push(format!("{name}[{position}]")),
                 _ => {
                     self.0.push(name);
-                    return Reach::Below;
+                    return steps[index + 1..]
+                        .last()
+                        .and_then(segment)
+                        .map_or(Reach::Below, |(last, _)| Reach::Named(last));
                 }
             }
         }

@@ -42,6 +42,8 @@ pub enum Need {
 pub struct Slice {
     slots: FxHashMap<Holder, BTreeMap<Path, Need>>,
     may_be_constant: FxHashSet<Holder>,
+    /// How many conditions and bounds look at a field of each name.
+    tests_by_name: FxHashMap<Option<String>, usize>,
 }
 
 impl Slice {
@@ -54,12 +56,23 @@ impl Slice {
             each_activity(&process.root, &mut |activity| reader.activity(activity));
         }
         let mut slice = Slice { may_be_constant: graph.may_be_constant(), ..Slice::default() };
+        for operand in graph.tested.iter().flat_map(|(_, formula)| &formula.operands) {
+            *slice.tests_by_name.entry(operand.path.segments().last().cloned()).or_default() += 1;
+        }
         slice.close(graph);
         slice
     }
 
     pub fn slots(&self, holder: Holder) -> impl Iterator<Item = (&Path, Need)> {
         self.slots.get(&holder).into_iter().flatten().map(|(path, &need)| (path, need))
+    }
+
+    /// Whether nothing else looks at what this bound does. It goes by name, since copies mostly keep that.
+    pub fn is_tested_once(&self, formula: &Formula) -> bool {
+        formula
+            .operands
+            .iter()
+            .all(|operand| self.tests_by_name.get(&operand.path.segments().last().cloned()) == Some(&1))
     }
 
     /// Whether some run may know all the operands, and so the result.

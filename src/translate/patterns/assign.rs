@@ -112,7 +112,7 @@ impl Builder<'_> {
                     self.copy(&mut effect, &copy.from, self.target(&copy.to), copy.span);
                 }
                 Assignment::Alter { span, target } => {
-                    let target = self.target(target).map(Location::vague);
+                    let target = self.target(target).map(Location::beside_keys);
                     self.copy(&mut effect, &Source::Unknown, target, *span);
                 }
             }
@@ -220,8 +220,7 @@ impl Builder<'_> {
             writes.push((slot.cell, (value, Some(span))));
         }
         self.program[self.site].steers |= !writes.is_empty();
-        self.counters
-            .extend(writes.iter().filter(|(_, (value, _))| matches!(value, Pending::Folded(_))).map(|(cell, _)| *cell));
+        self.written_slots.extend(writes.iter().map(|(cell, (value, _))| (*cell, matches!(value, Pending::Folded(_)))));
         effect.writes.extend(writes);
         let whole_source = formula.as_ref().and_then(Formula::as_location).filter(|from| from.path.is_empty());
         match whole_source.map(|from| self.cells_of(from.variable)) {

@@ -114,21 +114,23 @@ impl Builder<'_> {
         };
         let PartnerLinkCells { endpoint, invoked, .. } = self.partner_link(link);
         self.certain.insert(invoked);
-        let (step, fixed) = (step.set(invoked, ValueId::YES), self.copies_to(link).is_empty());
+        let (step, fixed) = (
+            step.set(invoked, ValueId::YES),
+            self.copies_to(link).is_empty() && !self.deployment.answers_callers(self.member, link),
+        );
         let name = if fixed {
             self.port_name(channel)
         } else {
             self.role_name(link).unwrap_or(self.process[link].name.clone())
         };
+        let destinations = self.link_destinations(link, name);
+        let unassigned = !Test::any(destinations[1..].iter().map(|other| Test::Is(endpoint, other.endpoint)));
         let call = |destination: Destination| match destination.endpoint {
             _ if fixed => (step.clone(), destination),
-            ValueId::YES => {
-                let unassigned = Test::any([Test::unset(endpoint), Test::yes(endpoint)]);
-                (step.clone().when(unassigned).set(endpoint, ValueId::YES), destination)
-            }
+            ValueId::YES => (step.clone().when(unassigned.clone()).set(endpoint, ValueId::YES), destination),
             assigned => (step.clone().when(Test::Is(endpoint, assigned)), destination),
         };
-        self.link_destinations(link, name).into_iter().map(call).collect()
+        destinations.into_iter().map(call).collect()
     }
 
     /// Engines bind a role even when told not to, so the run goes on as well as faults.

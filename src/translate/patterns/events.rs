@@ -26,6 +26,7 @@ struct Runner {
     idle: Point,
     done: Point,
     ways_on: Vec<Step>,
+    is_second: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -104,7 +105,7 @@ impl<'a> Builder<'a> {
                     _ => (start.when(Test::yes(busy)), finish),
                 };
                 let ways_on = this.share_pool(start, finish, pool);
-                build(this, &Runner { idle, done, ways_on });
+                build(this, &Runner { idle, done, ways_on, is_second: index > 0 });
             });
             self.program[handlers.block.id]
                 .branches
@@ -149,7 +150,8 @@ impl<'a> Builder<'a> {
                 let timed = |way: &Step| {
                     [way.clone().when(in_lull.clone()), way.clone().when(!in_lull.clone()).doubt(Doubt::EarlyEvent)]
                 };
-                let ways_on = runner.ways_on.iter().flat_map(timed).collect();
+                let overlaps = (runner.is_second && this.needs_reply(&inbound.channel)).then_some(Doubt::SecondRequest);
+                let ways_on = runner.ways_on.iter().flat_map(timed).map(|way| way.doubt(overlaps)).collect();
                 let waiting = Waiting { point: runner.idle, flag: Some(flag), ways_on, kind: WaitKind::Event };
                 let opening = Opening::Event { inbound, waiting: &waiting, site };
                 this.at_site(site, |this| this.scope_body(&event.body, runner.idle, runner.done, opening));
@@ -162,7 +164,6 @@ impl<'a> Builder<'a> {
         let rung = self.cell("rung", CellKind::Plain);
         handlers.fresh.push(rung);
         let mut build = |this: &mut Self, copies: usize| {
-            let mut is_first = true;
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, alarm.span, "onAlarm", None);
                 this.at_site(site, |this| {
@@ -175,7 +176,7 @@ impl<'a> Builder<'a> {
                         } else {
                             ring.when(Test::unset(rung)).set(rung, ValueId::YES)
                         };
-                        if is_first {
+                        if !runner.is_second {
                             this.add(ring.clone().when(in_time.clone()).role(Role::Incidental));
                         }
                         this.add(ring.doubt(Doubt::Timers));
@@ -183,7 +184,6 @@ impl<'a> Builder<'a> {
                     let start = if unchecked { this.check_alarm(ringing, alarm) } else { ringing };
                     this.scope_body(&alarm.body, start, runner.done, Opening::Plain);
                 });
-                is_first = false;
             });
         };
         if alarm.repeat_every.is_some() { self.with_copies(Bound::EventInstances, build) } else { build(self, 1) }

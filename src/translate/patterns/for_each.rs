@@ -6,8 +6,8 @@ use super::faults::Failure;
 use super::scope::Opening;
 use super::signals::Signal;
 use crate::bpel::ForEach;
-use crate::translate::bounds::{Bound, COUNTED};
-use crate::translate::data::{Holder, Path, number};
+use crate::translate::bounds::{Bound, COUNTED, EXACT_ROUNDS};
+use crate::translate::data::{Formula, Holder, Path, number};
 use crate::translate::program::*;
 
 /// A count of rounds that stands for "two or more".
@@ -34,7 +34,7 @@ fn unsigned_int(text: &str) -> Option<u64> {
 }
 
 /// The plans for a first value, a last value and perhaps a number of branches.
-fn plans(values: &Values, bounds: &[ValueId]) -> Vec<Plan> {
+fn plans(values: &Values, bounds: &[ValueId], is_only_use: bool) -> Vec<Plan> {
     let known = |index: usize| unsigned_int(values.text(*bounds.get(index)?)?);
     let (first, last) = (known(0), known(1));
     let demands = match known(2) {
@@ -53,7 +53,7 @@ fn plans(values: &Values, bounds: &[ValueId]) -> Vec<Plan> {
             });
             continue;
         }
-        let is_input = first.is_some() && values.was_sent(bounds[1]);
+        let is_input = is_only_use && first.is_some() && values.was_sent(bounds[1]);
         let plan =
             Plan { rounds: None, first, last: None, needed, doubt: doubt.or((!is_input).then_some(Doubt::Rounds)) };
         let (fewest, enough) = (u64::from(first == Some(0)), needed.unwrap_or(0).max(1));
@@ -72,7 +72,14 @@ impl<'a> Builder<'a> {
     pub(super) fn for_each(&mut self, each: &'a ForEach, entry: Point, exit: Point) {
         let [needed, faulted] = ["needed", "faulted"].map(|word| self.cell(word, CellKind::Plain));
         let counted = self.slice.slots(Holder::Variable(self.member, each.counter)).next().is_some();
-        if each.parallel {
+        let constant = |bound| unsigned_int(&Formula::of(self.process, bound).term.text(&[])?);
+        let rounds =
+            constant(&each.first).zip(constant(&each.last)).map(|(first, last)| (last + 1).saturating_sub(first));
+        if let Some(rounds @ 1..=EXACT_ROUNDS) = rounds.filter(|_| each.parallel && self.copies == 0) {
+            self.copies += 2;
+            self.parallel_rounds(each, rounds as usize, needed, entry, exit);
+            self.copies -= 2;
+        } else if each.parallel {
             self.with_copies(Bound::ParallelRounds, |this, copies| {
                 this.parallel_rounds(each, copies, needed, entry, exit)
             });
@@ -99,6 +106,7 @@ impl<'a> Builder<'a> {
             |&(value, span)| self.failure(at, span, Problem::InvalidValue { value, wanted: "an unsigned integer" });
         let invalid: Vec<Failure> = bounds.iter().map(invalid).collect();
         let too_many = self.failure(at, self.span(), Problem::TooManyBranches);
+        let is_only_use = self.slice.is_tested_once(&Formula::of(self.process, &each.last));
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
         let operands = bounds.iter().map(|(value, _)| *value).collect();
         self.cases(self.step(at, "plan"), operands, move |values, step, bounds| {
@@ -106,7 +114,7 @@ impl<'a> Builder<'a> {
             if let Some(index) = bounds.iter().position(is_invalid) {
                 return vec![invalid[index].by(step)];
             }
-            let plans = plans(values, bounds);
+            let plans = plans(values, bounds, is_only_use);
             let start = |plan: Plan| match (plan.rounds, plan.needed, step.clone().doubt(plan.doubt)) {
                 (Some(rounds), Some(needed), step) if needed > rounds => too_many.by(step),
                 (Some(0), _, step) | (_, Some(0), step) => step.to(exit).told(none),
@@ -201,14 +209,22 @@ impl<'a> Builder<'a> {
         let counters: Vec<(Cell, ValueId)> = (0..copies)
             .map(|_| (self.cell("counter", CellKind::Plain), self.counter_symbol(each, OriginKind::Counter(self.site))))
             .collect();
-        let [second, rough] = ["second", "rough"].map(|word| self.cell(word, CellKind::Plain));
+        let [running, rough] = ["rounds", "rough"].map(|word| self.cell(word, CellKind::Plain));
         let (planned, joined, first_values) = (self.point("planned"), self.point("joined"), counters.clone());
         self.plan(each, entry, exit, move |values, step, plan| {
             let (rounds, most) = (plan.rounds.unwrap_or(u64::MAX), copies as u64);
             let width = rounds.min(most);
             // Where rounds are left out, the condition asks for all that are run, or for one if it would forgive a failure.
-            let wanted = plan.needed.map(|wanted| if wanted == rounds { width } else { 1 });
-            let mut step = step.to(planned).set(second, ValueId::of(width > 1)).set(rough, ValueId::of(rounds > most));
+            let wanted = plan.needed.map(|wanted| {
+                if rounds <= most {
+                    wanted
+                } else if wanted == rounds {
+                    width
+                } else {
+                    1
+                }
+            });
+            let mut step = step.to(planned).set(running, values.count(width)).set(rough, ValueId::of(rounds > most));
             for (index, &(cell, unknown)) in (1..).zip(&first_values) {
                 let known = plan.last.filter(|_| rounds <= most).map(|last| last + index - width);
                 step = step.set(cell, known.map_or(unknown, |value| values.count(value)));
@@ -216,11 +232,13 @@ impl<'a> Builder<'a> {
             step.set(needed, wanted.map_or(ValueId::NONE, |wanted| values.count(wanted)))
         });
         let (mut block, outer) = (self.open_block(BlockKind::Flow), std::mem::take(&mut self.completed));
-        let known_counters = self.counters.len();
+        let (known_writes, first_own_cell) = (self.written_slots.len(), Cell(self.program.cells.len()));
         for (index, (counter, _)) in counters.into_iter().enumerate() {
             let [start, done, met, end] = ["round", "roundDone", "met", "branchDone"].map(|word| self.point(word));
             self.branch(&mut block, start, end, |this| {
-                let runs = if index == 0 { Test::TRUE } else { Test::yes(second) };
+                let runs = Test::any(
+                    (index + 1..=copies).map(|width| Test::Is(running, this.program.values.count(width as u64))),
+                );
                 this.add(this.step(start, "noRound").to(end).when(!runs.clone()));
                 let begun = this.then(this.step(start, "round").when(runs), "ready");
                 let faulted = this.cell("faulted", CellKind::Plain);
@@ -240,7 +258,10 @@ impl<'a> Builder<'a> {
         });
         // The rounds that were left out would have gone on counting, and would have to be compensated.
         let (tallied, mut forget) = (self.point("tallied"), self.step(joined, "tally").when(Test::yes(rough)));
-        for &cell in &self.counters[known_counters..] {
+        let shared: Vec<_> =
+            self.written_slots[known_writes..].iter().filter(|(cell, _)| *cell < first_own_cell).collect();
+        forget = forget.doubt((!shared.is_empty() || self.deployment.is_composed()).then_some(Doubt::Rounds));
+        for &(cell, _) in shared.into_iter().filter(|(_, is_counter)| *is_counter) {
             let (span, label) = (self.span(), format!("${}", self.program[cell].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             forget = forget.set(cell, self.program.values.symbol(origin, &Path::default()));

@@ -32,7 +32,7 @@ pub enum WaitKind {
 /// A message that has reached its activity.
 pub struct Arrival {
     pub point: Point,
-    incoming: Incoming,
+    pub incoming: Incoming,
     sets: Vec<SetUse>,
     caller: Operand,
 }
@@ -92,8 +92,9 @@ impl Builder<'_> {
         let mut takes = Vec::new();
         let mailbox = self.deployment.mailbox_of(self.member, channel);
         if let Some(mailbox) = mailbox {
-            arrival.caller =
-                self.take_request(&ways, mailbox, &mut arrival.incoming, &routing, arrival.point, &mut takes).into();
+            let caller;
+            (caller, takes) = self.take_request(&ways, inbound, mailbox, &mut arrival, &routing);
+            arrival.caller = caller.into();
         }
         if mailbox.is_none() || (inbound.create_instance && self.starter == Starter::EnvironmentAlone) {
             let called = inbound.create_instance && self.starter == Starter::Members;

@@ -2,11 +2,12 @@
 
 use super::Builder;
 use super::compensation::Undo;
-use super::faults::Catcher;
+use super::faults::{Catcher, Cause, Fault};
 use super::signals::Signal;
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
 };
+use crate::source::QName;
 use crate::translate::bounds::Bound;
 use crate::translate::data::{Formula, Holder, locate};
 use crate::translate::program::*;
@@ -25,6 +26,7 @@ impl<'a> Builder<'a> {
         self.rounds(body, entry, |this, head, next| {
             let [again, leave] = this.decide(head, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
+            this.run_out_of_data(head, condition, true);
             let start = this.then(again.mark(Mark::Repeats), "ready");
             this.loop_body(next, exit, |this| this.activity(body, start, next));
         });
@@ -38,9 +40,23 @@ impl<'a> Builder<'a> {
             let [leave, again] = this.decide(end, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
             this.add(again.to(next));
+            this.run_out_of_data(end, condition, false);
         });
         if !self.survey.has_jumps {
             self.certain.extend(certain);
+        }
+    }
+
+    /// A loop whose condition always lets it go on, under a `catch` for `selectionFailure`, means to be left that way.
+    fn run_out_of_data(&mut self, at: Point, condition: &Expression, goes_on_if: bool) {
+        let name = QName::new(&self.process.namespace, "selectionFailure");
+        let is_expected = self.frames.iter().any(|frame| {
+            matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.catches.iter().any(|catch| catch.fault_name.as_ref() == Some(&name)))
+        });
+        if is_expected && Formula::of(self.process, condition).term.truth(&[]) == Some(goes_on_if) {
+            let event = self.tell("meets a `selectionFailure`");
+            let step = self.step(at, "runOut").doubt(Doubt::Rounds).mark(Mark::Leaves).told(event);
+            self.raise_fault(step, Fault::new(Some(name), None, Cause::Throw(self.site)));
         }
     }
 

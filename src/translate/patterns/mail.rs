@@ -4,21 +4,63 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use super::correlation::{Comparison, Incoming, Matching, Message, SetUse};
+use super::inbound::Arrival;
 use super::invoke::Response;
-use crate::bpel::Reply;
+use crate::bpel::{Inbound, Reply};
 use crate::source::QName;
-use crate::translate::bounds::{BUFFER_SIZE, Bound};
+use crate::translate::bounds::Bound;
 use crate::translate::data::{Holder, Path, Slice};
-use crate::translate::deployment::{Deployment, MailboxId};
+use crate::translate::deployment::{Deployment, MailboxId, Starter};
 use crate::translate::program::*;
 use crate::translate::wiring::Provider;
 use crate::wsdl::DataType;
+
+/// An instance's `created` cell between taking its first message and initiating its sets.
+const BEING_CREATED: ValueId = ValueId::NO;
+
+/// Once all instances are built: a message starts an instance only if no running one holds its key (section 10.4).
+pub fn prefer_running_instances(program: &mut Program, deployment: &Deployment) {
+    for id in (0..program.steps.len()).map(StepId) {
+        let Some(buffer) = program[id]
+            .marks
+            .iter()
+            .find_map(|mark| if let Mark::Creates(buffer) = mark { Some(*buffer) } else { None })
+        else {
+            continue;
+        };
+        let own = program[program[id].site].instance;
+        let mut tests = Vec::new();
+        for other in (0..program.instances.len())
+            .map(InstanceId)
+            .filter(|&other| other != own && program[other].member == program[own].member)
+        {
+            // Instances are alike, so the first that is free will do.
+            let comes_first = other < own && deployment.instances[other.0].1 == Starter::Members;
+            tests.push(if comes_first {
+                Test::yes(program[other].created)
+            } else {
+                !Test::Is(program[other].created, BEING_CREATED)
+            });
+            let takers = program.buffers[buffer].takers.iter().filter(|taker| program[taker.site].instance == other);
+            tests.extend(takers.map(|taker| {
+                !Test::all([
+                    Test::yes(program[other].created),
+                    Test::yes(program[taker.set].status),
+                    Comparison::of(&taker.keys).equal,
+                ])
+            }));
+        }
+        program[id].tests.extend(tests);
+    }
+}
 
 /// Room for one message.
 #[derive(Clone)]
 struct Envelope {
     /// Names the `invoke` that sent the request, or that the response is for.
     party: Cell,
+    /// The endpoint of the process that sent it.
+    address: Cell,
     /// The fault that a response stands for.
     fault: Cell,
     fields: Vec<(Path, Cell)>,
@@ -27,7 +69,7 @@ struct Envelope {
 
 impl Envelope {
     fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.fault])
+        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.address, self.fault])
     }
 }
 
@@ -55,15 +97,22 @@ impl PostOffice {
                         let name = format!("{}.{word}{index}", mailbox.operation);
                         let [party, fault] =
                             ["party", "fault"].map(|word| program.cell(format!("{name}.{word}"), CellKind::Pinned));
+                        let address = program.cell(format!("{name}.address"), CellKind::Plain);
                         let fields = slice
                             .slots(holder)
                             .map(|(path, _)| (path.clone(), program.cell(format!("{name}{path}"), CellKind::Pinned)));
                         let fields = fields.collect();
                         let [operation, addressee, key] =
                             [&mailbox.operation, &name, "anyKey"].map(|word| program.values.word(word));
-                        Envelope { party, fault, fields, token: Token { operation, addressee, key: key.into() } }
+                        Envelope {
+                            party,
+                            address,
+                            fault,
+                            fields,
+                            token: Token { operation, addressee, key: key.into() },
+                        }
                     };
-                    (1..=BUFFER_SIZE).map(envelope).collect::<Vec<_>>()
+                    (1..=deployment.bounds.buffer_size).map(envelope).collect::<Vec<_>>()
                 });
             program.buffers.extend(requests.iter().map(|envelope| Buffer {
                 mailbox: id,
@@ -103,7 +152,10 @@ impl PostOffice {
 
 impl Builder<'_> {
     pub(super) fn post_request(&mut self, step: Step, mailbox: MailboxId, message: &Message) {
-        self.remarks.bounds.extend([Bound::Buffers, Bound::ProcessInstances(self.deployment.bounds.process_instances)]);
+        self.remarks.bounds.extend([
+            Bound::Buffers(self.deployment.bounds.buffer_size),
+            Bound::ProcessInstances(self.deployment.bounds.process_instances),
+        ]);
         let sender = self.program.values.intern(Value::Site(self.site));
         self.post_in(
             step,
@@ -152,7 +204,8 @@ impl Builder<'_> {
                 let value = self.sent_field(message, path);
                 step = step.set(*cell, value.unwrap_or_else(|| self.program.values.symbol(origin, path).into()));
             }
-            let step = step.set(envelope.party, party).set(envelope.fault, fault);
+            let address = self.program.values.intern(Value::Endpoint(self.member));
+            let step = step.set(envelope.party, party).set(envelope.address, address).set(envelope.fault, fault);
             self.add(step.through(self.post.port_of(mailbox), PortAction::Put(envelope.token)));
         }
     }
@@ -175,16 +228,19 @@ impl Builder<'_> {
             .through(self.post.port_of(mailbox), PortAction::Take(envelope.token))
     }
 
-    /// Adds to `takes` the steps that take a message whose keys fit, and gives the cell that then names its sender.
+    /// Gives the cell that will name a message's sender, and the steps that take one whose keys fit, to be added.
     pub(super) fn take_request(
         &mut self,
         ways: &[Step],
+        inbound: &Inbound,
         mailbox: MailboxId,
-        incoming: &mut Incoming,
+        arrival: &mut Arrival,
         routing: &[SetUse],
-        arrived: Point,
-        takes: &mut Vec<Step>,
-    ) -> Cell {
+    ) -> (Cell, Vec<Step>) {
+        let (arrived, incoming, mut takes) = (arrival.point, &mut arrival.incoming, Vec::new());
+        let answered_link =
+            inbound.channel.partner_link.filter(|&link| self.deployment.answers_callers(self.member, link));
+        let endpoint = answered_link.map(|link| self.partner_link(link).endpoint);
         let envelopes = self.post.boxes[mailbox.0].requests.clone();
         let (cells, caller) = (self.unpack_into(&envelopes, incoming), self.cell("caller", CellKind::Plain));
         let instances = self.deployment.instances.iter().filter(|(member, _)| *member == self.member).count();
@@ -205,15 +261,16 @@ impl Builder<'_> {
                 fits.push(Test::any([Test::unset(status), equal]));
                 clashes.push(Test::all([Test::yes(status), different]));
                 let taker = Taker { site: self.site, set: self.set_cells(set).place, keys: pairs };
-                self.program.buffers[mailbox.0 * BUFFER_SIZE + index].takers.push(taker);
+                self.program.buffers[mailbox.0 * envelopes.len() + index].takers.push(taker);
                 guesses.push((self.set_cells(set).place, Test::all([Test::yes(status), unknown])));
             }
-            for way in ways {
+            for way in &self.creating(ways, inbound, mailbox.0 * envelopes.len() + index) {
                 let take = Step { verb: "take", ..way.clone() }
                     .to(arrived)
                     .when(Test::set(envelope.party))
                     .set(caller, envelope.party);
                 let take = self.open_envelope(take, mailbox, envelope, &cells).mark(Mark::Delivers(mailbox));
+                let take = endpoint.into_iter().fold(take, |take, endpoint| take.set(endpoint, envelope.address));
                 takes.push(take.clone().when(Test::All(fits.clone())).doubt(may_be_anothers.then_some(Doubt::Routing)));
                 for (set, unknown) in &guesses {
                     let seen = self.observation(take.from[0], self.span(), Problem::UnsureKey { set: *set });
@@ -227,7 +284,20 @@ impl Builder<'_> {
                 }
             }
         }
-        caller
+        (caller, takes)
+    }
+
+    /// For a start activity, splits each way into one that creates the instance and one that finds it there.
+    fn creating(&self, ways: &[Step], inbound: &Inbound, buffer: usize) -> Vec<Step> {
+        let created = self.created();
+        let split = |way: &Step| {
+            let creates =
+                way.clone().when(Test::unset(created)).set(created, BEING_CREATED).mark(Mark::Creates(buffer));
+            [creates]
+                .into_iter()
+                .chain((self.survey.start_activities > 1).then(|| way.clone().when(Test::yes(created))))
+        };
+        if inbound.create_instance { ways.iter().flat_map(split).collect() } else { ways.to_vec() }
     }
 
     pub(super) fn collect_response(&mut self, at: Point, mailbox: MailboxId, response: &Response) {

@@ -95,12 +95,13 @@ pub fn build(deployment: &Deployment) -> (Program, Vec<Remarks>) {
             isolation: None,
             handlers_on_termination: 0,
             copies: 0,
-            counters: Vec::new(),
+            written_slots: Vec::new(),
             lulls: None,
         };
         builder.process(start);
         program[region].end = program.regions.len();
     }
+    mail::prefer_running_instances(&mut program, deployment);
     (program, remarks)
 }
 
@@ -154,8 +155,8 @@ struct Builder<'a> {
     handlers_on_termination: usize,
     /// How many constructs around have two copies of their body.
     copies: usize,
-    /// The slots that arithmetic has written so far.
-    counters: Vec<Cell>,
+    /// The slots that copies have written so far, each with whether by arithmetic.
+    written_slots: Vec<(Cell, bool)>,
     /// Within a scope that has `onEvent` handlers: flags that are set while an activity waits.
     lulls: Option<Vec<Cell>>,
 }

@@ -93,6 +93,8 @@ pub enum Mark {
     /// A message or an alarm ends a wait.
     Wakes,
     Delivers(MailboxId),
+    /// Starts an instance with the message in the buffer with this index.
+    Creates(usize),
 }
 
 /// A line of a witness.

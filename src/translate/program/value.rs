@@ -165,10 +165,11 @@ impl Values {
         let different = match (&self[carried], &self[key]) {
             _ if carried == key => return Relation::Equal,
             (Value::Literal(one), Value::Literal(other)) => {
-                if one.trim() == other.trim() || number(one).is_some_and(|one| Some(one) == number(other)) {
+                if one.trim() == other.trim() {
                     return Relation::Equal;
                 }
-                true
+                // Whether `007` is `7` depends on the property's type.
+                number(one).is_none_or(|one| Some(one) != number(other))
             }
             (Value::Literal(_), Value::Symbol(..)) => self.was_sent(key),
             (Value::Symbol(one, field), Value::Symbol(other, key_field)) if one == other => {
