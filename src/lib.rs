@@ -20,6 +20,7 @@ mod check;
 mod cli;
 mod draw;
 mod explore;
+mod export;
 mod finding;
 mod net;
 mod pipeline;

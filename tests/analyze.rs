@@ -129,6 +129,12 @@ fn a_deep_tree_is_continued_and_not_indented_without_end() {
 }
 
 #[test]
+fn a_firing_sequence_that_does_not_fit_in_memory_is_left_out() {
+    let text = piped("- --max-memory 64M", "place p/1 = 30000*eps\ntransition t {\nin p: eps\n}");
+    assert!(text.contains("30,001") && text.ends_with("… 1 left out; see --max-listed and --max-memory\n"), "{text}");
+}
+
+#[test]
 fn exported_pnml_is_read_back_with_the_same_graph() {
     for (name, expected) in expected().into_iter().filter(|(_, expected)| expected["bounded"] == true) {
         let found: Value =

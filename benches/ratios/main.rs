@@ -176,7 +176,7 @@ impl Bench {
             first == "ok" && second == "ok" && time <= 15.0 && memory <= 15.0,
         );
         let (gym, verdict) = self.check(Path::new("samples/GymLocker.bpel"))?;
-        self.row("GymLocker", gym.to_string(), "under 15 ms", verdict == "ok" && gym.cpu < 0.015);
+        self.row("GymLocker", format!("{:.1} ms", gym.cpu * 1000.0), "under 15 ms", verdict == "ok" && gym.cpu < 0.015);
         Ok(())
     }
 

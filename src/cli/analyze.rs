@@ -7,7 +7,8 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use crate::draw::{to_dot, to_svg};
 use crate::explore::{Analysis, Depth, Limits, StateId, analyze};
-use crate::net::{self, Net, ReadError, read_pnml, read_vpn};
+use crate::export;
+use crate::net::{Net, ReadError, read_pnml, read_vpn};
 use crate::report::net_analysis::{Listing, NetReport, matrix_table, state_diagram};
 use crate::report::{text, words};
 use crate::source::{SourceFile, Sources, decode};
@@ -37,7 +38,7 @@ pub struct Arguments {
     matrix: bool,
     /// Write the net in this format instead; with --tree or --graph, draw that as dot or svg
     #[arg(long, value_enum, value_name = "FORMAT")]
-    to: Option<net::Format>,
+    to: Option<export::Format>,
     /// Explore a reduced graph that keeps terminals, dead transitions, liveness and the link tuple
     #[arg(long)]
     reduce: bool,
@@ -57,12 +58,12 @@ enum Format {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Result<String, String> {
     let listing = arguments.tree.then_some(Listing::Tree).or(arguments.graph.then_some(Listing::Graph));
-    if listing.is_some() && !matches!(arguments.to, None | Some(net::Format::Dot | net::Format::Svg)) {
+    if listing.is_some() && !matches!(arguments.to, None | Some(export::Format::Dot | export::Format::Svg)) {
         return Err("--tree and --graph can only be drawn with --to dot or --to svg".to_owned());
     }
     let net = load(&arguments.net)?;
     if let (Some(format), None) = (arguments.to, listing) {
-        return net::render(&net, format);
+        return export::render(&net, format);
     }
     if arguments.matrix && arguments.format == Format::Human {
         return matrix_table(&net);
@@ -73,14 +74,26 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Result<String, String> {
     }
     if let (Some(format), Some(listing)) = (arguments.to, listing) {
         let diagram = state_diagram(&net, &analysis.space, listing);
-        let drawn = if format == net::Format::Svg { to_svg(&diagram) } else { Ok(to_dot(&diagram)) };
+        let drawn = if format == export::Format::Svg { to_svg(&diagram) } else { Ok(to_dot(&diagram)) };
         return drawn.map_err(|fault| format!("the state space is {fault}"));
     }
-    let report = NetReport { net: &net, analysis: &analysis, listing, most: arguments.max_listed };
+    let most_terminals = terminals_that_fit(&analysis, limits, arguments.max_listed);
+    let report =
+        NetReport { net: &net, analysis: &analysis, listing, most_terminals, most_gammas: arguments.max_listed };
     Ok(match arguments.format {
         Format::Human => report.human(),
         Format::Json => report.json(arguments.matrix),
     })
+}
+
+/// A search leaves about a third of the memory free, and a firing sequence can be as long as the graph is large.
+fn terminals_that_fit(analysis: &Analysis, limits: &Limits, most: usize) -> usize {
+    let (space, mut items) = (&analysis.space, 0);
+    let fits = |&&state: &&StateId| {
+        items += space.distance(state) + space.marking(state).len();
+        items <= limits.max_memory / 4 / BYTES_PER_ITEM
+    };
+    space.terminals().iter().take(most).take_while(fits).count()
 }
 
 fn check_room_to_list(analysis: &Analysis, limits: &Limits) -> Result<(), String> {

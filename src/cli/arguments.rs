@@ -172,7 +172,7 @@ pub struct Translate {
     pub inputs: Inputs,
     /// The format of the net
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "vpn")]
-    pub to: crate::net::Format,
+    pub to: crate::export::Format,
     /// Write the net to a file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -122,7 +122,7 @@ fn translate(line: &CommandLine, arguments: &Translate) -> Result<Verdict, Error
         return Ok(run.verdict());
     };
     destination.spare(&run.sources().paths())?;
-    destination.write(crate::net::render(&net, arguments.to).map_err(Error::new)?.as_bytes())?;
+    destination.write(crate::export::render(&net, arguments.to).map_err(Error::new)?.as_bytes())?;
     if !line.quiet {
         tell(&report::render(&run, Format::Short, look)?);
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::bottoms::find_traps;
-use super::graph::{Graph, Stop};
+use super::graph::{Configurations, Graph, Stop};
 use super::limits::{Limit, Limits};
 use super::meter::Meter;
 use super::packed::{MAX_EVENTS, Packed, Packing};
@@ -75,6 +75,16 @@ impl Explorer {
     pub(super) fn cover(&self, search: &Search, meter: &mut Meter) -> StateSpace {
         let graph = Sparse::new(&self.program, &Search { reduce: false, ..*search }).covering();
         explore(Box::new(graph), meter, Manner { keeps_edges: true, ..Manner::default() })
+    }
+
+    /// Every firing of the full graph, and maybe a few that only lack more of a token. `None` if the search does not
+    /// end within the limits, or meets more than `most`.
+    pub fn firings(&self, limits: &Limits, most: usize) -> Option<Vec<Firing>> {
+        let search = Search { limits, reduce: false, forget_links: false, disabled: &[] };
+        let (mut graph, mut meter) = (Sparse::new(&self.program, &search), Meter::new(limits));
+        Walk::new(&mut graph, &mut meter, Manner { watches_growth: true, ..Manner::default() }).spread().ok()?;
+        let events = Some(graph.ground().events()).filter(|events| events.len() <= most)?;
+        Some(events.map(|event| graph.ground().firing(event)).collect())
     }
 
     /// The firings without which the last one could not happen, and that one. A run that is not valid is left whole.

@@ -21,7 +21,7 @@ pub use explorer::{Explorer, Search};
 pub use graph::StateId;
 pub use limits::{Limit, Limits};
 pub use replay::View;
-pub use space::{Configuration, LinkTuple, StateSpace, Trap};
+pub use space::{Configuration, StateSpace, Trap};
 
 pub use crate::net::firing::Firing;
 

@@ -76,6 +76,11 @@ impl StateSpace {
         run
     }
 
+    /// The length of [`Self::run_to`].
+    pub fn distance(&self, state: StateId) -> usize {
+        self.record.trail(state).count()
+    }
+
     /// The configurations that enable nothing, nearest first.
     pub fn terminals(&self) -> &[StateId] {
         &self.record.terminals

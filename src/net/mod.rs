@@ -1,7 +1,6 @@
 //! The Variable Petri Net of Ding, Yang, Cui, Zhou and Jiang. Knows nothing of BPEL.
 
 mod definition;
-mod export;
 pub mod firing;
 mod pnml;
 mod table;
@@ -9,7 +8,6 @@ mod text;
 mod validate;
 
 pub use definition::*;
-pub use export::{Format, render};
 pub use pnml::read_pnml;
 pub use table::{Lists, Table};
 pub use text::{Notation, ReadError, legible, quoted, read_vpn, write_vpn};

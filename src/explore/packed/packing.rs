@@ -7,7 +7,6 @@ use crate::net::{Lists, TransitionId};
 
 pub const MAX_EVENTS: usize = 1 << 14;
 const MAX_UNFOLDING_BYTES: usize = 4 << 20;
-const MAX_UNFOLDING_PULSES: usize = 2000;
 /// Beyond these two, a configuration costs more time or memory here than in the sparse search.
 const MAX_MESHES: usize = 2048;
 const MAX_WORDS: usize = 16;
@@ -24,9 +23,8 @@ pub struct Packing {
 impl Packing {
     /// `None` if the unfolding is too large.
     pub fn new(program: &Arc<Program>, disabled: &[TransitionId]) -> Option<Self> {
-        let mut pulses = 0..MAX_UNFOLDING_PULSES;
-        let mut pulse = |bytes| pulses.next().filter(|_| bytes < MAX_UNFOLDING_BYTES).map(drop).ok_or(());
-        let (ground, mut events) = unfold(program, &mut pulse).ok().filter(|(_, events)| events.len() <= MAX_EVENTS)?;
+        let (ground, mut events) =
+            unfold(program, MAX_UNFOLDING_BYTES).filter(|(_, events)| events.len() <= MAX_EVENTS)?;
         events.retain(|&event| !disabled.contains(&ground.transition(event)));
         let mut widths = vec![0; ground.atom_count()];
         for effect in events.iter().flat_map(|&event| ground.effects(event)).filter(|it| it.change != Change::By(0)) {

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::{full, search};
 use crate::explore::meter::Meter;
+use crate::explore::space::LinkTuple;
 use crate::explore::walk::Manner;
 use crate::explore::*;
 use crate::net::firing::OMEGA;

@@ -104,6 +104,10 @@ impl Ground {
         (0..self.atom_count() as u32).map(Atom)
     }
 
+    pub fn events(&self) -> impl ExactSizeIterator<Item = Event> + use<> {
+        (0..self.events.len() as u32).map(Event)
+    }
+
     pub fn initial(&self, atom: Atom) -> u32 {
         self.initial.get(atom.0 as usize).copied().unwrap_or(0)
     }

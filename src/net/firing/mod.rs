@@ -14,5 +14,5 @@ mod unfold;
 pub use ground::{Atom, Change, Effect, Event, Fact, Firing, Ground, OMEGA};
 pub use key::{ANY, Pattern};
 pub use machine::Machine;
-pub use program::{Program, Step};
+pub use program::{Program, Usage};
 pub use unfold::unfold;

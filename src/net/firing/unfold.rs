@@ -8,12 +8,14 @@ use super::machine::Machine;
 use super::program::Program;
 use crate::net::TransitionId;
 
+/// Bindings that fail take no memory, so the attempts are limited too.
+const BYTES_PER_PULSE: usize = 1 << 10;
+
 /// The events, in order, that are enabled if tokens are never used up and links never broken: every event that can
-/// fire is among them. `pulse` is asked now and then, with the bytes in use, whether to go on.
-pub fn unfold<E>(
-    program: &Arc<Program>,
-    pulse: &mut impl FnMut(usize) -> Result<(), E>,
-) -> Result<(Ground, Vec<Event>), E> {
+/// fire is among them. `None` if they take more than `max_bytes`, or are out of all proportion hard to find.
+pub fn unfold(program: &Arc<Program>, max_bytes: usize) -> Option<(Ground, Vec<Event>)> {
+    let mut pulses = 0..max_bytes / BYTES_PER_PULSE;
+    let mut pulse = |bytes| pulses.next().filter(|_| bytes < max_bytes).map(drop).ok_or(());
     let mut machine = Machine::new(program, true);
     machine.ground.atoms().for_each(|atom| machine.set(atom, OMEGA));
     let mut queue: VecDeque<_> = (0..program.transition_count() as u32).map(TransitionId).collect();
@@ -21,7 +23,7 @@ pub fn unfold<E>(
     let (mut events, mut found, mut produced) = (Vec::new(), Vec::new(), Vec::new());
     while let Some(transition) = queue.pop_front() {
         is_queued[transition.0 as usize] = false;
-        machine.events(program, transition, &mut found, pulse)?;
+        machine.events(program, transition, &mut found, &mut pulse).ok()?;
         // Events are numbered as they turn up, and here each is enabled when it does.
         for event in found.drain(..).filter(|event| event.0 as usize >= events.len()).collect::<Vec<_>>() {
             events.push(event);
@@ -39,5 +41,5 @@ pub fn unfold<E>(
         }
     }
     events.sort_unstable_by(|&left, &right| machine.ground.compare(left, right));
-    Ok((machine.ground, events))
+    Some((machine.ground, events))
 }

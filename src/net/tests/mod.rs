@@ -1,6 +1,5 @@
 //! Tests of the formats, and what other tests of nets share.
 
-mod exports;
 pub mod generate;
 mod pnml;
 pub mod reference;

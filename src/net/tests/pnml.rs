@@ -2,7 +2,8 @@ use proptest::prelude::*;
 
 use super::text::damaged;
 use super::{net, samples, seeded};
-use crate::net::{Format, read_pnml, render, validate, write_vpn};
+use crate::export::{Format, render};
+use crate::net::{read_pnml, validate, write_vpn};
 
 fn document(objects: &str) -> String {
     format!(

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::net::{self, Net};
+use crate::export;
+use crate::net::Net;
 use crate::report::{net_analysis, words};
 
 /// Laying out a larger net would take longer than all the rest of the report.
@@ -24,7 +25,7 @@ impl Drawings {
         let (places, transitions) = (net.places.len(), net.transitions.len());
         Drawings {
             size: format!("{} and {}", words::count(places, "place"), words::count(transitions, "transition")),
-            net: draw.then(|| net::render(net, net::Format::Svg).ok()).flatten().map(|svg| image(&svg)),
+            net: draw.then(|| export::render(net, export::Format::Svg).ok()).flatten().map(|svg| image(&svg)),
             graph: draw.then(|| net_analysis::graph_svg(net, MAX_CONFIGURATIONS)).flatten().map(|svg| image(&svg)),
         }
     }

@@ -116,14 +116,14 @@ impl NetReport<'_> {
 
     fn connectivity(&self, notation: &Notation) -> Option<String> {
         let set = self.analysis.connectivity().filter(|set| set.len() > 1)?;
-        let left_out = set.len().saturating_sub(self.most);
-        let rows = set.take(self.most).map(|gamma| format!("  {}\n", link_set(notation, &gamma)));
+        let left_out = set.len().saturating_sub(self.most_gammas);
+        let rows = set.take(self.most_gammas).map(|gamma| format!("  {}\n", link_set(notation, &gamma)));
         self.section("Connectivity set", rows.collect(), left_out)
     }
 
     fn terminals(&self, notation: &Notation) -> Option<String> {
         let space = &self.analysis.space;
-        let rows = space.terminals().iter().take(self.most).map(|&state| {
+        let rows = space.terminals().iter().take(self.most_terminals).map(|&state| {
             let step = |(index, firing)| format!("    {index:>2}. {}\n", notation.firing(firing));
             format!(
                 "  {}\n{}",
@@ -132,12 +132,13 @@ impl NetReport<'_> {
             )
         });
         let title = "Terminal configurations, each with a firing sequence that leads to it";
-        self.section(title, rows.collect(), space.terminals().len().saturating_sub(self.most))
+        self.section(title, rows.collect(), space.terminals().len().saturating_sub(self.most_terminals))
     }
 
     fn section(&self, title: &str, rows: String, left_out: usize) -> Option<String> {
-        let more = (left_out > 0).then(|| format!("  … and {} more; see them with --max-listed\n", number(left_out)));
-        (!rows.is_empty()).then(|| format!("{title}\n{rows}{}", more.unwrap_or_default()))
+        let more =
+            (left_out > 0).then(|| format!("  … {} left out; see --max-listed and --max-memory\n", number(left_out)));
+        (!rows.is_empty() || left_out > 0).then(|| format!("{title}\n{rows}{}", more.unwrap_or_default()))
     }
 
     fn state_line(&self, notation: &Notation, state: StateId) -> String {

@@ -161,8 +161,8 @@ impl<'a> NetReport<'a> {
             place_bounds: analysis.is_exhaustive().then(|| analysis.peaks.iter().map(bound).collect()),
             connectivity_set: analysis
                 .connectivity()
-                .map(|set| set.take(self.most).map(|it| self.link_set(it)).collect()),
-            terminal_configurations: space.terminals().iter().take(self.most).map(terminal).collect(),
+                .map(|set| set.take(self.most_gammas).map(|it| self.link_set(it)).collect()),
+            terminal_configurations: space.terminals().iter().take(self.most_terminals).map(terminal).collect(),
             graph: (self.listing == Some(Listing::Graph)).then(|| self.graph()),
             tree: (self.listing == Some(Listing::Tree)).then(|| self.tree()),
             matrix: with_matrix.then(|| matrix(self.net)),

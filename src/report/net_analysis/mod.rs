@@ -23,8 +23,9 @@ pub struct NetReport<'a> {
     pub analysis: &'a Analysis,
     /// The analysis must have kept its edges for this.
     pub listing: Option<Listing>,
-    /// How many terminal configurations and how many constraint functions are spelt out.
-    pub most: usize,
+    /// How many terminal configurations are spelt out, and how many constraint functions.
+    pub most_terminals: usize,
+    pub most_gammas: usize,
 }
 
 /// The configuration graph as SVG, if it has at most `max_configurations`.

@@ -8,13 +8,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::net::firing::{Change, Effect, Fact, Program, unfold};
+use crate::explore::{Explorer, Limits};
+use crate::net::firing::{Change, Effect, Event, Fact, Ground, Program, unfold};
 use crate::net::{Constant, Net, Notation, TransitionId, legible};
 
 const MAX_TRANSITIONS: usize = 500_000;
-const MAX_BYTES: usize = 64 << 20;
-/// About a hundred million attempts at a binding.
-const MAX_PULSES: usize = 100_000;
+/// In bytes. An unfolding that outgrows the first is worth a search for the bindings that really occur.
+const SMALL_UNFOLDING: usize = 256 << 10;
+const LARGE_UNFOLDING: usize = 64 << 20;
+const MAX_CONFIGURATIONS: usize = 1_000_000;
 
 pub struct Name {
     /// Unique, and an identifier in every format.
@@ -50,9 +52,11 @@ pub struct Flat {
 impl Flat {
     pub fn new(net: &Net) -> Result<Flat, String> {
         let too_large = || "the net is too large to unfold: its transitions have too many bindings".to_owned();
-        let mut pulses = 0..MAX_PULSES;
-        let mut pulse = |bytes| pulses.next().filter(|_| bytes < MAX_BYTES).map(drop).ok_or_else(too_large);
-        let (mut ground, mut events) = unfold(&Arc::new(Program::new(net)), &mut pulse)?;
+        let program = Arc::new(Program::new(net));
+        let (mut ground, mut events) = unfold(&program, SMALL_UNFOLDING)
+            .or_else(|| reachable(net, &program))
+            .or_else(|| unfold(&program, LARGE_UNFOLDING))
+            .ok_or_else(too_large)?;
         // A transition without variables is kept even if it is dead, so a place/transition net stays as it is.
         events.extend((0..net.transitions.len() as u32).filter_map(|id| ground.only_event(TransitionId(id))));
         events.sort_by(|&left, &right| ground.compare(left, right));
@@ -83,6 +87,15 @@ impl Flat {
         }
         Ok(builder.flat)
     }
+}
+
+/// The bindings that fire, if the state space is small enough to tell.
+fn reachable(net: &Net, program: &Arc<Program>) -> Option<(Ground, Vec<Event>)> {
+    let limits = Limits { max_states: MAX_CONFIGURATIONS, max_memory: 4 * LARGE_UNFOLDING, ..Limits::default() };
+    let firings = Explorer::new(net).firings(&limits, MAX_TRANSITIONS)?;
+    let mut ground = Ground::new(Arc::clone(program));
+    let events = firings.iter().map(|firing| ground.event_of(firing)).collect::<Option<_>>()?;
+    Some((ground, events))
 }
 
 /// `None` if there are more than `room`.

@@ -1,10 +1,11 @@
 use proptest::prelude::*;
 
-use super::generate::any_net;
-use super::reference::Graph;
-use super::{net, seeded};
+use super::{Format, render};
 use crate::explore::{Depth, Limits, analyze};
-use crate::net::{Format, Group, Net, read_pnml, read_vpn, render};
+use crate::net::tests::generate::any_net;
+use crate::net::tests::reference::Graph;
+use crate::net::tests::{net, seeded};
+use crate::net::{Group, Net, read_pnml, read_vpn};
 
 fn connect() -> Net {
     net("vars I D;place S/2 = 2*(r, d);place done/1;transition open {;in S: (I, D);out I: D;link +I;};\
@@ -23,6 +24,19 @@ fn a_place_transition_net_keeps_its_dead_transitions() {
     let original = net("net n;place p/1;place q/1 = 7*eps;transition t {;in p: 2*eps;out q: eps;}");
     let copy = read_pnml(&render(&original, Format::Pnml).unwrap()).unwrap();
     assert_eq!(render(&copy, Format::Vpn), render(&original, Format::Vpn));
+}
+
+#[test]
+fn where_many_bindings_are_conceivable_only_those_that_fire_are_unfolded() {
+    // Four cells move through 30 values in step: 810,000 ways to read them, of which 30 occur.
+    let ring = (0..30).map(|value| format!("(v{value}, v{})", (value + 1) % 30)).collect::<Vec<_>>().join(", ");
+    let cells: String = "ABCD".chars().map(|cell| format!("place c{cell}/1 = v0;")).collect();
+    let arcs: String = "ABCD".chars().map(|cell| format!("in c{cell}: {cell};out c{cell}: N;")).collect();
+    let step = format!("transition t {{;in next: (A, N);out next: (A, N);{arcs}}}");
+    let original = net(&format!("vars A B C D N;place next/2 = {ring};{cells}{step}"));
+    let unfolded = read_pnml(&render(&original, Format::Pnml).unwrap()).unwrap();
+    assert_eq!(unfolded.transitions.len(), 30);
+    assert_eq!(analyze(&unfolded, &Limits::default(), Depth::default()).live(), Some(true));
 }
 
 #[test]

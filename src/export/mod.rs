@@ -5,9 +5,11 @@ mod lola;
 mod picture;
 mod pnml;
 mod promela;
+#[cfg(test)]
+mod tests;
 
-use super::{Net, write_vpn};
 use crate::draw::{to_dot, to_svg};
+use crate::net::{Net, write_vpn};
 use flat::Flat;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
