@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use super::overlap::Overlap;
 use super::{Marks, Standing};
 use crate::net::TransitionId;
-use crate::net::firing::{Machine, Pattern, Program};
+use crate::net::firing::{Machine, Pattern, Program, Usage};
 
 /// Something that must not happen before a member fires.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +74,7 @@ impl Blocking {
     pub fn new(program: &Program) -> Self {
         let goals = 2 * (program.transition_count() + program.pattern_count());
         Blocking {
-            overlap: Overlap::default(),
+            overlap: Overlap::new(&[Usage::Produces]),
             transitions: program.transition_count() as u32,
             patterns: program.pattern_count() as u32,
             required: Marks::new(goals),
@@ -110,10 +110,9 @@ impl Blocking {
         self.required.clear();
         goals.iter().for_each(|&goal| _ = self.required.insert(self.index(goal)));
         // What an outsider brought about last time is likely to fall again, and then the rest need not be looked at.
-        let outsiders = standing.enabled_in_order.iter().filter(|outsider| !standing.members.contains(outsider.0));
         let mut likely = std::mem::take(&mut self.likely);
         likely.clear();
-        likely.extend(outsiders.flat_map(|outsider| self.felled[outsider.0 as usize].into_iter().flatten()));
+        likely.extend(standing.outsiders().flat_map(|outsider| self.felled[outsider.0 as usize].into_iter().flatten()));
         likely.retain(|&goal| self.required.contains(self.index(goal)));
         for goals in [&likely, goals] {
             if culprits.len() < wanted {
@@ -122,6 +121,11 @@ impl Blocking {
             }
         }
         self.likely = likely;
+    }
+
+    /// How many goals the last call looked at.
+    pub fn effort(&self) -> usize {
+        self.nodes.len()
     }
 
     fn solve(
@@ -204,7 +208,10 @@ impl Blocking {
     }
 
     fn rely_on_producers(&mut self, program: &Program, node: u32, pattern: Pattern) -> Option<TransitionId> {
-        program.producers(pattern).iter().find_map(|&id| self.rely(node, Goal::Transition(id), Urgency::InTurn))
+        program
+            .users(pattern, Usage::Produces)
+            .iter()
+            .find_map(|&id| self.rely(node, Goal::Transition(id), Urgency::InTurn))
     }
 
     fn examine(&mut self, program: &Program, machine: &mut Machine, standing: &Standing, node: u32) {
@@ -216,7 +223,7 @@ impl Blocking {
             return self.fall(node, culprit);
         }
         let culprit = match goal {
-            Goal::Transition(id) if standing.disabled[id.0 as usize] || standing.members.contains(id.0) => None,
+            Goal::Transition(id) if standing.is_held(id) => None,
             Goal::Transition(id) if standing.enabled.contains(id.0) => Some(id),
             Goal::Transition(id) => self.next_scapegoat(program, machine, node, id, None),
             Goal::Rematch(id) => {
@@ -224,8 +231,8 @@ impl Blocking {
                 open.find_map(|step| self.rely(node, Goal::Supply(step.pattern), Urgency::InTurn))
             }
             Goal::Supply(pattern) => {
-                let mut sources = 0..self.overlap.sources(program, pattern).len();
-                sources.find_map(|position| match self.overlap.sources(program, pattern)[position] {
+                let mut sources = 0..self.overlap.of(program, pattern).len();
+                sources.find_map(|position| match self.overlap.of(program, pattern)[position] {
                     // Most patterns are fed by their own producers alone, which needs no node in between.
                     source if source == pattern => self.rely_on_producers(program, node, source),
                     source => self.rely(node, Goal::Output(source), Urgency::InTurn),

@@ -2,17 +2,24 @@
 //!
 //! A transition is in the set with all its bindings. An enabled member is threatened by whatever can disable one of its
 //! events, can be disabled by one, or can give it a further binding. A threat that is enabled becomes a member; the
-//! others must be shown to stay disabled while no member fires, which is the work of [`blocking`].
+//! others must be shown to stay disabled while no member fires, which is the work of [`blocking`] or [`outlook`].
 
 mod blocking;
+mod outlook;
 mod overlap;
 
 use std::ops::Range;
 
 use blocking::{Blocking, Goal};
+use outlook::Outlook;
 
 use crate::net::TransitionId;
-use crate::net::firing::{Change, Event, Machine, Pattern, Program};
+use crate::net::firing::{Change, Event, Machine, Pattern, Program, Usage};
+
+/// Up to this many transitions are quicker to block one by one than to get round.
+const FEW: usize = 64;
+/// How far to look ahead for a seed whose threats have never been blocked.
+const FIRST_BUDGET: usize = 512;
 
 /// A set of small numbers that is emptied in constant time.
 struct Marks {
@@ -45,6 +52,25 @@ struct Standing {
     enabled: Marks,
     enabled_in_order: Vec<TransitionId>,
     members: Marks,
+    /// The pairs of a pattern and a usage that threaten a member.
+    feared: Marks,
+    /// The members' input patterns that have a variable.
+    open_inputs: Marks,
+}
+
+impl Standing {
+    fn outsiders(&self) -> impl Iterator<Item = TransitionId> {
+        self.enabled_in_order.iter().copied().filter(|transition| !self.members.contains(transition.0))
+    }
+
+    /// Whether it certainly does not fire before a member does.
+    fn is_held(&self, transition: TransitionId) -> bool {
+        self.disabled[transition.0 as usize] || self.members.contains(transition.0)
+    }
+
+    fn fears(&self, pattern: Pattern, usage: Usage) -> bool {
+        self.feared.contains(usage.of(pattern))
+    }
 }
 
 /// An enabled transition.
@@ -57,24 +83,20 @@ struct Candidate {
     is_tried: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Role {
-    Taker,
-    Reader,
-    Producer,
-}
-
 pub struct Stubborn {
     standing: Standing,
     blocking: Blocking,
+    outlook: Outlook,
+    /// For each seed, what it last cost to block the threats of its set, and so what a way round that is worth.
+    efforts: Vec<Option<usize>>,
     candidates: Vec<Candidate>,
     /// Indices of candidates.
     seeds: Vec<usize>,
     members: Vec<usize>,
     best: Vec<usize>,
     rivals: Vec<(Pattern, usize)>,
-    /// The lists of the program, by pattern and role, that have been gone through.
-    listed: Marks,
+    /// Feared usages whose many users are not yet among `threats`.
+    crowds: Vec<(Pattern, Usage)>,
     threats: Vec<TransitionId>,
     goals: Vec<Goal>,
 }
@@ -88,14 +110,18 @@ impl Stubborn {
                 enabled: Marks::new(transitions),
                 enabled_in_order: Vec::new(),
                 members: Marks::new(transitions),
+                feared: Marks::new(Usage::COUNT * program.pattern_count()),
+                open_inputs: Marks::new(program.pattern_count()),
             },
             blocking: Blocking::new(program),
+            outlook: Outlook::new(program),
+            efforts: vec![None; transitions],
             candidates: Vec::new(),
             seeds: Vec::new(),
             members: Vec::new(),
             best: Vec::new(),
             rivals: Vec::new(),
-            listed: Marks::new(3 * program.pattern_count()),
+            crowds: Vec::new(),
             threats: Vec::new(),
             goals: Vec::new(),
         }
@@ -177,7 +203,9 @@ impl Stubborn {
         bound: usize,
     ) -> Option<usize> {
         self.standing.members.clear();
-        self.listed.clear();
+        self.standing.feared.clear();
+        self.standing.open_inputs.clear();
+        self.crowds.clear();
         self.members.clear();
         self.goals.clear();
         self.threats.clear();
@@ -198,17 +226,30 @@ impl Stubborn {
                     self.gather_threats(program, machine, threat, &events[candidate.events.clone()]);
                 }
             }
+            let effort = &mut self.efforts[self.candidates[seed].transition.0 as usize];
+            let budget = effort.unwrap_or(FIRST_BUDGET);
+            let is_safe = self.goals.is_empty() && self.crowds.is_empty();
+            if is_safe || (budget > FEW && self.outlook.is_clear(program, machine, &self.standing, budget)) {
+                break;
+            }
+            let crowds = self.crowds.drain(..).flat_map(|(pattern, usage)| program.users(pattern, usage));
+            self.goals.extend(crowds.map(|&threat| Goal::Transition(threat)));
             // One culprit may block the others, so they are taken singly at first. Later, fewer rounds matter more.
             round += 1;
             let wanted = if round < 3 { 1 } else { bound - size };
             self.blocking.find_culprits(program, machine, &self.standing, &self.goals, wanted, &mut self.threats);
+            if self.threats.is_empty() {
+                *effort = Some(self.blocking.effort());
+            }
         }
         Some(size)
     }
 
     fn gather_threats(&mut self, program: &Program, machine: &Machine, member: TransitionId, events: &[Event]) {
-        let open = program.steps(member).iter().filter(|step| !step.is_ground && machine.heeds(step));
-        self.goals.extend(open.map(|step| Goal::Supply(step.pattern)));
+        for step in program.steps(member).iter().filter(|step| !step.is_ground && machine.heeds(step)) {
+            self.standing.open_inputs.insert(step.pattern);
+            self.goals.push(Goal::Supply(step.pattern));
+        }
         for effect in events.iter().flat_map(|&event| machine.effects(event)) {
             let (lowers, clears) = match effect.change {
                 Change::By(delta) => (delta < 0, false),
@@ -218,13 +259,14 @@ impl Stubborn {
             // Setting a link and clearing it do not commute, though neither needs it.
             let fears_takers = effect.need > 0 || lowers || effect.change == Change::Set;
             for &pattern in machine.ground.patterns(effect.atom) {
-                for (role, applies) in [(Role::Taker, fears_takers), (Role::Reader, lowers), (Role::Producer, clears)] {
-                    if applies && self.listed.insert(3 * pattern + role as u32) {
-                        self.threats.extend_from_slice(match role {
-                            Role::Taker => program.takers(pattern),
-                            Role::Reader => program.readers(pattern),
-                            Role::Producer => program.producers(pattern),
-                        });
+                for (usage, applies) in
+                    [(Usage::Takes, fears_takers), (Usage::Reads, lowers), (Usage::Produces, clears)]
+                {
+                    if applies && self.standing.feared.insert(usage.of(pattern)) {
+                        match program.users(pattern, usage) {
+                            users if users.len() <= FEW => self.threats.extend_from_slice(users),
+                            _ => self.crowds.push((pattern, usage)),
+                        }
                     }
                 }
             }

@@ -47,6 +47,15 @@ fn a_cycle_beside_a_thread_does_not_starve_it() {
 }
 
 #[test]
+fn a_cell_with_very_many_users_is_still_raced_for() {
+    let readers = thread("r", 100, |_| "in cell: a;out cell: a".into());
+    let writer = thread("w", 3, |step| if step == 2 { "in cell: a;out cell: b".into() } else { String::new() });
+    for threads in [format!("{readers}{writer}"), format!("{writer}{readers}")] {
+        assert_eq!(search(&net(&format!("place cell/1 = a;{threads}")), true).terminals().len(), 101);
+    }
+}
+
+#[test]
 fn a_scapegoat_other_than_the_control_place_is_found() {
     // `last` would write the cell, but a key that never comes blocks it whatever its own thread does.
     let writer =

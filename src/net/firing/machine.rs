@@ -91,7 +91,7 @@ impl Machine {
     /// Whether this step alone disables its transition: no atom is there for it, whatever the other steps match.
     #[inline]
     pub fn lacks(&mut self, transition: TransitionId, step: &Step) -> bool {
-        let is_particular = step.weight > 1 || !step.decides.is_empty();
+        let is_particular = step.weight > 1 || !step.decides_alone.is_empty();
         self.is_empty(step.pattern) || (is_particular && self.rejects_all(transition, step))
     }
 
@@ -106,13 +106,7 @@ impl Machine {
         attempt.resize(rule.free.len(), 0);
         !enough.any(|&atom| {
             bind(template, ground.key(atom), attempt, |_| true);
-            step.decides.iter().map(|&index| &rule.conjuncts[index]).all(|conjunct| {
-                let mut is_own = true;
-                conjunct.for_each_variable(&mut |slot| {
-                    is_own &= template.iter().any(|&word| slot_of(word) == Some(slot.0 as usize));
-                });
-                !is_own || holds(conjunct, attempt)
-            })
+            step.decides_alone.iter().all(|&index| holds(&rule.conjuncts[index], attempt))
         })
     }
 

@@ -18,6 +18,8 @@ pub struct Step {
     pub(super) binds: Vec<usize>,
     /// The conjuncts of the guard that can be decided once this step has matched.
     pub(super) decides: Vec<usize>,
+    /// Those of them that speak of this step's variables alone.
+    pub(super) decides_alone: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -48,6 +50,25 @@ pub(super) struct Rule {
     pub is_impossible: bool,
 }
 
+/// What a transition may do with an atom that fits one of its patterns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    /// Lower its count.
+    Takes,
+    /// Need it and leave it.
+    Reads,
+    Produces,
+}
+
+impl Usage {
+    pub const COUNT: usize = 3;
+
+    /// A number for each pair of a pattern and a usage.
+    pub fn of(self, pattern: Pattern) -> u32 {
+        Usage::COUNT as u32 * pattern + self as u32
+    }
+}
+
 /// A valid net, compiled.
 #[derive(Debug)]
 pub struct Program {
@@ -59,9 +80,8 @@ pub struct Program {
     pub(super) initial: Vec<(u32, u32)>,
     /// For each length of key, which positions the patterns fix.
     shapes: Vec<Vec<Vec<bool>>>,
-    takers: Lists<TransitionId>,
-    readers: Lists<TransitionId>,
-    producers: Lists<TransitionId>,
+    users: Lists<TransitionId>,
+    usages: Lists<(Pattern, Usage)>,
     /// Some variable gets its value from γ alone.
     pub binds_by_link: bool,
 }
@@ -83,15 +103,13 @@ impl Program {
         }
         initial.extend(net.gamma.iter().map(|(variable, place)| (compiler.intern([LINK, variable.0, place.0]), 1)));
 
-        let count = compiler.keys.len();
         Program {
             binds_by_link: rules.iter().flat_map(|rule| &rule.steps).any(|step| step.is_link && !step.binds.is_empty()),
             rules,
             arities,
             initial,
-            takers: Lists::grouped(count, &compiler.takers),
-            readers: Lists::grouped(count, &compiler.readers),
-            producers: Lists::grouped(count, &compiler.producers),
+            users: Lists::grouped(Usage::COUNT * compiler.keys.len(), &compiler.users),
+            usages: compiler.usages,
             is_place: compiler.is_place,
             keys: compiler.keys,
             shapes: compiler.shapes,
@@ -110,17 +128,12 @@ impl Program {
         &self.rules[transition.0 as usize].steps
     }
 
-    /// The transitions that may lower the count of an atom that fits the pattern.
-    pub fn takers(&self, pattern: Pattern) -> &[TransitionId] {
-        self.takers.get(pattern)
+    pub fn users(&self, pattern: Pattern, usage: Usage) -> &[TransitionId] {
+        self.users.get(usage.of(pattern))
     }
 
-    pub fn readers(&self, pattern: Pattern) -> &[TransitionId] {
-        self.readers.get(pattern)
-    }
-
-    pub fn producers(&self, pattern: Pattern) -> &[TransitionId] {
-        self.producers.get(pattern)
+    pub fn usages(&self, transition: TransitionId) -> &[(Pattern, Usage)] {
+        self.usages.get(transition.0)
     }
 
     pub fn pattern(&self, pattern: Pattern) -> &[u32] {
@@ -141,9 +154,10 @@ impl Program {
 struct Compiler {
     keys: Table<u32>,
     shapes: Vec<Vec<Vec<bool>>>,
-    takers: Vec<(Pattern, TransitionId)>,
-    readers: Vec<(Pattern, TransitionId)>,
-    producers: Vec<(Pattern, TransitionId)>,
+    users: Vec<(u32, TransitionId)>,
+    usages: Lists<(Pattern, Usage)>,
+    /// Those of the current transition.
+    own_usages: Vec<(Pattern, Usage)>,
     is_place: Vec<bool>,
     /// What stands for each variable in the templates of the current transition.
     words: Vec<Option<u32>>,
@@ -175,21 +189,23 @@ impl Compiler {
             tuples.binary_search_by_key(&template, |&(template, _)| template).map_or(0, |index| tuples[index].1)
         };
         for &(template, weight) in &inputs {
-            rule.steps.push(self.step(id, template, weight, weight > weight_in(&outputs, template)));
+            rule.steps.push(self.step(template, weight, weight > weight_in(&outputs, template)));
         }
         for &(template, weight) in &outputs {
             if weight > weight_in(&inputs, template) {
                 let pattern = self.pattern(template);
-                self.producers.push((pattern, id));
+                self.own_usages.push((pattern, Usage::Produces));
             }
             rule.outputs.push(Output { template, weight });
         }
         for variable in transition.inputs.iter().filter_map(|arc| arc.place.variable()) {
             let template = self.link(variable);
-            rule.steps.push(self.step(id, template, 1, false));
+            rule.steps.push(self.step(template, 1, false));
         }
-        self.switches(id, transition, &mut rule);
+        self.switches(transition, &mut rule);
         self.schedule(&mut rule);
+        self.users.extend(self.own_usages.iter().map(|&(pattern, usage)| (usage.of(pattern), id)));
+        self.usages.push(self.own_usages.drain(..));
 
         let variables = rule.free.iter().chain(rule.pinned.iter().map(|(variable, _)| variable));
         variables.for_each(|variable| self.words[variable.0 as usize] = None);
@@ -279,9 +295,9 @@ impl Compiler {
         if self.key.contains(&ANY) { self.keys.intern(&self.key) } else { template }
     }
 
-    fn step(&mut self, id: TransitionId, template: u32, weight: u64, takes: bool) -> Step {
+    fn step(&mut self, template: u32, weight: u64, takes: bool) -> Step {
         let pattern = self.pattern(template);
-        if takes { &mut self.takers } else { &mut self.readers }.push((pattern, id));
+        self.own_usages.push((pattern, if takes { Usage::Takes } else { Usage::Reads }));
         let is_link = self.keys.get(template)[0] == LINK;
         Step {
             template,
@@ -292,10 +308,11 @@ impl Compiler {
             is_ground: pattern == template,
             binds: vec![],
             decides: vec![],
+            decides_alone: vec![],
         }
     }
 
-    fn switches(&mut self, id: TransitionId, transition: &Transition, rule: &mut Rule) {
+    fn switches(&mut self, transition: &Transition, rule: &mut Rule) {
         for arc in transition.outputs.iter().filter(|arc| arc.place.variable().is_some()) {
             let word = self.word(arc.place);
             if slot_of(word).is_some() || !self.is_place[word as usize] {
@@ -307,7 +324,7 @@ impl Compiler {
             let template = self.link(link.variable);
             let on = link.change == LinkChange::Add;
             let pattern = self.pattern(template);
-            if on { &mut self.producers } else { &mut self.takers }.push((pattern, id));
+            self.own_usages.push((pattern, if on { Usage::Produces } else { Usage::Takes }));
             rule.switches.push(Switch { template, on, condition: self.localized(&link.condition) });
         }
     }
@@ -331,7 +348,13 @@ impl Compiler {
             let mut last = None;
             conjunct.for_each_variable(&mut |slot| last = last.max(bound_at[slot.0 as usize]));
             match last {
-                Some(step) => rule.steps[step].decides.push(index),
+                Some(step) => {
+                    let step = &mut rule.steps[step];
+                    let (template, mut is_own) = (self.keys.get(step.template), true);
+                    conjunct.for_each_variable(&mut |slot| is_own &= template.contains(&slot_word(slot.0 as usize)));
+                    step.decides.push(index);
+                    step.decides_alone.extend(is_own.then_some(index));
+                }
                 None => rule.is_impossible |= !holds(conjunct, &[]),
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ground::{Change, Event, Ground, OMEGA};
 use super::machine::Machine;
-use super::program::Program;
+use super::program::{Program, Usage};
 use crate::net::TransitionId;
 
 /// Bindings that fail take no memory, so the attempts are limited too.
@@ -36,7 +36,9 @@ pub fn unfold(program: &Arc<Program>, max_bytes: usize) -> Option<(Ground, Vec<E
             }
             machine.set(atom, OMEGA);
             let patterns = machine.ground.patterns(atom).iter();
-            let users = patterns.flat_map(|&pattern| program.takers(pattern).iter().chain(program.readers(pattern)));
+            let users = patterns
+                .flat_map(|&pattern| [Usage::Takes, Usage::Reads].map(|usage| program.users(pattern, usage)))
+                .flatten();
             queue.extend(users.filter(|user| !std::mem::replace(&mut is_queued[user.0 as usize], true)));
         }
     }
