@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
+use serde::Deserialize;
 
 use measure::{Measurement, best_of, run};
 
@@ -36,6 +37,23 @@ struct Arguments {
 enum Part {
     Nets,
     Processes,
+}
+
+#[derive(Deserialize)]
+struct Report {
+    processes: Vec<Process>,
+}
+
+#[derive(Deserialize)]
+struct Process {
+    file: PathBuf,
+    verdict: String,
+    analysis: Option<Analysis>,
+}
+
+#[derive(Deserialize)]
+struct Analysis {
+    complete: bool,
 }
 
 struct Bench {
@@ -91,7 +109,7 @@ impl Bench {
     fn analyze(&self, name: &str, net: &str) -> Outcome<(Measurement, (u64, u64))> {
         let path = self.write(&format!("{name}.vpn"), net)?;
         let measurement = best_of(self.runs, program().args(["analyze", "--format", "json"]).arg(path))?;
-        let json = measurement.json()?;
+        let json: serde_json::Value = measurement.json()?;
         let size = json["configurations"].as_u64().zip(json["edges"].as_u64());
         Ok((measurement, size.ok_or_else(|| format!("the analysis of {name} is incomplete"))?))
     }
@@ -106,8 +124,8 @@ impl Bench {
             .current_dir(&folder))?;
         let measurement =
             best_of(self.runs, Command::new(folder.join("pan")).args(["-E", "-w23"]).current_dir(&folder))?;
-        let stored =
-            measurement.output.lines().find_map(|line| line.split_once(" states, stored")?.0.trim().parse().ok());
+        let output = std::io::read_to_string(measurement.output()?)?;
+        let stored = output.lines().find_map(|line| line.split_once(" states, stored")?.0.trim().parse().ok());
         Ok((measurement, stored))
     }
 
@@ -141,11 +159,10 @@ impl Bench {
 
     /// Also gives the verdict.
     fn check(&self, path: &Path) -> Outcome<(Measurement, String)> {
-        let measurement = best_of(self.runs, program().args(["--format", "json"]).arg(path))?;
-        let process = measurement.json()?["processes"][0].take();
-        let is_cut_short = process["analysis"]["complete"] == false;
-        let verdict = if is_cut_short { "incomplete" } else { process["verdict"].as_str().ok_or("no verdict")? };
-        Ok((measurement, verdict.to_owned()))
+        let measurement = best_of(self.runs, program().args(["--format", "json", "--timeout", "20"]).arg(path))?;
+        let process = measurement.json::<Report>()?.processes.pop().ok_or("no process was checked")?;
+        let is_cut_short = process.analysis.is_some_and(|analysis| !analysis.complete);
+        Ok((measurement, if is_cut_short { "incomplete".to_owned() } else { process.verdict }))
     }
 
     fn dispatch(&self, container: &str, branches: usize, wrong: Option<usize>) -> Outcome<(Measurement, String)> {
@@ -182,7 +199,7 @@ impl Bench {
 
     fn batch(&mut self, folder: &Path) -> Outcome<()> {
         let batch = best_of(self.runs, program().args(["--format", "json"]).arg(folder))?;
-        let count = batch.json()?["processes"].as_array().map_or(0, Vec::len);
+        let count = batch.json::<Report>()?.processes.len();
         self.row(
             &format!("{count} processes in one call"),
             batch.to_string(),
@@ -193,13 +210,13 @@ impl Bench {
     }
 
     fn each(&mut self, folder: &Path) -> Outcome<()> {
-        let listed = best_of(1, program().args(["--format", "json", "--max-states", "1"]).arg(folder))?.json()?;
-        let files = listed["processes"].as_array().into_iter().flatten().filter_map(|process| process["file"].as_str());
+        let listed: Report =
+            best_of(1, program().args(["--format", "json", "--max-states", "1"]).arg(folder))?.json()?;
         let (mut times, mut incomplete) = (Vec::new(), 0);
-        for file in files {
-            let (alone, verdict) = self.check(Path::new(file))?;
+        for Process { file, .. } in listed.processes {
+            let (alone, verdict) = self.check(&file)?;
             incomplete += usize::from(verdict == "incomplete");
-            times.push((alone.cpu, Path::new(file).file_name().unwrap_or_default().display().to_string()));
+            times.push((alone.cpu, file.file_name().unwrap_or_default().display().to_string()));
         }
         times.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (slowest, name) = times.last().ok_or("there is no process in that folder")?;

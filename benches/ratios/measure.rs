@@ -1,9 +1,11 @@
 //! Runs a program and takes its CPU time and peak memory from the operating system.
 
 use std::fmt;
-use std::io::Read;
-use std::process::{Command, Stdio};
+use std::fs::File;
+use std::io::{BufReader, Seek};
+use std::process::Command;
 
+use serde::de::DeserializeOwned;
 use wait4::Wait4;
 
 use crate::Outcome;
@@ -12,7 +14,8 @@ pub struct Measurement {
     /// User and system time, in seconds.
     pub cpu: f64,
     pub mebibytes: f64,
-    pub output: String,
+    /// A file, because Linux counts the peak memory of this process towards each one that it starts.
+    output: File,
 }
 
 impl fmt::Display for Measurement {
@@ -22,15 +25,19 @@ impl fmt::Display for Measurement {
 }
 
 impl Measurement {
-    pub fn json(&self) -> Outcome<serde_json::Value> {
-        Ok(serde_json::from_str(&self.output).map_err(|error| format!("the output is no JSON: {error}"))?)
+    pub fn output(&self) -> Outcome<BufReader<&File>> {
+        (&self.output).rewind()?;
+        Ok(BufReader::new(&self.output))
+    }
+
+    pub fn json<T: DeserializeOwned>(&self) -> Outcome<T> {
+        Ok(serde_json::from_reader(self.output()?).map_err(|error| format!("unexpected output: {error}"))?)
     }
 }
 
 fn once(command: &mut Command) -> Outcome<Measurement> {
-    let mut child = command.stdout(Stdio::piped()).spawn().map_err(|error| format!("{command:?}: {error}"))?;
-    let mut output = String::new();
-    child.stdout.take().ok_or("no pipe")?.read_to_string(&mut output)?;
+    let output = tempfile::tempfile()?;
+    let mut child = command.stdout(output.try_clone()?).spawn().map_err(|error| format!("{command:?}: {error}"))?;
     let usage = child.wait4()?.rusage;
     Ok(Measurement {
         cpu: (usage.utime + usage.stime).as_secs_f64(),
