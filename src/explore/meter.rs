@@ -23,7 +23,7 @@ impl<'a> Meter<'a> {
         Meter { limits, deadline, held: 0, next_look: LOOK_EVERY, reported: 0 }
     }
 
-    /// Configurations are numbered in 32 bits, one of which a half-empty hash table needs.
+    /// Configurations are numbered in 31 bits, so that a half-empty hash table can be indexed in 32.
     pub fn max_states(&self) -> usize {
         self.limits.max_states.min(i32::MAX as usize)
     }

@@ -36,6 +36,6 @@ pub fn render(net: &Net, format: Format) -> Result<String, String> {
         Format::Svg => to_svg(&picture::diagram(net)).map_err(|fault| format!("the net is {fault}")),
         Format::Pnml => pnml::write(&Flat::new(net)?).map_err(|fault| fault.to_string()),
         Format::Lola => Ok(lola::write(&Flat::new(net)?)),
-        Format::Promela => promela::write(&Flat::new(net)?),
+        Format::Promela => Ok(promela::write(&Flat::new(net)?)),
     }
 }

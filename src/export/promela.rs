@@ -5,14 +5,11 @@ use super::flat::{Flat, FlatTransition};
 /// Counts up to this leave room in a byte for what a run piles up.
 const SMALL: u64 = 100;
 
-pub fn write(net: &Flat) -> Result<String, String> {
+pub fn write(net: &Flat) -> String {
     let weights =
         net.transitions.iter().flat_map(|transition| &transition.flows).map(|flow| flow.takes.max(flow.gives));
     let largest = weights.chain(net.places.iter().map(|place| place.tokens.into())).max().unwrap_or(0);
     let (kind, capacity) = if largest <= SMALL { ("byte", u8::MAX as u64) } else { ("int", i32::MAX as u64) };
-    if largest > capacity {
-        return Err(format!("the net has a weight of {largest}, and Promela counts up to {capacity}"));
-    }
     let mut text = format!(
         "/* An assertion fails where a place outgrows its type: then raise both of these.\n   \
          Run pan with -E if terminal configurations are no errors. */\n\
@@ -26,7 +23,7 @@ pub fn write(net: &Flat) -> Result<String, String> {
     if net.transitions.is_empty() {
         text += "  :: false\n";
     }
-    Ok(text + "  od\n}\n")
+    text + "  od\n}\n"
 }
 
 fn option(net: &Flat, transition: &FlatTransition) -> String {

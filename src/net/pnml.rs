@@ -17,6 +17,9 @@ enum End {
 
 pub fn read_pnml(text: &str) -> Read<Net> {
     let document = Document::parse(text).map_err(|error| {
+        if let (roxmltree::Error::DtdDetected, Some(start)) = (&error, text.find("<!DOCTYPE")) {
+            return ReadError::new(start..start + "<!DOCTYPE".len(), "PNML with a DOCTYPE is not read: remove it");
+        }
         let line = text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum::<usize>();
         let column = text[line..].chars().take(error.pos().col as usize - 1).map(char::len_utf8).sum::<usize>();
         ReadError::new(line + column..line + column, format!("this is not well-formed XML: {error}"))

@@ -8,7 +8,7 @@ use super::text::quoted;
 use super::{Arc, Bag, Constant, Net, Term, Transition, Variable};
 
 pub const MAX_ARITY: usize = 1000;
-/// The most tokens in one initial marking or one weight.
+/// The most tokens on one place at the start, and the most that one firing takes or gives.
 pub const MAX_TOKENS: u64 = 1_000_000_000;
 
 /// Why a net is no VPN.
@@ -83,8 +83,12 @@ fn declarations(net: &Net) -> Result<Vec<Option<usize>>, Invalid> {
     Ok(arities)
 }
 
+fn size<T>(bag: &Bag<T>) -> u64 {
+    bag.iter().map(|&(count, _)| u64::from(count)).sum()
+}
+
 fn bag_fault<T>(bag: &Bag<T>, arity: Option<usize>) -> Option<String> {
-    if bag.iter().map(|&(count, _)| u64::from(count)).sum::<u64>() > MAX_TOKENS {
+    if size(bag) > MAX_TOKENS {
         return Some(format!("more than {MAX_TOKENS} tokens"));
     }
     bag.iter().find_map(|(count, tuple)| match (count, tuple.len(), arity) {
@@ -132,6 +136,11 @@ fn check_transition(
         });
         result
     };
+    for arcs in [&transition.inputs, &transition.outputs] {
+        if arcs.iter().map(|arc| size(&arc.weight)).sum::<u64>() > MAX_TOKENS {
+            return Err((Site::Transition(index), format!("moves more than {MAX_TOKENS} tokens")));
+        }
+    }
     for (position, arc) in transition.inputs.iter().enumerate() {
         check_arc(Site::Input(index, position), arc)?;
     }

@@ -48,6 +48,12 @@ fn what_is_no_place_transition_net_is_refused() {
     }
 }
 
+#[test]
+fn entities_are_never_expanded() {
+    let text = format!(r#"<!DOCTYPE pnml [<!ENTITY name "p">]>{}"#, document(r#"<place id="&name;"/>"#));
+    assert_eq!(read_pnml(&text).unwrap_err().message, "PNML with a DOCTYPE is not read: remove it");
+}
+
 proptest! {
     #![proptest_config(seeded())]
 

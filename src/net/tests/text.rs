@@ -60,6 +60,8 @@ fn declarations_must_agree() {
     assert_refused("place p/2 = a", "place p/2 = a", "place `p` holds a tuple of length 1, but the place has arity 2");
     assert_refused("place p/1 = 0*a", "place p/1 = 0*a", "place `p` holds a token with multiplicity 0");
     assert_refused("transition t {};transition t {;}", "transition t {", "transition `t` is declared twice");
+    let greedy = "place p/1;transition t {;in p: 600000000*a;in p: 600000000*a;}";
+    assert_refused(greedy, "transition t {", "transition `t` moves more than 1000000000 tokens");
     let unknown = "transition `t` has an arc on `q`, which is neither a place nor a variable";
     assert_refused("latent q/1;transition t {;out q: a;}", "out q: a", unknown);
     let misfit = "transition `t` has an arc on `p` with a tuple of length 2, but the place has arity 1";
