@@ -37,7 +37,7 @@ impl Measurement {
 
 fn once(command: &mut Command) -> Outcome<Measurement> {
     let output = tempfile::tempfile()?;
-    let mut child = command.stdout(output.try_clone()?).spawn().map_err(|error| format!("{command:?}: {error}"))?;
+    let child = command.stdout(output.try_clone()?).spawn().map_err(|error| format!("{command:?}: {error}"))?;
     let usage = child.wait4()?.rusage;
     Ok(Measurement {
         cpu: (usage.utime + usage.stime).as_secs_f64(),
