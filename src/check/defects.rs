@@ -8,7 +8,7 @@ use super::Found;
 use super::exploration::{Exploration, transition};
 use super::witness::Trace;
 use super::wording::{self, Evidence};
-use crate::explore::StateSpace;
+use crate::explore::{Firing, StateSpace};
 use crate::finding::{Code, Severity};
 use crate::translate::program::*;
 
@@ -200,12 +200,22 @@ fn drop_consequences(program: &Program, verdicts: &mut Vec<Verdict>) {
     });
 }
 
+/// The shortest run, unless that makes a guess which a longer one does without.
+fn best_run(exploration: &Exploration, verdict: &Verdict) -> Option<Vec<Firing>> {
+    let run_in = |space: &StateSpace, step| Some(exploration.explorer.shorten(&space.run_through(transition(step))?));
+    let is_guess = |step: StepId| exploration.program[step].doubt.is_some_and(Doubt::is_guess);
+    let shortest = run_in(verdict.space, verdict.step)?;
+    if is_guess(verdict.step) || !shortest.iter().any(|firing| is_guess(StepId(firing.transition.0 as usize))) {
+        return Some(shortest);
+    }
+    run_in(exploration.unguessed(), verdict.step).or(Some(shortest))
+}
+
 fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
     let (program, check) = (exploration.program, &exploration.program[verdict.check]);
-    let run =
-        (exploration.witness_budget.get() > 0).then(|| verdict.space.run_through(transition(verdict.step))).flatten();
+    let run = (exploration.witness_budget.get() > 0).then(|| best_run(exploration, verdict)).flatten();
     let mut trace = match run {
-        Some(run) => Trace::of(exploration, &exploration.explorer.shorten(&run), true),
+        Some(run) => Trace::of(exploration, &run, true),
         None => Trace::omitted(exploration, &program[verdict.step]),
     };
     let evidence = Evidence { severity: verdict.severity, unavoidable: verdict.unavoidable, others: &verdict.others };

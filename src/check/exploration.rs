@@ -11,7 +11,9 @@ use crate::translate::{Deployment, Translation};
 
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
 /// activity would otherwise cost the square of its length.
-const WITNESS_FIRINGS: usize = 100_000;
+const WITNESS_FIRINGS: usize = 50_000;
+/// What one firing of a witness may come to in a report, with room to spare.
+const BYTES_A_FIRING: usize = 4096;
 
 pub struct Exploration<'a> {
     pub deployment: &'a Deployment<'a>,
@@ -24,6 +26,7 @@ pub struct Exploration<'a> {
     options: &'a Options,
     started: Instant,
     direct: OnceCell<Option<StateSpace>>,
+    unguessed: OnceCell<Option<StateSpace>>,
     sure: OnceCell<Option<StateSpace>>,
 }
 
@@ -52,8 +55,24 @@ impl<'a> Exploration<'a> {
     pub fn new(deployment: &'a Deployment<'a>, translation: &'a Translation, options: &'a Options) -> Self {
         let (started, program, explorer) = (Instant::now(), &translation.program, Explorer::new(&translation.net));
         let all = search(&explorer, program, options, &options.limits, |step| is_left_to_members(deployment, step));
-        let (witness_budget, direct, sure) = (Cell::new(WITNESS_FIRINGS), OnceCell::new(), OnceCell::new());
-        Exploration { deployment, translation, program, explorer, all, witness_budget, options, started, direct, sure }
+        let (witness_budget, direct, sure) = (
+            Cell::new(WITNESS_FIRINGS.min(options.limits.max_memory / BYTES_A_FIRING)),
+            OnceCell::new(),
+            OnceCell::new(),
+        );
+        Exploration {
+            deployment,
+            translation,
+            program,
+            explorer,
+            all,
+            witness_budget,
+            options,
+            started,
+            direct,
+            unguessed: OnceCell::new(),
+            sure,
+        }
     }
 
     /// The steps that fire in some run.
@@ -71,7 +90,13 @@ impl<'a> Exploration<'a> {
         self.direct.get_or_init(|| self.without(|step| step.role == Role::Swallow)).as_ref().unwrap_or(&self.all)
     }
 
-    /// Of those, the runs with well-behaved partners and no guess.
+    /// Of those, the runs with no guess. It only serves to find better witnesses, so it need not finish.
+    pub fn unguessed(&self) -> &StateSpace {
+        let excluded = |step: &Step| step.role == Role::Swallow || step.doubt.is_some_and(Doubt::is_guess);
+        self.unguessed.get_or_init(|| self.without(excluded)).as_ref().unwrap_or(&self.all)
+    }
+
+    /// Of those, the runs with well-behaved partners.
     pub fn sure(&self) -> &StateSpace {
         self.sure
             .get_or_init(|| self.without(|step| step.role == Role::Swallow || step.doubt.is_some()))

@@ -7,13 +7,13 @@ use rustc_hash::FxHashSet;
 use super::summary::FULL_BUFFER;
 use super::witness::Assumes;
 use super::wording::ALSO_HERE;
-use super::{Ending, Member, Options, Outcome, Wire, examine, wiring};
-use crate::explore::{Limit, Limits};
+use super::{
+    Ending, Examined, Member, Options, Outcome, Wire, examine, examine_alone, examine_within_reach, is_same, trial,
+    wiring,
+};
 use crate::finding::{Code, Finding, Severity};
-use crate::translate::{Bounds, Deployment};
+use crate::translate::{Bounds, Deployment, translate};
 
-/// A joint search gets this many states where tighter bounds are there to fall back on.
-const STATES_OF_A_TRIAL: usize = 50_000;
 /// The size of buffers once a run has stopped at a full one.
 const ROOMY_BUFFER: usize = 5;
 
@@ -24,13 +24,12 @@ pub struct Joint {
 }
 
 pub fn composition(members: &[Member], options: &Options) -> Joint {
-    let alone =
-        |member: &Member| examine(&Deployment::alone(member.process, Bounds::default()), options).swap_remove(0);
-    let (mut outcomes, assumptions): (Vec<Outcome>, Vec<_>) = members.iter().map(alone).unzip();
+    let alone = members.iter().map(|member| examine_alone(member.process, options));
+    let (mut outcomes, assumptions): (Vec<Outcome>, Vec<_>) = alone.map(|own| (own.outcome, own.assumptions)).unzip();
     for group in groups(&Deployment::of(members, Bounds::default())) {
         let (deployment, together) = examine_together(members, &group, options);
         for (member, (&index, joint)) in group.iter().zip(together).enumerate() {
-            merge(&mut outcomes[index], &assumptions[index], joint, &deployment, member);
+            merge(&mut outcomes[index], &assumptions[index], joint.outcome, &deployment, member);
         }
     }
     Joint { outcomes, wiring: wiring(members) }
@@ -48,36 +47,25 @@ fn groups(deployment: &Deployment) -> Vec<Vec<usize>> {
     groups.into_iter().map(|group| group.into_iter().collect()).collect()
 }
 
-fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Options) -> (Deployment<'p>, Vec<Outcome>) {
-    let attempt = |bounds: Bounds, options: &Options| {
-        let deployment = Deployment::of_group(members, group, bounds);
-        let outcomes: Vec<Outcome> = examine(&deployment, options).into_iter().map(|(outcome, _)| outcome).collect();
-        (deployment, outcomes)
-    };
-    let limits = Limits { max_states: options.limits.max_states.min(STATES_OF_A_TRIAL), ..options.limits.clone() };
-    let trial = Options { limits, ..options.clone() };
-    let tight = Bounds { process_instances: 1, ..Bounds::default() };
-    let count = |bounds| Deployment::of_group(members, group, bounds).instances.len();
-    let can_tighten = count(Bounds::default()) > count(tight);
-    let mut best = attempt(Bounds::default(), if can_tighten { &trial } else { options });
-    if can_tighten && best.1[0].analysis.limit == Some(Limit::States) {
-        best = attempt(tight, options);
-    }
-    if best.1[0].analysis.complete && best.1[0].analysis.not_checked.iter().any(|line| line == FULL_BUFFER) {
-        let roomier = attempt(Bounds { buffer_size: ROOMY_BUFFER, ..best.0.bounds }, &trial);
-        if roomier.1[0].analysis.complete {
-            best = roomier;
+fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Options) -> (Deployment<'p>, Vec<Examined>) {
+    let (deployment, examined) = examine_within_reach(|bounds| Deployment::of_group(members, group, bounds), options);
+    let analysis = &examined[0].outcome.analysis;
+    if analysis.complete
+        && analysis.not_checked.iter().any(|line| line == FULL_BUFFER)
+        && deployment.bounds != Bounds::TIGHT
+    {
+        let roomy = Deployment::of_group(members, group, Bounds { buffer_size: ROOMY_BUFFER, ..deployment.bounds });
+        let further = examine(&roomy, translate(&roomy), &trial(options));
+        if further[0].outcome.analysis.complete {
+            return (roomy, further);
         }
     }
-    best
+    (deployment, examined)
 }
 
 /// Keeps a process's own findings, except the guesses that its real partners have decided, and adds the joint ones.
 fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment: &Deployment, member: usize) {
     let wired: FxHashSet<_> = deployment.wired_activities(member).into_iter().collect();
-    let same = |one: &Finding, other: &Finding| {
-        (one.code, one.place.span, &one.fault) == (other.code, other.place.span, &other.fault)
-    };
     let is_decided = |finding: &Finding, assumes: Option<&Assumes>| {
         // One such finding stands for every receive of its set, and the environment may serve some of them.
         let mut places = finding.related.iter().filter(|label| label.text == ALSO_HERE).map(|label| label.span);
@@ -99,7 +87,7 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment:
         .iter()
         .any(|finding| finding.code == Code::CorrelationMismatch && finding.severity == Severity::Warning);
     for finding in joint.findings {
-        match own.findings.iter_mut().find(|known| same(known, &finding)) {
+        match own.findings.iter_mut().find(|known| is_same(known, &finding)) {
             Some(known) if known.severity < finding.severity => *known = finding,
             Some(_) => {}
             None => own.findings.push(finding),

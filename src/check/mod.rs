@@ -22,6 +22,7 @@ pub use restated::drop_restated;
 
 use self::exploration::Exploration;
 use crate::bpel::Process;
+use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
 use crate::net::Net;
 use crate::translate::program::SiteId;
@@ -38,31 +39,81 @@ struct Found {
     assumes: witness::Assumes,
 }
 
-pub fn process(process: &Process, options: &Options) -> Outcome {
-    let mut outcomes = examine(&Deployment::alone(process, Bounds::default()), options);
-    outcomes.swap_remove(0).0
+/// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
+const STATES_OF_A_TRIAL: usize = 100_000;
+
+/// What one net shows of one member.
+struct Examined {
+    outcome: Outcome,
+    /// For each finding, what it assumes.
+    assumptions: Vec<witness::Assumes>,
 }
 
-/// For each member, its outcome and what each of its findings assumes.
-fn examine(deployment: &Deployment, options: &Options) -> Vec<(Outcome, Vec<witness::Assumes>)> {
-    match translate(deployment) {
-        Ok(translation) => examine_net(deployment, translation, options),
-        Err(TooLarge) => deployment.processes.iter().map(|process| (summary::too_large(process), Vec::new())).collect(),
+pub fn process(process: &Process, options: &Options) -> Outcome {
+    examine_alone(process, options).outcome
+}
+
+fn examine_alone(process: &Process, options: &Options) -> Examined {
+    examine_within_reach(|bounds| Deployment::alone(process, bounds), options).1.swap_remove(0)
+}
+
+fn trial(options: &Options) -> Options {
+    Options {
+        limits: Limits { max_states: options.limits.max_states.min(STATES_OF_A_TRIAL), ..options.limits.clone() },
+        ..options.clone()
     }
 }
 
-fn examine_net(
-    deployment: &Deployment,
-    translation: Translation,
+/// Examines a deployment with the default bounds or, if that takes too many states, with tight ones.
+fn examine_within_reach<'p>(
+    deploy: impl Fn(Bounds) -> Deployment<'p>,
     options: &Options,
-) -> Vec<(Outcome, Vec<witness::Assumes>)> {
+) -> (Deployment<'p>, Vec<Examined>) {
+    let deployment = deploy(Bounds::default());
+    let translation = translate(&deployment);
+    let bounds = translation.iter().flat_map(|translation| &translation.remarks).flat_map(|remarks| &remarks.bounds);
+    let can_tighten = options.reduce
+        && options.limits.max_states > STATES_OF_A_TRIAL
+        && bounds.clone().any(|bound| bound.can_be_tightened());
+    let first = examine(&deployment, translation, &if can_tighten { trial(options) } else { options.clone() });
+    if !can_tighten || first[0].outcome.analysis.limit != Some(Limit::States) {
+        return (deployment, first);
+    }
+    let deployment = deploy(Bounds::TIGHT);
+    let mut second = examine(&deployment, translate(&deployment), options);
+    for (tight, roomy) in second.iter_mut().zip(first) {
+        tight.outcome.analysis.not_checked.push(summary::TIGHTENED.to_owned());
+        for (finding, assumes) in roomy.outcome.findings.into_iter().zip(roomy.assumptions) {
+            if !tight.outcome.findings.iter().any(|known| is_same(known, &finding)) {
+                tight.outcome.findings.insert(tight.assumptions.len(), finding);
+                tight.assumptions.push(assumes);
+            }
+        }
+    }
+    (deployment, second)
+}
+
+fn is_same(one: &Finding, other: &Finding) -> bool {
+    (one.code, one.place.span, &one.fault) == (other.code, other.place.span, &other.fault)
+}
+
+fn examine(deployment: &Deployment, translation: Result<Translation, TooLarge>, options: &Options) -> Vec<Examined> {
+    let too_large = |process: &&Process| Examined { outcome: summary::too_large(process), assumptions: Vec::new() };
+    match translation {
+        Ok(translation) => examine_net(deployment, translation, options),
+        Err(TooLarge) => deployment.processes.iter().map(too_large).collect(),
+    }
+}
+
+fn examine_net(deployment: &Deployment, translation: Translation, options: &Options) -> Vec<Examined> {
     let exploration = Exploration::new(deployment, &translation, options);
     let mut found = defects::find(&exploration);
     let standstills = standstill::find(&exploration, &mut found);
     let mut unreached = Vec::new();
     if !deployment.is_composed() {
         found.extend(loops::find(&exploration));
-        if exploration.is_complete() {
+        // What needs two handlers at once to be reached is not dead.
+        if exploration.is_complete() && deployment.bounds != Bounds::TIGHT {
             let (dead, handlers) = dead::find(&exploration, &found);
             found.extend(dead);
             unreached = handlers;
@@ -81,7 +132,12 @@ fn examine_net(
     drop(exploration);
     let net = Arc::new(translation.net);
     let outcome = |(analysis, findings)| Outcome { findings, analysis, net: Arc::clone(&net) };
-    results.into_iter().map(outcome).zip(assumptions).collect()
+    results
+        .into_iter()
+        .map(outcome)
+        .zip(assumptions)
+        .map(|(outcome, assumptions)| Examined { outcome, assumptions })
+        .collect()
 }
 
 /// Who serves each partner link.

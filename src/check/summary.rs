@@ -19,6 +19,8 @@ const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavi
     Dead activities were not looked for, and an error may show as a warning.";
 
 pub const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
+pub const TIGHTENED: &str = "With the usual bounds there were too many runs to finish, so the bounds were tightened. \
+    Defects that need more than they allow may be missing, and dead activities were not looked for.";
 const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
 
 /// A member's analysis, with the finding that says so if it is incomplete.
@@ -63,7 +65,11 @@ pub fn of(
         }
         names
     };
-    let mut links = Links { created: named(&tuple.created), broken: named(&tuple.broken), kept: named(&tuple.kept) };
+    let mut links = Links {
+        created: named(&tuple.created),
+        broken: named(&(&tuple.broken & &tuple.created)),
+        kept: named(&tuple.kept),
+    };
     // Copies of one set share its name, which is kept only if every copy is.
     for (variable, kept) in &mut links.kept {
         kept.retain(|name| links.broken.get(variable).is_none_or(|broken| !broken.contains(name)));

@@ -12,7 +12,7 @@ use crate::translate::program::*;
 const LONGEST: usize = 120;
 const KEPT_AT_START: usize = 20;
 /// The most recently initiated sets are shown with each step.
-const SETS_SHOWN: usize = 24;
+const SETS_SHOWN: usize = 16;
 
 /// What a witness takes for granted that a composed partner would decide.
 #[derive(Clone, Default)]

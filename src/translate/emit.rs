@@ -341,7 +341,10 @@ impl Emitter<'_> {
         draft.inputs.extend(inputs);
         draft.outputs.extend(outputs);
         if let Some((set, action)) = step.key_place {
-            let index = self.key_place(set);
+            let (index, through) = (self.key_place(set), Term::Variable(self.c_name));
+            if draft.outputs.iter().all(|arc| arc.place != through) {
+                draft.outputs.push(Arc { place: through, weight: Vec::new() });
+            }
             let change = match action {
                 KeyAction::Initiate => Some(LinkChange::Add),
                 KeyAction::Match => None,

@@ -102,7 +102,7 @@ fn reduction_keeps_findings_severities_endings_and_links() {
 fn shrinking_the_net_keeps_findings_endings_and_links() {
     for_each_process(|deployment, generator, context| {
         let nets = [translate_plainly(deployment).ok().unwrap(), net_of(deployment)];
-        let [plain, shrunk] = nets.map(|net| examine_net(deployment, net, &options(true)).swap_remove(0).0);
+        let [plain, shrunk] = nets.map(|net| examine_net(deployment, net, &options(true)).swap_remove(0).outcome);
         if plain.analysis.complete && shrunk.analysis.complete {
             // Which timers are guesses is decided while shrinking.
             assert_eq!(findings(&shrunk, !generator.has_timers), findings(&plain, !generator.has_timers), "{context}");

@@ -1,9 +1,10 @@
 //! Links, loops, `forEach`, isolation and time.
 
 use super::{check_after_start, load, options};
-use crate::check::{Ending, Options, process};
+use crate::check::{Ending, Options, examine, process};
 use crate::explore::Limits;
 use crate::finding::Code;
+use crate::translate::{Bounds, Deployment, translate};
 
 #[test]
 fn a_false_link_fails_the_join_unless_that_is_suppressed() {
@@ -164,4 +165,30 @@ fn a_limit_makes_the_analysis_incomplete_and_invents_nothing() {
     assert!(!outcome.analysis.complete);
     assert_eq!(Vec::from_iter(outcome.findings.iter().map(|finding| finding.code)), [Code::AnalysisIncomplete]);
     assert!(outcome.findings[0].help.contains("--max-states"));
+}
+
+#[test]
+fn tight_bounds_make_fewer_states_and_say_so() {
+    let handler = |operation: &str| {
+        format!(
+            r#"<onEvent client="{operation}" variable="e" messageType="s:item"><USE Order/><scope><if><condition>$n &lt; 9</condition>{{$n := $n + 1}}</if></scope></onEvent>"#
+        )
+    };
+    let (tree, _) = load(&format!(
+        "<sequence><START/><ANSWER/>{{$n := 0}}<scope><eventHandlers>{}{}</eventHandlers><wait><for>'P1D'</for></wait></scope></sequence>",
+        handler("pay"),
+        handler("cancel")
+    ));
+    let [usual, tight] = [Bounds::default(), Bounds::TIGHT].map(|bounds| {
+        let deployment = Deployment::alone(&tree, bounds);
+        examine(&deployment, translate(&deployment), &options(true)).swap_remove(0).outcome.analysis
+    });
+    assert!(tight.complete && tight.configurations * 4 < usual.configurations);
+    assert_eq!(
+        tight.bounds,
+        [
+            "The event handlers of a scope run one at a time.",
+            "Counters are followed for 4 steps, and are unknown after that."
+        ]
+    );
 }

@@ -49,13 +49,20 @@ impl Flow<'_> {
         let is_start = |point: Point| self.program.instances.iter().any(|instance| instance.start == point);
         let mut masks: FxHashMap<Point, Mask> =
             live.iter().map(|&point| (point, if is_start(point) { UNSET } else { 0 })).collect();
+        for &point in &live {
+            let steps = index.producers[point.0].iter().map(|&step| &self.program[step]);
+            masks.insert(point, steps.fold(masks[&point], |mask, step| mask | self.after(step, before(&masks, step))));
+        }
         let mut pending = live;
         while let Some(point) = pending.pop() {
-            let steps = index.producers[point.0].iter().map(|&step| &self.program[step]);
-            let mask = steps.fold(masks[&point], |mask, step| mask | self.after(step, before(&masks, step)));
-            if masks.insert(point, mask) != Some(mask) {
-                let next = index.consumers[point.0].iter().flat_map(|&step| &self.program[step].to);
-                pending.extend(next.filter(|next| masks.contains_key(next)));
+            for step in index.consumers[point.0].iter().map(|&step| &self.program[step]) {
+                let after = self.after(step, masks[&point]);
+                for next in &step.to {
+                    if let Some(mask) = masks.get_mut(next).filter(|mask| **mask | after != **mask) {
+                        *mask |= after;
+                        pending.push(*next);
+                    }
+                }
             }
         }
         masks

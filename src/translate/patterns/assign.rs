@@ -8,7 +8,7 @@ use super::variables::VariableCells;
 use super::{Builder, excerpt};
 use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
 use crate::source::Span;
-use crate::translate::bounds::{Bound, COUNTED};
+use crate::translate::bounds::Bound;
 use crate::translate::data::{Formula, Location, Need, Path, Term, locate};
 use crate::translate::program::*;
 
@@ -68,7 +68,7 @@ impl Effect {
     }
 
     /// The writes where the inputs hold these values.
-    fn resolve(&mut self, values: &mut Values, held: &[ValueId]) -> Vec<Write> {
+    fn resolve(&mut self, values: &mut Values, held: &[ValueId], most_results: usize) -> Vec<Write> {
         let mut results = Vec::new();
         for fold in &mut self.folds {
             let value = |operand: &Pending| match *operand {
@@ -85,7 +85,7 @@ impl Effect {
                 }
                 None => None,
             };
-            let result = result.filter(|result| fold.results.len() < COUNTED || fold.results.contains(result));
+            let result = result.filter(|result| fold.results.len() < most_results || fold.results.contains(result));
             fold.results.extend(result);
             results.push(result.unwrap_or(fold.otherwise));
         }
@@ -154,8 +154,9 @@ impl Builder<'_> {
     }
 
     fn apply(&mut self, mut effect: Effect, step: Step) {
+        let most = self.deployment.bounds.counted;
         if effect.folds.is_empty() {
-            let writes = effect.resolve(&mut self.program.values, &[]);
+            let writes = effect.resolve(&mut self.program.values, &[], most);
             self.add(step.writing(writes));
         } else {
             self.remarks.bounds.extend(
@@ -163,11 +164,11 @@ impl Builder<'_> {
                     .folds
                     .iter()
                     .any(|fold| fold.need == Need::Count || matches!(fold.term, Term::Binary(..)))
-                    .then_some(Bound::Counting),
+                    .then_some(Bound::Counting(most)),
             );
             effect.writes.keys().for_each(|&cell| self.program[cell].is_written = true);
             let inputs = effect.inputs.iter().map(|&cell| cell.into()).collect();
-            self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held))]);
+            self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held, most))]);
         }
     }
 

@@ -3,6 +3,8 @@
 //! An instance's branch starts and ends at its idle point, so the scope ends when the main activity is done and
 //! every instance is idle.
 
+use std::collections::BTreeMap;
+
 use super::Builder;
 use super::inbound::{WaitKind, Waiting};
 use super::parallel::OpenBlock;
@@ -52,7 +54,7 @@ impl<'a> Builder<'a> {
         let flags: Vec<Cell> = scope.events.iter().map(|_| self.cell("waits", CellKind::Plain)).collect();
         let all_flags = || flags.iter().copied().chain([listening]);
         let first_listener = self.listeners.len();
-        let outer_lulls = if scope.events.is_empty() { None } else { Some(self.lulls.replace(Vec::new())) };
+        let outer_lulls = if scope.events.is_empty() { None } else { Some(self.lulls.replace(BTreeMap::new())) };
         let (start, done, end) = (self.ready(), self.point("mainDone"), self.point("closed"));
         let certain = self.branch(&mut handlers.block, start, end, |this| {
             this.activity(&scope.body, start, done);
@@ -61,13 +63,13 @@ impl<'a> Builder<'a> {
         let waits =
             self.listeners[first_listener..].iter().filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
         let main_waits = Test::any(waits.map(|waiter| Test::yes(waiter.flag)));
-        let mut lulls = Vec::new();
+        let mut lulls = BTreeMap::new();
         if let Some(outer) = outer_lulls {
             lulls = std::mem::replace(&mut self.lulls, outer).unwrap_or_default();
             self.lulls.iter_mut().for_each(|outer| outer.extend(&lulls));
         }
         for (event, &flag) in scope.events.iter().zip(&flags) {
-            self.on_event(&mut handlers, event, flag, Test::any(lulls.iter().copied().map(Test::yes)));
+            self.on_event(&mut handlers, event, flag, Test::any(lulls.values().copied().map(Test::yes)));
         }
         for alarm in &scope.alarms {
             let in_time = if scope.alarms.len() == 1 && !self.deployment.is_composed() {
@@ -95,7 +97,7 @@ impl<'a> Builder<'a> {
     fn instances(&mut self, handlers: &mut Handlers, count: usize, mut build: impl FnMut(&mut Self, &Runner)) {
         let busy = self.cell("busy", CellKind::Incidental);
         handlers.fresh.push(busy);
-        for index in 0..count {
+        for index in 0..count.min(self.deployment.bounds.event_instances) {
             let (idle, done) = (self.point("idle"), self.point("handled"));
             let (enabled, pool) = (handlers.enabled.clone(), handlers.pool);
             self.branch(&mut handlers.block, idle, idle, |this| {
@@ -123,19 +125,19 @@ impl<'a> Builder<'a> {
         };
         self.add(finish.clone().when(Test::yes(two)).set(two, ValueId::NONE));
         self.add(finish.when(Test::unset(two)).set(one, ValueId::NONE));
-        vec![
+        let mut ways = vec![
             start.clone().when(Test::unset(one)).set(one, ValueId::YES),
             start.when(Test::yes(one)).when(Test::unset(two)).set(two, ValueId::YES),
-        ]
+        ];
+        ways.truncate(self.deployment.bounds.event_instances);
+        ways
     }
 
     /// Goes before a wait. An event that comes during one is no guess, so event handlers get a flag for it.
     pub(super) fn lull(&mut self, at: Point) -> Point {
-        if self.lulls.is_none() {
-            return at;
-        }
-        let flag = self.cell("lull", CellKind::Incidental);
-        self.lulls.iter_mut().for_each(|lulls| lulls.push(flag));
+        let Some(lulls) = &mut self.lulls else { return at };
+        let name = format!("{}.lull", self.program[self.site].stem);
+        let flag = *lulls.entry(self.region).or_insert_with(|| self.program.cell(name, CellKind::Incidental));
         let waiting = self.then(self.step(at, "lull").set(flag, ValueId::YES), "lull");
         self.then(self.step(waiting, "lullOver").set(flag, ValueId::NONE), "due")
     }
@@ -143,7 +145,7 @@ impl<'a> Builder<'a> {
     /// An event that does not come `in_lull` has to hit the moment between two activities that take no time.
     fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell, in_lull: Test) {
         let inbound = &event.message;
-        self.with_copies(Bound::EventInstances, |this, copies| {
+        self.with_copies(Bound::EventInstances(self.deployment.bounds.event_instances), |this, copies| {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
                 this.program[site].start = Some(runner.idle);
@@ -186,6 +188,10 @@ impl<'a> Builder<'a> {
                 });
             });
         };
-        if alarm.repeat_every.is_some() { self.with_copies(Bound::EventInstances, build) } else { build(self, 1) }
+        if alarm.repeat_every.is_some() {
+            self.with_copies(Bound::EventInstances(self.deployment.bounds.event_instances), build)
+        } else {
+            build(self, 1)
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::faults::Failure;
 use super::scope::Opening;
 use super::signals::Signal;
 use crate::bpel::ForEach;
-use crate::translate::bounds::{Bound, COUNTED, EXACT_ROUNDS};
+use crate::translate::bounds::{Bound, EXACT_ROUNDS};
 use crate::translate::data::{Formula, Holder, Path, number};
 use crate::translate::program::*;
 
@@ -140,10 +140,10 @@ impl<'a> Builder<'a> {
     ) {
         let [left, first, last, counter] =
             ["left", "first", "last", "counter"].map(|word| self.cell(word, CellKind::Plain));
-        let first_head = self.point("head");
-        self.remarks.bounds.insert(Bound::Counting);
+        let (first_head, most) = (self.point("head"), self.deployment.bounds.counted as u64);
+        self.remarks.bounds.insert(Bound::Counting(self.deployment.bounds.counted));
         self.plan(each, entry, exit, move |values, step, plan| {
-            let exact = plan.rounds.filter(|rounds| *rounds <= COUNTED as u64);
+            let exact = plan.rounds.filter(|rounds| *rounds <= most);
             let step = step.doubt((exact != plan.rounds).then_some(Doubt::Rounds));
             let mut count = |count: Option<u64>| count.map_or(ValueId::NONE, |count| values.count(count));
             let rounds = if exact.is_some() { count(exact) } else { MANY };
@@ -153,7 +153,7 @@ impl<'a> Builder<'a> {
                 .set(last, count(plan.last.filter(|_| counted && exact.is_some())));
             let step =
                 step.set(first, count(plan.first.filter(|_| counted && (exact.is_none() || plan.last.is_none()))));
-            step.set(needed, count(plan.needed.map(|needed| needed.min(COUNTED as u64))))
+            step.set(needed, count(plan.needed.map(|needed| needed.min(most))))
         });
         self.rounds(&each.body, first_head, |this, head, next| {
             let (start, done) = (this.ready(), this.point("round"));

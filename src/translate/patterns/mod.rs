@@ -23,7 +23,7 @@ mod scope;
 mod signals;
 mod variables;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -157,8 +157,8 @@ struct Builder<'a> {
     copies: usize,
     /// The slots that copies have written so far, each with whether by arithmetic.
     written_slots: Vec<(Cell, bool)>,
-    /// Within a scope that has `onEvent` handlers: flags that are set while an activity waits.
-    lulls: Option<Vec<Cell>>,
+    /// Within a scope that has `onEvent` handlers: for each branch, a flag that is set while it waits.
+    lulls: Option<BTreeMap<Region, Cell>>,
 }
 
 impl Builder<'_> {

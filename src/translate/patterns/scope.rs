@@ -17,6 +17,10 @@ use super::variables::VariableCells;
 use crate::bpel::{Activity, ActivityKind, ExchangeId, Inbound, LinkId, PartnerLinkId, Scope, SetId, VariableId};
 use crate::translate::program::*;
 
+/// Unlinking only the sets that are initiated keeps all their statuses alive to the scope's end, which costs the square
+/// of their number. A scope with more sets than this unlinks them all.
+const MOST_SETS_TESTED: usize = 32;
+
 /// The cells that each declaration stands for in the copy of its scope that is being built.
 #[derive(Default)]
 pub struct Declarations {
@@ -238,8 +242,13 @@ impl<'a> Builder<'a> {
         for &set in sets {
             let (status, next) = (self.program[set].status, self.point("released"));
             let step = self.step(at, "release").to(next).role(Role::Incidental);
-            self.add(Step { key_place: Some((set, KeyAction::Release)), ..step.clone().when(Test::yes(status)) });
-            self.add(step.when(Test::unset(status)));
+            let unlink = Step { key_place: Some((set, KeyAction::Release)), ..step.clone() };
+            if sets.len() > MOST_SETS_TESTED {
+                self.add(unlink);
+            } else {
+                self.add(unlink.when(Test::yes(status)));
+                self.add(step.when(Test::unset(status)));
+            }
             at = next;
         }
         match self.isolation.filter(|_| scope.isolated) {

@@ -66,6 +66,13 @@ pub enum Doubt {
     Deployment,
 }
 
+impl Doubt {
+    /// As opposed to something that a partner or a deployment may really do.
+    pub fn is_guess(self) -> bool {
+        !matches!(self, Doubt::PartnerFault | Doubt::WrongKey | Doubt::Deployment)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Ending {
     Completed,
