@@ -36,6 +36,14 @@ fn gym_locker_gives_the_papers_result() {
     assert_eq!(analysis["links"], json!({"created": linked, "broken": {}, "kept": linked}));
 }
 
+#[test]
+fn the_readme_shows_the_real_output() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bpel2vpn"));
+    let printed =
+        command.current_dir(env!("CARGO_MANIFEST_DIR")).arg("samples/GymLocker.bpel").output().unwrap().stdout;
+    assert!(include_str!("../README.md").contains(&format!("```text\n{}```", String::from_utf8(printed).unwrap())));
+}
+
 const SAMPLES: [(&str, &[&str], &[&str]); 9] = [
     ("GymLocker.bpel", &[], &["39 warning correlation-mismatch"]),
     ("bakery/faulty.bpel", &[], &["38 error correlation-violation"]),

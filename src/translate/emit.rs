@@ -190,7 +190,10 @@ impl Emitter<'_> {
         if let Some(&known) = self.groups.get(&site) {
             return Some(known);
         }
-        let group = Group { label: label.replace('`', ""), parent: parent.and_then(|parent| self.group(parent)) };
+        let group = Group {
+            label: label.trim_start_matches("the ").replace('`', ""),
+            parent: parent.and_then(|parent| self.group(parent)),
+        };
         self.net.groups.push(group);
         self.groups.insert(site, self.net.groups.len() as u32 - 1);
         self.groups.get(&site).copied()

@@ -8,8 +8,6 @@ use super::survey::{all_inbounds, each_activity};
 use crate::bpel::{ActivityKind, PartnerLink, PartnerLinkId, Process};
 use crate::project::Endpoint;
 
-const BY_PORT_TYPE: &str = "by port type and role";
-
 /// A process of a composition, with what its deployment descriptors and the configuration say of it.
 pub struct Member<'p> {
     pub process: &'p Process,
@@ -23,7 +21,7 @@ pub struct Member<'p> {
 pub struct Wire {
     pub from: String,
     pub partner_link: String,
-    /// `None` is a well-behaved environment.
+    /// `None` is a well-behaved environment. Where callbacks go to whoever called, the names are joined by " or ".
     pub to: Option<String>,
     pub reason: String,
 }
@@ -49,10 +47,14 @@ pub struct Route {
 impl Route {
     pub fn describe(&self, members: &[Member]) -> Wire {
         let process = members[self.member].process;
+        let providers = if self.answers_callers { &self.candidates[..] } else { self.chosen.as_slice() };
+        let mut names: Vec<&str> =
+            providers.iter().map(|provider| members[provider.member].process.name.as_str()).collect();
+        names.dedup();
         Wire {
             from: process.name.clone(),
             partner_link: process[self.link].name.clone(),
-            to: self.chosen.map(|provider| members[provider.member].process.name.clone()),
+            to: (!names.is_empty()).then(|| names.join(" or ")),
             reason: self.reason.clone(),
         }
     }
@@ -64,11 +66,12 @@ type Operations<'p> = FxHashMap<PartnerLinkId, BTreeSet<&'p str>>;
 struct Usage<'p> {
     calls: Operations<'p>,
     offers: Operations<'p>,
+    starts: BTreeSet<PartnerLinkId>,
 }
 
 impl<'p> Usage<'p> {
     fn of(process: &'p Process) -> Self {
-        let mut usage = Usage { calls: Operations::default(), offers: Operations::default() };
+        let mut usage = Usage { calls: Operations::default(), offers: Operations::default(), starts: BTreeSet::new() };
         each_activity(&process.root, &mut |activity| {
             if let ActivityKind::Invoke(invoke) = &activity.kind
                 && let Some(link) = invoke.channel.partner_link
@@ -79,6 +82,7 @@ impl<'p> Usage<'p> {
         for inbound in all_inbounds(process) {
             if let Some(link) = inbound.channel.partner_link {
                 usage.offers.entry(link).or_default().insert(&inbound.channel.operation);
+                usage.starts.extend(inbound.create_instance.then_some(link));
             }
         }
         usage
@@ -98,33 +102,36 @@ pub fn routes(members: &[Member]) -> Vec<Route> {
             }
         }
     }
-    pair_callbacks(members, &mut routes);
+    pair_callbacks(members, &usage, &mut routes);
     routes
 }
 
-/// A link with both roles is one conversation: calls on it go back to whoever calls on it, and to nobody else.
-fn pair_callbacks(members: &[Member], routes: &mut [Route]) {
-    let chosen: FxHashMap<(usize, PartnerLinkId), usize> =
-        routes.iter().filter_map(|route| Some(((route.member, route.link), route.chosen?.member))).collect();
-    for route in routes.iter_mut().filter(|route| members[route.member].process[route.link].my_role.is_some()) {
-        let partner_of = |provider: &Provider| chosen.get(&(provider.member, provider.link)).copied();
-        let callers: Vec<Provider> = route
-            .candidates
-            .iter()
-            .copied()
-            .filter(|other| other.member != route.member && partner_of(other) == Some(route.member))
-            .collect();
+/// On the link that starts a process, its calls go back to whoever started it, and not to a client of somebody else.
+fn pair_callbacks(members: &[Member], usage: &[Usage], routes: &mut [Route]) {
+    let called = routes.iter().filter(|route| usage[route.member].calls.contains_key(&route.link));
+    let partners: FxHashMap<(usize, PartnerLinkId), Option<usize>> =
+        called.map(|route| ((route.member, route.link), route.chosen.map(|chosen| chosen.member))).collect();
+    let partner_of = |provider: &Provider| partners.get(&(provider.member, provider.link)).copied();
+    for route in routes.iter_mut().filter(|route| usage[route.member].starts.contains(&route.link)) {
         let Member { process, choices, .. } = &members[route.member];
-        let is_configured = choices.iter().any(|(link, _)| *link == process[route.link].name);
-        let is_taken = |provider: &Provider| {
-            callers.iter().all(|caller| caller.member != provider.member) && partner_of(provider).is_some()
-        };
-        if route.reason == BY_PORT_TYPE && route.chosen.as_ref().is_some_and(is_taken) {
-            (route.chosen, route.reason) = (None, "the one process that fits talks to another on that link".into());
-        } else if route.chosen.is_none() && !callers.is_empty() && !is_configured {
-            route.answers_callers = callers.iter().any(|caller| caller.member != callers[0].member);
-            route.chosen = (!route.answers_callers).then_some(callers[0]);
-            (route.candidates, route.reason) = (callers, "back to the process that calls on it".into());
+        if choices.iter().any(|(link, _)| *link == process[route.link].name) {
+            continue;
+        }
+        let is_caller =
+            |other: &Provider| other.member != route.member && partner_of(other) == Some(Some(route.member));
+        let callers: Vec<Provider> = route.candidates.iter().copied().filter(is_caller).collect();
+        match route.chosen {
+            Some(chosen)
+                if partner_of(&chosen).is_some() && callers.iter().all(|caller| caller.member != chosen.member) =>
+            {
+                (route.chosen, route.reason) = (None, "the process that fits calls somebody else on that link".into());
+            }
+            None if !callers.is_empty() => {
+                route.answers_callers = callers.iter().any(|caller| caller.member != callers[0].member);
+                route.chosen = (!route.answers_callers).then_some(callers[0]);
+                (route.candidates, route.reason) = (callers, "back to the process that calls on it".into());
+            }
+            _ => {}
         }
     }
 }
@@ -177,8 +184,11 @@ fn choose(members: &[Member], caller: usize, link: &PartnerLink, all: &[Provider
     let deployed: Vec<_> =
         all.iter().filter(|at| provided(at).iter().any(|address| called.contains(address))).collect();
     let fitting: Vec<_> = all.iter().filter(|provider| provider.member != caller).collect();
-    let (mut options, reason) =
-        if deployed.is_empty() { (fitting, BY_PORT_TYPE) } else { (deployed, "by the deployment descriptor") };
+    let (mut options, reason) = if deployed.is_empty() {
+        (fitting, "by port type and role")
+    } else {
+        (deployed, "by the deployment descriptor")
+    };
     options.dedup_by_key(|provider| provider.member);
     match options[..] {
         [] => (None, "no given process serves it".into()),

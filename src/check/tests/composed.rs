@@ -14,7 +14,7 @@ fn wsdl() -> String {
         format!(
             r#"<portType name="{name}PT">{}<operation name="ask"><input message="t:m"/><output message="t:m"/>
             <fault name="refused" message="t:m"/></operation></portType>
-            <plnk:partnerLinkType name="{name}"><plnk:role name="r" portType="t:{name}PT"/></plnk:partnerLinkType>"#,
+            <plnk:partnerLinkType name="{name}"><plnk:role name="r" portType="t:{name}PT"/><plnk:role name="back" portType="t:APT"/></plnk:partnerLinkType>"#,
             one_way.concat()
         )
     };
@@ -31,10 +31,14 @@ fn wsdl() -> String {
 /// A process that offers the port type of its name's first letter, and starts on `start`.
 fn document(name: &str, start: &str, activities: &str) -> String {
     let links = PORTS.map(|port| format!(r#"<partnerLink name="{port}" partnerLinkType="t:{port}" partnerRole="r"/>"#));
+    // With these two roles, `B` and `me` are the two ends of one conversation.
+    let client_end = if activities.contains(r#"partnerLink="B" operation="done""#) { r#" myRole="back""# } else { "" };
+    let service_end = if activities.contains(r#"<invoke partnerLink="me""#) { r#" partnerRole="back""# } else { "" };
+    let links = links.map(|link| link.replace(r#" name="B""#, &format!(r#" name="B"{client_end}"#)));
     format!(
         r#"<process name="{name}" targetNamespace="urn:{name}" xmlns:t="urn:t" xmlns="http://docs.oasis-open.org/wsbpel/2.0/process/executable">
         <import namespace="urn:t" location="t.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>
-        <partnerLinks><partnerLink name="me" partnerLinkType="t:{}" myRole="r"/>{}</partnerLinks>
+        <partnerLinks><partnerLink name="me" partnerLinkType="t:{}" myRole="r"{service_end}/>{}</partnerLinks>
         <variables><variable name="v" messageType="t:m"/></variables>
         <correlationSets><correlationSet name="Id" properties="t:id"/></correlationSets>
         <sequence><receive partnerLink="me" operation="{start}" variable="v" createInstance="yes">
@@ -151,7 +155,10 @@ fn a_callee_that_faults_or_exits_leaves_its_caller_waiting() {
     assert!(joint.outcomes[0].findings[0].message.contains("ended with the fault `broken`"));
     let joint = compose(&with_callee("<exit/>"), &["A Error deadlock"]);
     assert!(
-        joint.outcomes[0].findings[0].witness.iter().any(|step| step.process == "B" && step.text.starts_with("exit"))
+        joint.outcomes[0].findings[0]
+            .witness
+            .iter()
+            .any(|step| step.process == "B" && step.text.contains("ends the instance"))
     );
 }
 
@@ -175,6 +182,25 @@ fn a_passed_endpoint_decides_between_two_providers() {
     assert!(joint.wiring.iter().any(|wire| wire.from == "B" && wire.partner_link == "A" && wire.to.is_none()));
     assert_eq!(Vec::from_iter(&joint.outcomes[2].analysis.links.created["PortType"]), ["APT@A1", "APT@A2", "BPT"]);
     assert!(joint.outcomes.iter().all(|outcome| outcome.analysis.endings == [Ending::Completed]));
+}
+
+#[test]
+fn a_callback_goes_to_whichever_process_called() {
+    let client = send("B", "go") + &take("done").replace(r#""me""#, r#""B""#);
+    let with_service =
+        |service: String| [("A", "go", client.clone()), ("B", "go", service), ("C", "go", client.clone())];
+    let joint = compose(&with_service(send("me", "done")), &[]);
+    assert!(joint.wiring.iter().any(|wire| wire.from == "B" && wire.to.as_deref() == Some("A or C")));
+    compose(
+        &with_service(copy("<from>$v.more</from>", "<to>$v.id</to>") + &send("me", "done")),
+        &["B Error lost-message"],
+    );
+}
+
+#[test]
+fn a_callback_on_the_wrong_operation_explains_the_wait() {
+    let client = send("B", "go") + &take("done").replace(r#""me""#, r#""B""#);
+    compose(&[("A", "go", client), ("B", "go", send("me", "tell"))], &["B Error lost-message"]);
 }
 
 #[test]

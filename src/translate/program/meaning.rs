@@ -34,7 +34,7 @@ impl Site {
         tag: &str,
         name: Option<&str>,
     ) -> Site {
-        let label = name.map_or_else(|| tag.to_owned(), |name| format!("{tag} `{name}`"));
+        let label = name.map_or_else(|| format!("the {tag}"), |name| format!("{tag} `{name}`"));
         let stem = name.unwrap_or(tag).to_owned();
         Site { instance, parent, kind, span, label, stem, start: None, entry: None, previous: None, steers: false }
     }
