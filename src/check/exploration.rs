@@ -1,7 +1,7 @@
 //! The searches of one net. Severity is read from which of them reaches a defect.
 
 use std::cell::{Cell, OnceCell};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::Options;
 use crate::explore::{Explorer, Limit, Limits, Search, StateSpace};
@@ -12,6 +12,7 @@ use crate::translate::{Deployment, Translation};
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
 /// activity would otherwise cost the square of its length.
 const WITNESS_FIRINGS: usize = 50_000;
+const SHORT_LOOK: Duration = Duration::from_millis(200);
 /// What one firing of a witness may come to in a report, with room to spare.
 const BYTES_A_FIRING: usize = 4096;
 
@@ -108,15 +109,12 @@ impl<'a> Exploration<'a> {
     fn without(&self, excluded: impl Fn(&Step) -> bool) -> Option<StateSpace> {
         self.fired().find(|(_, step)| excluded(step))?;
         let limits = &self.options.limits;
-        // After a limit has struck, a short look is still worth it to tell errors from warnings.
+        // Once the time is up, a short look is still worth it to tell errors from warnings.
         let limits = match self.all.stopped() {
-            Some(_) => Limits {
-                max_states: limits.max_states.min(50_000),
-                timeout: None,
-                interrupted: Default::default(),
-                ..limits.clone()
-            },
-            None => Limits {
+            Some(Limit::Time | Limit::Interrupt) => {
+                Limits { timeout: Some(SHORT_LOOK), interrupted: Default::default(), ..limits.clone() }
+            }
+            _ => Limits {
                 timeout: limits.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed())),
                 ..limits.clone()
             },

@@ -8,11 +8,11 @@ use super::summary::FULL_BUFFER;
 use super::witness::Assumes;
 use super::wording::ALSO_HERE;
 use super::{
-    Ending, Examined, Member, Options, Outcome, Wire, examine, examine_alone, examine_within_reach, is_same, trial,
-    wiring,
+    Ending, Examined, Member, Options, Outcome, Wire, examine, examine_alone, examine_within_reach, is_same,
+    translate_for, trial, wiring,
 };
 use crate::finding::{Code, Finding, Severity};
-use crate::translate::{Bounds, Deployment, translate};
+use crate::translate::{Bounds, Deployment};
 
 /// The size of buffers once a run has stopped at a full one.
 const ROOMY_BUFFER: usize = 5;
@@ -55,7 +55,7 @@ fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Optio
         && deployment.bounds != Bounds::TIGHT
     {
         let roomy = Deployment::of_group(members, group, Bounds { buffer_size: ROOMY_BUFFER, ..deployment.bounds });
-        let further = examine(&roomy, translate(&roomy), &trial(options));
+        let further = examine(&roomy, translate_for(&roomy, options), &trial(options));
         if further[0].outcome.analysis.complete {
             return (roomy, further);
         }

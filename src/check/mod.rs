@@ -15,6 +15,7 @@ mod witness;
 mod wording;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 pub use joint::composition;
 pub use outcome::*;
@@ -26,7 +27,7 @@ use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
 use crate::net::Net;
 use crate::translate::program::SiteId;
-use crate::translate::{Bounds, Deployment, TooLarge, Translation, routes, translate};
+use crate::translate::{Bounds, Deployment, MOST_STEPS, TooLarge, Translation, routes, translate, translate_within};
 pub use crate::translate::{Member, Wire};
 
 /// A finding, with what the later checks and the composition need to know of it.
@@ -41,6 +42,11 @@ struct Found {
 
 /// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
 const STATES_OF_A_TRIAL: usize = 100_000;
+
+/// With fewer tests than this, remembering their outcomes cannot be what makes a search large.
+const FEW_TESTS: usize = 8;
+/// What a step comes to in the program, the net and the explorer together.
+const BYTES_A_STEP: usize = 2048;
 
 /// What one net shows of one member.
 struct Examined {
@@ -70,17 +76,20 @@ fn examine_within_reach<'p>(
     options: &Options,
 ) -> (Deployment<'p>, Vec<Examined>) {
     let deployment = deploy(Bounds::default());
-    let translation = translate(&deployment);
-    let bounds = translation.iter().flat_map(|translation| &translation.remarks).flat_map(|remarks| &remarks.bounds);
-    let can_tighten = options.reduce
-        && options.limits.max_states > STATES_OF_A_TRIAL
-        && bounds.clone().any(|bound| bound.can_be_tightened());
+    let (started, translation) = (Instant::now(), translate_for(&deployment, options));
+    let has_slack = translation.as_ref().is_ok_and(|translation| {
+        let mut bounds = translation.remarks.iter().flat_map(|remarks| &remarks.bounds);
+        translation.program.questions.len() >= FEW_TESTS || bounds.any(|bound| bound.can_be_tightened())
+    });
+    let can_tighten = has_slack && options.reduce && options.limits.max_states > STATES_OF_A_TRIAL;
     let first = examine(&deployment, translation, &if can_tighten { trial(options) } else { options.clone() });
     if !can_tighten || first[0].outcome.analysis.limit != Some(Limit::States) {
         return (deployment, first);
     }
     let deployment = deploy(Bounds::TIGHT);
-    let mut second = examine(&deployment, translate(&deployment), options);
+    let timeout = options.limits.timeout.map(|timeout| timeout.saturating_sub(started.elapsed()));
+    let options = &Options { limits: Limits { timeout, ..options.limits.clone() }, ..options.clone() };
+    let mut second = examine(&deployment, translate_for(&deployment, options), options);
     for (tight, roomy) in second.iter_mut().zip(first) {
         tight.outcome.analysis.not_checked.push(summary::TIGHTENED.to_owned());
         for (finding, assumes) in roomy.outcome.findings.into_iter().zip(roomy.assumptions) {
@@ -93,12 +102,23 @@ fn examine_within_reach<'p>(
     (deployment, second)
 }
 
+fn most_steps(options: &Options) -> usize {
+    MOST_STEPS.min(options.limits.max_memory / BYTES_A_STEP)
+}
+
+fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, TooLarge> {
+    translate_within(deployment, most_steps(options))
+}
+
 fn is_same(one: &Finding, other: &Finding) -> bool {
     (one.code, one.place.span, &one.fault) == (other.code, other.place.span, &other.fault)
 }
 
 fn examine(deployment: &Deployment, translation: Result<Translation, TooLarge>, options: &Options) -> Vec<Examined> {
-    let too_large = |process: &&Process| Examined { outcome: summary::too_large(process), assumptions: Vec::new() };
+    let too_large = |process: &&Process| Examined {
+        outcome: summary::too_large(process, most_steps(options)),
+        assumptions: Vec::new(),
+    };
     match translation {
         Ok(translation) => examine_net(deployment, translation, options),
         Err(TooLarge) => deployment.processes.iter().map(too_large).collect(),
@@ -151,5 +171,5 @@ pub fn net(members: &[Member]) -> Result<Net, String> {
         [only] => Deployment::alone(only.process, Bounds::default()),
         _ => Deployment::of(members, Bounds::default()),
     };
-    translate(&deployment).map(|translation| translation.net).map_err(|TooLarge| summary::too_large_message())
+    translate(&deployment).map(|translation| translation.net).map_err(|TooLarge| summary::too_large_message(MOST_STEPS))
 }

@@ -102,14 +102,17 @@ fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
     Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help)
 }
 
-pub fn too_large_message() -> String {
-    format!("the net would have more than {MOST_STEPS} transitions")
+pub fn too_large_message(most_steps: usize) -> String {
+    format!("the net would have more than {most_steps} transitions")
 }
 
-pub fn too_large(process: &Process) -> Outcome {
-    let message = format!("{}, so behaviour was not checked", too_large_message());
-    let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message)
-        .help("No flag lifts this limit: split the process into smaller ones.");
-    let analysis = Analysis { not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
+pub fn too_large(process: &Process, most_steps: usize) -> Outcome {
+    let (limit, help) = match most_steps {
+        MOST_STEPS => (None, "No flag lifts this limit: split the process into smaller ones."),
+        _ => (Some(Limit::Memory), "Raise the limit with --max-memory."),
+    };
+    let message = format!("{}, so behaviour was not checked", too_large_message(most_steps));
+    let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help);
+    let analysis = Analysis { limit, not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
     Outcome { findings: vec![finding], analysis, net: Arc::default() }
 }

@@ -6,7 +6,7 @@ pub const EXACT_ROUNDS: u64 = 4;
 /// Each construct that has two copies of its body doubles the net, so only this many may nest.
 pub const NESTED_COPIES: usize = 3;
 /// A translation with more steps than this is given up.
-pub const MOST_STEPS: usize = 2_000_000;
+pub const MOST_STEPS: usize = 500_000;
 
 /// The bounds that are adjusted to what a search meets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,16 +19,19 @@ pub struct Bounds {
     pub process_instances: usize,
     /// Messages that may wait for one operation of a composed process.
     pub buffer_size: usize,
+    /// Whether the chosen outcome of a test is kept for later tests.
+    pub keeps_outcomes: bool,
 }
 
 impl Bounds {
     /// For a search that is too large with the default bounds.
-    pub const TIGHT: Bounds = Bounds { event_instances: 1, counted: 4, process_instances: 1, buffer_size: 2 };
+    pub const TIGHT: Bounds =
+        Bounds { event_instances: 1, counted: 4, process_instances: 1, buffer_size: 2, keeps_outcomes: false };
 }
 
 impl Default for Bounds {
     fn default() -> Self {
-        Bounds { event_instances: 2, counted: COUNTED, process_instances: 2, buffer_size: 2 }
+        Bounds { event_instances: 2, counted: COUNTED, process_instances: 2, buffer_size: 2, keeps_outcomes: true }
     }
 }
 
@@ -40,6 +43,7 @@ pub enum Bound {
     RememberedRounds,
     Counting(usize),
     Nesting,
+    Outcomes,
     Buffers(usize),
     ProcessInstances(usize),
 }
@@ -56,6 +60,7 @@ impl Bound {
             Bound::ParallelRounds => "At most 2 rounds of a parallel forEach are run.".into(),
             Bound::RememberedRounds => "Of a loop's rounds, only the first and the latest are remembered apart.".into(),
             Bound::Counting(most) => format!("Counters are followed for {most} steps, and are unknown after that."),
+            Bound::Outcomes => "The outcome of a test of unknown data is not kept for the next test.".into(),
             Bound::Nesting => format!(
                 "Below {NESTED_COPIES} nested loops, event handlers or parallel forEach, 1 round or instance stands for all."
             ),

@@ -30,20 +30,25 @@ pub struct Translation {
 }
 
 pub fn translate(deployment: &Deployment) -> Result<Translation, TooLarge> {
-    translate_with(deployment, passes::shrink)
+    translate_within(deployment, MOST_STEPS)
+}
+
+pub fn translate_within(deployment: &Deployment, most_steps: usize) -> Result<Translation, TooLarge> {
+    translate_with(deployment, most_steps, passes::shrink)
 }
 
 /// The net as the patterns make it, for tests to hold the shrunk one against.
 #[cfg(test)]
 pub fn translate_plainly(deployment: &Deployment) -> Result<Translation, TooLarge> {
-    translate_with(deployment, |_| Ok(()))
+    translate_with(deployment, MOST_STEPS, |_| Ok(()))
 }
 
 fn translate_with(
     deployment: &Deployment,
+    most_steps: usize,
     shrink: fn(&mut program::Program) -> Result<(), TooLarge>,
 ) -> Result<Translation, TooLarge> {
-    let (mut program, remarks) = patterns::build(deployment);
+    let (mut program, remarks) = patterns::build(deployment, most_steps);
     passes::spell_out(&mut program)?;
     shrink(&mut program)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();

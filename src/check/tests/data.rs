@@ -142,3 +142,11 @@ fn the_first_round_has_the_first_counter_value_whatever_the_last() {
         <scope><if><condition>$i = 1</condition>{$n := 0}<else>{$m := $n}</else></if></scope></forEach>"#,
     );
 }
+
+#[test]
+fn copies_that_feed_on_themselves_keep_the_net_small() {
+    let unwrap: String = (0..12).map(|index| format!("{{$order.body := $order.body/s:in{index}}}")).collect();
+    check_after_start(&format!(r#"{unwrap}<invoke supplier="ship" inputVariable="order"><INIT Other/></invoke>"#));
+    let grow = "{$n := $n + $m + 1}{$m := $m + $n}".repeat(40);
+    check_after_start(&format!("{{$n := 0}}{{$m := 0}}{grow}<if><condition>$n > $m</condition><exit/></if>"));
+}

@@ -188,7 +188,15 @@ fn tight_bounds_make_fewer_states_and_say_so() {
         tight.bounds,
         [
             "The event handlers of a scope run one at a time.",
-            "Counters are followed for 4 steps, and are unknown after that."
+            "Counters are followed for 4 steps, and are unknown after that.",
+            "The outcome of a test of unknown data is not kept for the next test."
         ]
     );
+}
+
+#[test]
+fn a_net_too_large_for_the_memory_limit_is_not_built() {
+    let (tree, _) = load("<sequence><START/><CALL/><ANSWER/></sequence>");
+    let outcome = process(&tree, &Options { limits: Limits { max_memory: 10_000, ..Limits::default() }, reduce: true });
+    assert!(!outcome.analysis.complete && outcome.findings[0].help.contains("--max-memory"));
 }

@@ -1,6 +1,6 @@
 //! The backward slice from keys, endpoints and conditions to the slots that are worth following.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,9 +14,9 @@ use crate::translate::deployment::{Deployment, MailboxId};
 use crate::translate::survey::{each_activity, reply_message};
 use crate::wsdl::DataType;
 
-/// Copies such as `$a := $a/next` would make paths without end. Beyond these limits a value is unknown.
-const DEEPEST_PATH: usize = 16;
-const SLOTS_FROM_SELF_COPIES: usize = 64;
+/// Copies such as `$a := $a/next` would make paths without end. A holder gets only this many slots by paths that a copy
+/// has made longer; the values in any further ones are unknown.
+const SLOTS_BY_LONGER_PATHS: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Holder {
@@ -95,7 +95,7 @@ impl Slice {
             let slot = |operand: &Location| (Holder::Variable(member, operand.variable), operand.path.clone(), need);
             formula.operands.iter().map(slot).collect::<Vec<_>>()
         };
-        let mut wanted = graph.keys;
+        let (mut wanted, mut lengthened) = (VecDeque::from(graph.keys), FxHashMap::default());
         for (member, formula) in graph.tested.iter().filter(|(_, formula)| !formula.term.is_volatile()) {
             wanted.extend(operands(
                 *member,
@@ -103,17 +103,23 @@ impl Slice {
                 if self.may_fold(*member, formula) { Need::Count } else { Need::Identity },
             ));
         }
-        while let Some((holder, path, need)) = wanted.pop() {
+        while let Some((holder, path, need)) = wanted.pop_front() {
             let slots = self.slots.entry(holder).or_default();
             let known = slots.get(&path).is_some_and(|&known| known >= need);
-            let depth = path.segments().len();
-            if known || depth > DEEPEST_PATH || (depth > DEEPEST_PATH / 2 && slots.len() > SLOTS_FROM_SELF_COPIES) {
+            if known {
                 continue;
             }
             slots.insert(path.clone(), need);
             for (target, supply) in graph.supplies.get(&holder).into_iter().flatten() {
                 match (path.below(target), supply) {
-                    (Some(rest), Supply::Copy(from, source)) => wanted.push((*from, source.join(&rest), need)),
+                    (Some(rest), Supply::Copy(from, source)) => {
+                        let lengthens = source.segments().len() > target.segments().len() && !rest.is_empty();
+                        let count = lengthened.entry(*from).or_insert(0);
+                        *count += usize::from(lengthens);
+                        if !lengthens || *count <= SLOTS_BY_LONGER_PATHS {
+                            wanted.push_back((*from, source.join(&rest), need));
+                        }
+                    }
                     (Some(rest), Supply::Formula(member, formula))
                         if rest.is_empty() && self.is_worked_out(*member, formula, need) =>
                     {

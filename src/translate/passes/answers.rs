@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::TooLarge;
 use super::classes::Classes;
 use super::possible::{Possible, combinations, each_combination};
-use crate::translate::bounds::MOST_STEPS;
 use crate::translate::data::{Path, Term};
 use crate::translate::program::*;
 use crate::xpath::Operator;
@@ -49,7 +48,7 @@ pub fn spell_out(program: &mut Program, possible: &Possible) -> Result<(), TooLa
             Some((question, answer)) => spelled.extend(speller.answer(step, question, answer)),
             None => spelled.push(step.when(tests.rewrite(&mut |test| speller.enumerate(test)))),
         }
-        if spelled.len() > MOST_STEPS {
+        if spelled.len() > speller.program.most_steps {
             return Err(TooLarge);
         }
     }
@@ -162,12 +161,16 @@ impl Speller<'_> {
         let (question, values) = (&self.program[id], &self.program.values);
         let domains: Vec<&[ValueId]> = question.operands.iter().map(|&cell| self.possible.domain(cell)).collect();
         let (mut steps, mut computed, mut settled, mut open) = (Vec::new(), Vec::new(), Vec::new(), false);
-        let choice = step.clone().when(Test::unset(outcome)).set(outcome, ValueId::of(answer));
+        let remembered = question.is_remembered.then_some(outcome);
+        let choice = step.clone().when(Test::unset(outcome)).set_all(remembered, ValueId::of(answer));
         let mut visit = |held: &[ValueId]| {
             let holds = Test::holds(&question.operands, held);
             let known: Vec<&Knowledge> = held.iter().filter_map(|value| self.knowledge.get(value)).collect();
             if let Some(truth) = compute(values, &question.term, held) {
                 computed.extend((truth == answer).then(|| holds.clone()));
+            } else if !question.is_remembered {
+                open = true;
+                return;
             } else if let ([value], [Knowledge { classes: Some((cell, classes)), asked, alone }]) = (held, &known[..])
                 && classes.decides(id)
             {

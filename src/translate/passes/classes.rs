@@ -49,7 +49,7 @@ fn samples(terms: &[&Term]) -> Vec<String> {
 impl Classes {
     pub fn of(program: &mut Program, questions: &[QuestionId], name: &str) -> Option<Classes> {
         let compares = |id: &QuestionId| {
-            let Question { term, operands } = &program[*id];
+            let Question { term, operands, .. } = &program[*id];
             let outcomes: BTreeSet<_> = samples(&[term]).iter().map(|sample| term.truth(&[sample])).collect();
             operands.len() == 1 && term.only_compares() && outcomes == BTreeSet::from([Some(false), Some(true)])
         };

@@ -15,7 +15,7 @@ mod turns;
 
 use super::program::Program;
 
-/// The program outgrew [`super::bounds::MOST_STEPS`].
+/// The program outgrew [`Program::most_steps`].
 pub struct TooLarge;
 
 /// The second round gains from the ways round that the first has closed.

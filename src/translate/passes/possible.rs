@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::TooLarge;
-use crate::translate::bounds::MOST_STEPS;
 use crate::translate::program::*;
 
 pub struct Possible {
@@ -89,7 +88,7 @@ pub fn analyse(program: &mut Program) -> Result<Possible, TooLarge> {
     }
 
     program.instances.iter().for_each(|instance| solver.learn(Fact::Reached(instance.start)));
-    let (mut next, mut budget) = (0, MOST_STEPS.checked_sub(program.steps.len()).ok_or(TooLarge)?);
+    let (mut next, mut budget) = (0, program.most_steps.checked_sub(program.steps.len()).ok_or(TooLarge)?);
     // First in, first out, so that a counter's small values are found before its allowance is spent.
     while let Some(&fact) = solver.news.get(next) {
         next += 1;

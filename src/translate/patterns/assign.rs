@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
 use super::variables::VariableCells;
 use super::{Builder, excerpt};
 use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
@@ -30,7 +28,8 @@ struct Fold {
     operands: Vec<Pending>,
     otherwise: ValueId,
     need: Need,
-    results: FxHashSet<ValueId>,
+    /// The slot that it is for.
+    target: Option<Cell>,
 }
 
 /// The effect of the copies so far.
@@ -63,14 +62,14 @@ impl Effect {
             return None;
         }
         self.inputs = inputs;
-        self.folds.push(Fold { term: term.clone(), operands, otherwise, need, results: FxHashSet::default() });
+        self.folds.push(Fold { term: term.clone(), operands, otherwise, need, target: None });
         Some(Pending::Folded(self.folds.len() - 1))
     }
 
     /// The writes where the inputs hold these values.
-    fn resolve(&mut self, values: &mut Values, held: &[ValueId], most_results: usize) -> Vec<Write> {
+    fn resolve(&self, values: &mut Values, held: &[ValueId], most_results: usize) -> Vec<Write> {
         let mut results = Vec::new();
-        for fold in &mut self.folds {
+        for fold in &self.folds {
             let value = |operand: &Pending| match *operand {
                 Pending::Plain(Operand::Value(value)) => Some(value),
                 Pending::Plain(Operand::Cell(cell)) => Some(held[self.inputs.iter().position(|input| *input == cell)?]),
@@ -85,8 +84,8 @@ impl Effect {
                 }
                 None => None,
             };
-            let result = result.filter(|result| fold.results.len() < most_results || fold.results.contains(result));
-            fold.results.extend(result);
+            let result =
+                result.filter(|&result| fold.target.is_none_or(|slot| values.admit(slot, result, most_results)));
             results.push(result.unwrap_or(fold.otherwise));
         }
         let write = |(&cell, &(value, copy)): (&Cell, &(Pending, Option<Span>))| match value {
@@ -153,7 +152,7 @@ impl Builder<'_> {
         }
     }
 
-    fn apply(&mut self, mut effect: Effect, step: Step) {
+    fn apply(&mut self, effect: Effect, step: Step) {
         let most = self.deployment.bounds.counted;
         if effect.folds.is_empty() {
             let writes = effect.resolve(&mut self.program.values, &[], most);
@@ -207,10 +206,12 @@ impl Builder<'_> {
             let value = match slot.path.below(&target.path).filter(|_| target.is_exact()) {
                 Some(rest) => {
                     let unknown = self.program.values.symbol(result, &rest);
+                    let known_folds = effect.folds.len();
                     let value = match &formula {
                         Some(formula) => self.compute(effect, formula, &rest, unknown, slot.need),
                         None => self.constant(source, &rest).map(|value| Pending::Plain(value.into())),
                     };
+                    effect.folds[known_folds..].iter_mut().for_each(|fold| fold.target = Some(slot.cell));
                     value.unwrap_or(Pending::Plain(unknown.into()))
                 }
                 None if target.may_change(self.process, &slot.path) => {

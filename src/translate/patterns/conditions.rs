@@ -2,6 +2,7 @@
 
 use super::{Builder, excerpt};
 use crate::bpel::{Activity, Expression};
+use crate::translate::bounds::Bound;
 use crate::translate::data::{Condition, Formula, Term};
 use crate::translate::program::*;
 
@@ -37,9 +38,11 @@ impl<'a> Builder<'a> {
         let at = self.require(at, &formula.reads);
         let operands: Option<Vec<Cell>> =
             formula.operands.iter().map(|operand| self.slot(operand.variable, &operand.path)).collect();
+        let is_remembered = self.deployment.bounds.keeps_outcomes;
+        self.remarks.bounds.extend((!is_remembered).then_some(Bound::Outcomes));
         let question = match operands {
-            Some(operands) => Question { term: formula.term.clone(), operands },
-            None => Question { term: Term::Volatile, operands: Vec::new() },
+            Some(operands) => Question { term: formula.term.clone(), operands, is_remembered },
+            None => Question { term: Term::Volatile, operands: Vec::new(), is_remembered },
         };
         let question = self.program.add(question);
         for (answer, point) in [(true, yes), (false, no)] {

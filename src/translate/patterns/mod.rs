@@ -35,7 +35,7 @@ use self::rivals::Listener;
 use self::scope::Declarations;
 use self::signals::{Frame, Signals};
 use self::variables::{Certain, VariableCells};
-use super::bounds::{Bound, MOST_STEPS, NESTED_COPIES};
+use super::bounds::{Bound, NESTED_COPIES};
 use super::data::Slice;
 use super::deployment::{Deployment, Starter};
 use super::program::*;
@@ -50,9 +50,9 @@ pub struct Remarks {
     pub assumptions: BTreeSet<String>,
 }
 
-pub fn build(deployment: &Deployment) -> (Program, Vec<Remarks>) {
+pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<Remarks>) {
     let slice = Slice::of(deployment);
-    let mut program = Program::default();
+    let mut program = Program { most_steps, ..Program::default() };
     let mut post = PostOffice::open(&mut program, deployment, &slice);
     let mut remarks = vec![Remarks::default(); deployment.processes.len()];
     let top = program.add(RegionInfo { parent: None, end: usize::MAX, branch_of: None });
@@ -177,7 +177,7 @@ impl Builder<'_> {
     }
 
     fn is_too_large(&self) -> bool {
-        self.program.steps.len() > MOST_STEPS
+        self.program.steps.len() > self.program.most_steps
     }
 
     fn step(&self, from: Point, verb: &'static str) -> Step {

@@ -70,6 +70,8 @@ tables! {
 
 #[derive(Default)]
 pub struct Program {
+    /// More steps than this, and the translation is given up.
+    pub most_steps: usize,
     pub steps: Vec<Step>,
     pub cases: Vec<Cases>,
     pub points: Vec<PointInfo>,
@@ -224,6 +226,7 @@ pub struct Branch {
 pub struct Question {
     pub term: Term,
     pub operands: Vec<Cell>,
+    pub is_remembered: bool,
 }
 
 /// Gives the steps that stand for one choice of values.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::SiteId;
+use super::{Cell, SiteId};
 use crate::source::Span;
 use crate::translate::data::{Path, number};
 
@@ -65,6 +65,8 @@ pub struct Values {
     values: Vec<Value>,
     ids: FxHashMap<Value, ValueId>,
     origins: Vec<Origin>,
+    /// The computed values that each slot has been allowed.
+    admitted: FxHashMap<Cell, Vec<ValueId>>,
     derived: FxHashMap<(String, Vec<ValueId>), OriginId>,
 }
 
@@ -74,6 +76,7 @@ impl Default for Values {
             values: Vec::new(),
             ids: FxHashMap::default(),
             origins: Vec::new(),
+            admitted: FxHashMap::default(),
             derived: FxHashMap::default(),
         };
         for word in ["unset", "yes", "no", "terminate", "halt"] {
@@ -142,6 +145,15 @@ impl Values {
             OriginId(self.origins.len() - 1)
         });
         Some(self.symbol(id, &Path::default()))
+    }
+
+    /// Whether a computed value is among the first so many that are found for a slot.
+    pub fn admit(&mut self, slot: Cell, value: ValueId, most: usize) -> bool {
+        let admitted = self.admitted.entry(slot).or_default();
+        if admitted.len() < most && !admitted.contains(&value) {
+            admitted.push(value);
+        }
+        admitted.contains(&value)
     }
 
     pub fn text(&self, id: ValueId) -> Option<&str> {
