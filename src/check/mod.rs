@@ -93,9 +93,13 @@ fn examine_within_reach<'p>(
     for (tight, roomy) in second.iter_mut().zip(first) {
         tight.outcome.analysis.not_checked.push(summary::TIGHTENED.to_owned());
         for (finding, assumes) in roomy.outcome.findings.into_iter().zip(roomy.assumptions) {
-            if !tight.outcome.findings.iter().any(|known| is_same(known, &finding)) {
-                tight.outcome.findings.insert(tight.assumptions.len(), finding);
-                tight.assumptions.push(assumes);
+            match tight.outcome.findings.iter_mut().find(|known| is_same(known, &finding)) {
+                Some(known) if known.severity <= finding.severity => *known = finding,
+                Some(_) => {}
+                None => {
+                    tight.outcome.findings.insert(tight.assumptions.len(), finding);
+                    tight.assumptions.push(assumes);
+                }
             }
         }
     }

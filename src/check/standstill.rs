@@ -89,6 +89,8 @@ struct Facts {
     delivered: FxHashSet<MailboxId>,
     /// Each mailbox that some run sends to, with the member that sends.
     sent: FxHashSet<(MailboxId, usize)>,
+    /// The mailboxes in which some run leaves a message.
+    ever_left: FxHashSet<MailboxId>,
     /// The mailboxes in which every run leaves a message.
     always_left: FxHashSet<MailboxId>,
     /// The runs searched are all that there are, so what none of them does never happens.
@@ -108,7 +110,12 @@ impl Facts {
             .filter(|_| rests.len() == space.terminals().len() + space.traps().len());
         let is_exhaustive =
             space.stopped().is_none() && exploration.fired().all(|(_, step)| step.doubt != Some(Doubt::Rounds));
-        let mut facts = Facts { always_left: always_left.unwrap_or_default(), is_exhaustive, ..Facts::default() };
+        let mut facts = Facts {
+            ever_left: rests.iter().flat_map(left).collect(),
+            always_left: always_left.unwrap_or_default(),
+            is_exhaustive,
+            ..Facts::default()
+        };
         let mailboxes: FxHashMap<Cell, MailboxId> =
             program.buffers.iter().map(|buffer| (buffer.sender, buffer.mailbox)).collect();
         for (_, step) in exploration.fired() {

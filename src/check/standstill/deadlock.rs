@@ -61,8 +61,10 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     };
     let point = waiting.iter().copied().min_by_key(rank)?;
     let never_passed = scene.facts.is_exhaustive && waiting.iter().all(|point| !scene.facts.passed.contains(point));
-    let later_call_may_help =
-        known_senders(scene, point).iter().any(|sender| !deployment.offspring(member(point)).contains(sender));
+    // A conversation that sends the message with no taker of its own may be meant for this one.
+    let has_spare_message = mailboxes(scene, point).iter().any(|mailbox| scene.facts.ever_left.contains(mailbox));
+    let later_call_may_help = has_spare_message
+        && known_senders(scene, point).iter().any(|sender| !deployment.offspring(member(point)).contains(sender));
     let engine_decides = waiting.iter().any(|&point| {
         matches!(program[point].wait, Some(Wait::Isolation)) || deployment.processes[member(point)].is_abstract
     });

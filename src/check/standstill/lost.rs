@@ -126,7 +126,18 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         }
         (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };
-    if loss.severity != Severity::Error {
+    // No other conversation is needed to explain a receiver that ran to its end in this one.
+    let has_run = trace
+        .endings
+        .iter()
+        .any(|(instance, _)| program[*instance].member == mailbox.provider.member && !trace.failed.contains(instance));
+    if loss.reason == Reason::NeverTaken
+        && has_run
+        && !scene.exploration.deployment.processes[mailbox.provider.member].is_abstract
+    {
+        finding.severity = Severity::Error;
+    }
+    if finding.severity != Severity::Error {
         finding.message += &caveat(program, &trace, None);
     }
     trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));

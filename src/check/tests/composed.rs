@@ -234,6 +234,19 @@ fn a_deadlock_behind_a_full_buffer_is_found_with_a_larger_one() {
 }
 
 #[test]
+fn a_callee_that_one_way_through_its_caller_forgets_is_stuck() {
+    let sometimes = format!("<if><condition>$v.more = 'yes'</condition>{}</if>", send("B", "tell"));
+    compose(&[("A", "go", send("B", "go") + &sometimes), ("B", "go", take("tell"))], &["B Error deadlock"]);
+}
+
+#[test]
+fn a_message_that_another_conversation_may_be_meant_for_is_only_a_warning() {
+    let either =
+        format!("<if><condition>$v.more = 'new'</condition>{}<else>{}</else></if>", send("B", "go"), send("B", "tell"));
+    compose(&[("A", "go", either), ("B", "go", take("tell"))], &["A Warning lost-message", "B Warning deadlock"]);
+}
+
+#[test]
 fn a_late_callback_is_only_a_note() {
     let pick = r#"<pick><onMessage partnerLink="me" operation="done" variable="v"><correlations><correlation set="Id"/></correlations><empty/></onMessage>
         <onAlarm><for>'PT1S'</for><empty/></onAlarm></pick>"#;

@@ -145,6 +145,15 @@ fn the_order_of_timers_is_a_guess() {
 }
 
 #[test]
+fn a_lone_alarm_is_no_guess() {
+    check_after_start(
+        r#"<flow><links><link name="l"/></links><pick><onMessage client="pay" variable="note"><USE Order/>
+        <empty><sources><source linkName="l"/></sources></empty></onMessage><onAlarm><for>'P1D'</for><empty/></onAlarm></pick>
+        <empty><targets><target linkName="l"/></targets></empty></flow> <!-- error join-failure -->"#,
+    );
+}
+
+#[test]
 fn a_wide_flow_of_calls_that_may_fault_stays_small() {
     let branch = r#"<scope><partnerLinks><partnerLink name="supplier" partnerLinkType="s:supplyLT" myRole="buyer" partnerRole="supplier"/></partnerLinks>
         <correlationSets><correlationSet name="Other" properties="s:id"/></correlationSets><sequence>

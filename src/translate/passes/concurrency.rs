@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::index::Index;
+use super::index::{Index, regions};
 use super::sharing::Sharing;
 use super::turns::take_turns;
 use crate::translate::program::*;
@@ -21,19 +21,28 @@ pub struct Plan {
 
 impl Plan {
     pub fn of(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId, Cell)>) -> Plan {
-        let Sharing { entangled, watched } = Sharing::of(program, index, exposed);
+        let Sharing { entangled, racing, watched } = Sharing::of(program, index, exposed);
         let can_abort = |block: BlockId| !index.producers[program[block].aborted.0].is_empty();
         let with_handlers: FxHashSet<Region> =
             program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
+        let timers: Vec<StepId> =
+            (0..program.steps.len()).map(StepId).filter(|&step| program[step].role == Role::Timer).collect();
+        let timers = regions(program, &timers);
         let mut plan = Plan { needless: FxHashSet::default(), guessed_timers: Vec::new(), in_turn: Vec::new() };
         for (id, step) in program.steps.iter().enumerate().map(|(id, step)| (StepId(id), step)) {
             let mut around = program.branches_around(step.region).peekable();
             match step.role {
                 Role::Timer => {
                     let races = around.any(|(block, branch)| match program[block].kind {
-                        BlockKind::Flow => entangled.contains(&branch) || can_abort(block),
-                        BlockKind::Events { alarms } => alarms || program[block].branches[0].region != branch,
                         BlockKind::Processes => false,
+                        // Events come when they like, so the main activity's timers race only with alarms.
+                        BlockKind::Events { alarms } if program[block].branches[0].region == branch => alarms,
+                        BlockKind::Events { alarms: true } => true,
+                        _ => {
+                            program.has_others(&timers, block, branch)
+                                || racing.contains(&branch)
+                                || watched.contains(&branch)
+                        }
                     });
                     plan.guessed_timers.extend(races.then_some(id));
                 }

@@ -9,6 +9,8 @@ use crate::translate::program::*;
 pub struct Sharing {
     /// They share data with something that runs beside them, so their steps must interleave.
     pub entangled: FxHashSet<Region>,
+    /// Those of them that share more than links.
+    pub racing: FxHashSet<Region>,
     /// Once their block has been stopped, something can see how far they got.
     pub watched: FxHashSet<Region>,
 }
@@ -29,19 +31,20 @@ impl Sharing {
             let in_blocks = writers.filter(|step| program.branches_around(step.region).next().is_some());
             let values: FxHashSet<Operand> = in_blocks.filter_map(|step| Some(step.write_to(cell)?.value)).collect();
             let writes_commute = values.len() == 1 && values.iter().all(|value| value.cell().is_none());
+            let shared =
+                if program[cell].kind == CellKind::Link { &mut sharing.entangled } else { &mut sharing.racing };
             for &region in &reads {
-                mark(&mut sharing.entangled, program, region, |block, branch| {
-                    program.has_others(&writes, block, branch)
-                });
+                mark(shared, program, region, |block, branch| program.has_others(&writes, block, branch));
             }
             for &region in &writes {
-                mark(&mut sharing.entangled, program, region, |block, branch| {
+                mark(shared, program, region, |block, branch| {
                     program.has_others(&reads, block, branch)
                         || (!writes_commute && program.has_others(&writes, block, branch))
                 });
                 mark(&mut sharing.watched, program, region, |block, _| exposed.contains(&(block, cell)));
             }
         }
+        sharing.entangled.extend(&sharing.racing);
         sharing
     }
 }

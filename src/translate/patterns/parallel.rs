@@ -82,7 +82,7 @@ impl<'a> Builder<'a> {
 
     pub(super) fn flow(&mut self, links: &[LinkId], branches: &'a [Activity], entry: Point, exit: Point) {
         let statuses: Vec<Cell> =
-            links.iter().map(|&link| self.program.cell(self.process[link].name.clone(), CellKind::Plain)).collect();
+            links.iter().map(|&link| self.program.cell(self.process[link].name.clone(), CellKind::Link)).collect();
         self.links.extend(links.iter().copied().zip(statuses.iter().copied()));
         let (linked, outer) = (!self.links.is_empty(), std::mem::take(&mut self.completed));
         self.side_by_side(branches.len(), entry, exit, &statuses, |this, index, start, end| {

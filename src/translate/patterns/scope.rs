@@ -224,7 +224,7 @@ impl<'a> Builder<'a> {
         let links: Vec<_> = scope.nested().into_iter().flat_map(|child| self.link_ids_leaving(child)).collect();
         let outgoing = links.iter().map(|link| (*link, self.links[link])).collect();
         for link in links.into_iter().filter(|_| scope.isolated) {
-            let staged = self.cell(&self.process[link].name, CellKind::Plain);
+            let staged = self.cell(&self.process[link].name, CellKind::Link);
             self.links.insert(link, staged);
             fresh.push(staged);
         }

@@ -173,6 +173,8 @@ pub struct CellInfo {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CellKind {
     Plain,
+    /// The status of a link, which orders branches where other cells let them race.
+    Link,
     /// One of the tokens of a correlation set's place, tagged with the cell's name.
     Key(KeyPlaceId),
     /// Bookkeeping of the net, whose order of access no process can observe.
