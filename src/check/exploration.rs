@@ -3,10 +3,12 @@
 use std::cell::{Cell, OnceCell};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::Options;
-use crate::explore::{Explorer, Limit, Limits, Search, StateSpace};
-use crate::net::TransitionId;
-use crate::translate::program::{Doubt, Program, Role, Step, StepId};
+use crate::explore::{Explorer, Limit, Limits, Search, StateId, StateSpace};
+use crate::net::{Constant, TransitionId};
+use crate::translate::program::{Doubt, Point, Program, Role, Step, StepId};
 use crate::translate::{Deployment, Translation};
 
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
@@ -24,6 +26,8 @@ pub struct Exploration<'a> {
     /// Every run.
     pub all: StateSpace,
     pub witness_budget: Cell<usize>,
+    /// The points that swallowed defects go on from.
+    barriers: FxHashSet<Point>,
     options: &'a Options,
     started: Instant,
     direct: OnceCell<Option<StateSpace>>,
@@ -68,6 +72,7 @@ impl<'a> Exploration<'a> {
             explorer,
             all,
             witness_budget,
+            barriers: program.steps.iter().filter(|step| step.role == Role::Swallow).map(|step| step.from[0]).collect(),
             options,
             started,
             direct,
@@ -122,6 +127,14 @@ impl<'a> Exploration<'a> {
         Some(search(&self.explorer, self.program, self.options, &limits, |step| {
             excluded(step) || is_left_to_members(self.deployment, step)
         }))
+    }
+
+    /// Whether a thread rests in this configuration only because the search does not follow a swallowed defect.
+    pub fn is_held_back(&self, space: &StateSpace, state: StateId) -> bool {
+        let is_barrier = |place: &Constant| {
+            self.translation.legend.points.get(place).is_some_and(|point| self.barriers.contains(point))
+        };
+        !self.barriers.is_empty() && space.gains(state).iter().any(|(place, ..)| is_barrier(place))
     }
 
     pub fn limit(&self) -> Option<Limit> {

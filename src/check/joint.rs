@@ -96,11 +96,18 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment:
     let alone = std::mem::replace(&mut own.analysis, joint.analysis);
     own.analysis.complete &= alone.complete;
     own.analysis.limit = own.analysis.limit.or(alone.limit);
+    if own.analysis.endings.is_empty() && !alone.endings.is_empty() {
+        own.analysis.endings = alone.endings;
+        own.analysis
+            .not_checked
+            .push("No run of the composition takes this process to an end; the endings are its own.".into());
+    }
     own.analysis.not_checked.extend(alone.not_checked);
     own.analysis.not_checked.dedup();
     own.analysis
         .endings
         .extend(waits_for_ever.then_some(Ending::Fault { code: Code::CorrelationMismatch, fault: None }));
     own.analysis.endings.sort();
+    own.analysis.endings.dedup();
     own.net = joint.net;
 }

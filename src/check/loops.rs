@@ -38,7 +38,7 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
     }
     let traps = exploration.direct().traps();
     let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&Trap>)> = BTreeMap::new();
-    for trap in &traps {
+    for trap in traps.iter().filter(|trap| !exploration.is_held_back(exploration.direct(), trap.state)) {
         for (site, calls) in spinning(program, trap) {
             endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(trap);
         }

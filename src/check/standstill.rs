@@ -79,7 +79,11 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
         };
         (!waiting.is_empty() || !messages.is_empty()).then_some(Rest { state, waiting, messages, identity })
     };
-    terminals.chain(space.traps().into_iter().map(|trap| (trap.state, trap.transitions))).filter_map(rest).collect()
+    terminals
+        .chain(space.traps().into_iter().map(|trap| (trap.state, trap.transitions)))
+        .filter(|(state, _)| !exploration.is_held_back(space, *state))
+        .filter_map(rest)
+        .collect()
 }
 
 /// What the steps that fire say of waits and mailboxes.

@@ -28,6 +28,15 @@ fn one_cause_gives_one_finding() {
 }
 
 #[test]
+fn a_swallowed_defect_leaves_no_branch_waiting_or_looping() {
+    check_after_start(
+        r#"<scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers><flow><links><link name="l"/></links>
+        <sequence><sources><source linkName="l"/></sources>{$m := $n}</sequence> <!-- warning uninitialized-variable -->
+        <empty><targets><target linkName="l"/></targets></empty><while><condition>true()</condition><empty/></while></flow></scope>"#,
+    );
+}
+
+#[test]
 fn a_fault_in_one_branch_hides_nothing_in_the_others() {
     check_after_start(
         r#"<flow><throw faultName="s:oops"/> <!-- warning unhandled-fault -->

@@ -66,6 +66,7 @@ fn the_net_is_bounded_and_every_run_has_exactly_one_ending() {
             forget_links: false,
             disabled: &[],
         });
+        let mut sticks = false;
         for &terminal in space.terminals() {
             let steps: Vec<_> =
                 space.run_to(terminal).iter().map(|firing| &program.steps[firing.transition.0 as usize]).collect();
@@ -76,9 +77,12 @@ fn the_net_is_bounded_and_every_run_has_exactly_one_ending() {
             let is_stuck = control.iter().any(|&&point| program[point].wait.is_some());
             assert!(marking.iter().all(|(.., count)| *count == 1), "{context}");
             assert!(if is_stuck { endings == 0 } else { endings == 1 && control.len() == 1 }, "{context}");
-            let said_to_stick =
-                || process(deployment.processes[0], &options(true)).analysis.endings.contains(&Ending::Stuck);
-            assert!(!is_stuck || said_to_stick(), "{context}");
+            sticks |= is_stuck;
+        }
+        // A thread can also be stuck while an event handler goes on for ever.
+        if space.stopped().is_none() && (sticks || space.traps().is_empty()) {
+            let endings = process(deployment.processes[0], &options(true)).analysis.endings;
+            assert_eq!(endings.contains(&Ending::Stuck), sticks, "{context}");
         }
         space.stopped().is_none()
     });
