@@ -34,6 +34,8 @@ pub enum Assignment {
     Alter {
         span: Span,
         target: Target,
+        /// It adds nodes, and leaves those that are there.
+        only_adds: bool,
     },
 }
 

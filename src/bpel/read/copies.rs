@@ -111,6 +111,7 @@ impl<'a> Reader<'a> {
 
 pub(super) fn alter_all(span: Span, variables: Vec<VariableId>) -> impl Iterator<Item = Assignment> {
     variables.into_iter().map(move |variable| Assignment::Alter {
+        only_adds: false,
         span,
         target: Target::Selection(Selection::Variable { variable, part: None, query: None }),
     })

@@ -204,6 +204,7 @@ impl<'a> Reader<'a> {
             // For the names in it.
             self.source(from);
         }
+        let only_adds = matches!(element.name(), "append" | "insertAfter");
         // All others move or rename the target's siblings too.
         let stays_within = matches!(element.name(), "append" | "copyList");
         match self.target(to) {
@@ -220,9 +221,13 @@ impl<'a> Reader<'a> {
                     part: part.map(str::to_owned),
                     query: None,
                 });
-                assignments.push(Assignment::Alter { span, target: whole.map_or(Target::Unknown, Target::Selection) });
+                assignments.push(Assignment::Alter {
+                    span,
+                    target: whole.map_or(Target::Unknown, Target::Selection),
+                    only_adds,
+                });
             }
-            Ok(target) => assignments.push(Assignment::Alter { span, target }),
+            Ok(target) => assignments.push(Assignment::Alter { span, target, only_adds }),
             Err(variables) => assignments.extend(alter_all(span, variables)),
         }
     }

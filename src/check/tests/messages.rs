@@ -208,3 +208,26 @@ fn an_event_between_two_instant_activities_is_a_guess() {
     with_main("<empty/>", "warning");
     with_main("<wait><for>'P1D'</for></wait>", "error");
 }
+
+const ORACLE: &str = r#"xmlns:bpelx="http://schemas.oracle.com/bpel/extension""#;
+
+#[test]
+fn appending_keeps_a_key_but_replacing_a_list_may_not() {
+    for (operation, comment) in [("append", ""), ("copyList", "<!-- warning correlation-violation -->")] {
+        check_after_start(&format!(
+            r#"<assign {ORACLE}><extensionAssignOperation><bpelx:{operation}><bpelx:from>$order.body/s:line</bpelx:from>
+            <bpelx:to>$order.body</bpelx:to></bpelx:{operation}></extensionAssignOperation></assign>
+            <invoke supplier="ship" inputVariable="order"><USE Order/></invoke> {comment}"#
+        ));
+    }
+}
+
+#[test]
+fn ibms_parameters_are_the_children_of_the_only_part() {
+    for (field, comment) in [("id", ""), ("customer", "<!-- error correlation-violation -->")] {
+        check_after_start(&format!(
+            r#"{{$n := $order.body/s:{field}}}<invoke supplier="ship" xmlns:wpc="http://www.ibm.com/xmlns/prod/websphere/business-process/6.0.0/"> {comment}
+            <wpc:input><wpc:parameter name="id" variable="n"/></wpc:input><USE Order/></invoke>"#
+        ));
+    }
+}

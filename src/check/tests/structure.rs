@@ -3,7 +3,7 @@
 use super::{check_after_start, load, options};
 use crate::check::{Ending, Options, examine, process};
 use crate::explore::Limits;
-use crate::finding::Code;
+use crate::finding::{Code, Severity};
 use crate::translate::{Bounds, Deployment, translate};
 
 #[test]
@@ -208,4 +208,21 @@ fn a_net_too_large_for_the_memory_limit_is_not_built() {
     let (tree, _) = load("<sequence><START/><CALL/><ANSWER/></sequence>");
     let outcome = process(&tree, &Options { limits: Limits { max_memory: 10_000, ..Limits::default() }, reduce: true });
     assert!(!outcome.analysis.complete && outcome.findings[0].help.contains("--max-memory"));
+}
+
+#[test]
+fn a_search_that_outgrows_the_usual_bounds_is_finished_with_tight_ones() {
+    let tests: String = (0..16)
+        .map(|index| format!("<if><condition>$order.body/s:option{index} = 1</condition><empty/></if>"))
+        .collect();
+    let (tree, _) = load(&format!(
+        "<sequence><START/><if><condition>$order.body/s:qty > 1</condition><ANSWER/></if><ANSWER/>{tests}{tests}</sequence>"
+    ));
+    let outcome = process(&tree, &options(true));
+    assert!(outcome.analysis.complete && outcome.analysis.not_checked[0].contains("the bounds were tightened"));
+    // The first search knew that this run needs no guess.
+    assert_eq!(
+        Vec::from_iter(outcome.findings.iter().map(|found| (found.code, found.severity))),
+        [(Code::MissingRequest, Severity::Error)]
+    );
 }

@@ -188,7 +188,15 @@ pub fn message_type(process: &Process, payload: &Payload, declared: Option<&QNam
 pub fn payload_parts(process: &Process, payload: &Payload, message: &DataType) -> Vec<(Path, VariableId)> {
     match payload {
         Payload::None => Vec::new(),
-        Payload::Parts(parts) => parts.iter().map(|(part, variable)| (Path::of_part(Some(part)), *variable)).collect(),
+        Payload::Parts(parts) => {
+            let declared = if let DataType::Message(name) = message { process.definitions.message(name) } else { None };
+            let field = |name: &str| match declared.map(|message| &message.parts[..]) {
+                // IBM's parameters are the children of a wrapper element.
+                Some([wrapper]) if wrapper.name != name => Path::of_part(Some(&wrapper.name)).child(name),
+                _ => Path::of_part(Some(name)),
+            };
+            parts.iter().map(|(name, variable)| (field(name), *variable)).collect()
+        }
         Payload::Variable(variable) => {
             let only_part = match (&process[*variable].data_type, message) {
                 (DataType::Element(_) | DataType::Schema(_), DataType::Message(name)) => {

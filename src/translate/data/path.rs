@@ -16,6 +16,11 @@ impl Path {
         Path(part.iter().map(|part| format!(".{part}")).collect())
     }
 
+    pub fn child(mut self, name: &str) -> Path {
+        self.0.push(format!("/{name}"));
+        self
+    }
+
     pub fn segments(&self) -> &[String] {
         &self.0
     }

@@ -110,8 +110,9 @@ impl Builder<'_> {
                     }
                     self.copy(&mut effect, &copy.from, self.target(&copy.to), copy.span);
                 }
-                Assignment::Alter { span, target } => {
-                    let target = self.target(target).map(Location::beside_keys);
+                Assignment::Alter { span, target, only_adds } => {
+                    let target =
+                        self.target(target).map(if *only_adds { Location::beside_keys } else { Location::vague });
                     self.copy(&mut effect, &Source::Unknown, target, *span);
                 }
             }
