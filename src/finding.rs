@@ -64,6 +64,7 @@ codes! {
     MissingImport = "missing-import",
     UnknownExtension = "unknown-extension",
     InvalidSuppression = "invalid-suppression",
+    BoundsTightened = "bounds-tightened",
     AnalysisIncomplete = "analysis-incomplete",
     Unreadable = "unreadable",
 }

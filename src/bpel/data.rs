@@ -33,7 +33,7 @@ pub enum Assignment {
     /// A vendor's operation, such as `bpelx:append`, that leaves something unknown at and below its target.
     Alter {
         span: Span,
-        target: Target,
+        target: Box<Target>,
         /// It adds nodes, and leaves those that are there.
         only_adds: bool,
     },

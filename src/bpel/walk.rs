@@ -199,7 +199,7 @@ impl Process {
                     sources.push((copy.span, &copy.from));
                     (copy.span, &copy.to)
                 }
-                Assignment::Alter { span, target, .. } => (*span, target),
+                Assignment::Alter { span, target, .. } => (*span, &**target),
             };
             if let Target::Selection(selection) = target {
                 found.push((span, selection));

@@ -163,6 +163,13 @@ pub fn text(code: Code) -> [&'static str; 3] {
             "A `bpel2vpn: allow CODE` comment is misspelt, names an unknown code, or stands before no element.",
             "Correct the comment, and put it directly before the element that the finding is about.",
         ],
+        Code::BoundsTightened => [
+            "The search was finished with tighter bounds",
+            "With the usual bounds there were too many runs. The search was done again with one event handler or composed \
+             instance at a time, short counters, and no memory of tests. Defects that need more may be missing, and some \
+             warnings may rest on runs that cannot happen.",
+            "Give `--max-states`, which keeps the usual bounds up to that limit.",
+        ],
         Code::AnalysisIncomplete => [
             "The analysis stopped at a limit",
             "Not every run was explored. What was found is real, but other defects may remain.",

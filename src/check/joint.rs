@@ -4,13 +4,11 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::examine::{Examined, examine, examine_alone, examine_within_reach, is_same, translate_for, trial};
 use super::summary::FULL_BUFFER;
 use super::witness::Assumes;
 use super::wording::ALSO_HERE;
-use super::{
-    Ending, Examined, Member, Options, Outcome, Wire, examine, examine_alone, examine_within_reach, is_same,
-    translate_for, trial, wiring,
-};
+use super::{Ending, Member, Options, Outcome, Wire, wiring};
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::{Bounds, Deployment};
 

@@ -12,6 +12,8 @@ pub use crate::translate::program::Ending;
 pub struct Options {
     pub limits: Limits,
     pub reduce: bool,
+    /// A search that grows large may start again with tighter bounds.
+    pub may_tighten: bool,
 }
 
 #[derive(Debug)]

@@ -19,8 +19,6 @@ const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavi
     Dead activities were not looked for, and an error may show as a warning.";
 
 pub const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
-pub const TIGHTENED: &str = "With the usual bounds there were too many runs to finish, so the bounds were tightened. \
-    Defects that need more than they allow may be missing, and dead activities were not looked for.";
 const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
 
 /// A member's analysis, with the finding that says so if it is incomplete.
@@ -100,6 +98,20 @@ fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
     let message =
         format!("the search {cause} after {configurations} configurations, so the runs beyond them were not checked");
     Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help)
+}
+
+pub fn note_tightening(outcome: &mut Outcome, process: &Process, states: usize) {
+    let message = format!(
+        "the search passed {states} configurations and was done again with tighter bounds, so defects may be missing"
+    );
+    let help = "Give --max-states, which keeps the usual bounds up to that limit.";
+    outcome
+        .findings
+        .push(Finding::new(Code::BoundsTightened, Severity::Warning, process.root.span, message).help(help));
+    outcome
+        .analysis
+        .not_checked
+        .push("Defects that need more than the tightened bounds allow, and dead activities.".into());
 }
 
 pub fn too_large_message(most_steps: usize) -> String {

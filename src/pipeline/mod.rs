@@ -119,12 +119,14 @@ impl<'a> Batch<'a> {
     }
 
     fn options(&self, config: &Config, sharers: usize) -> check::Options {
-        let mut limits = self.settings.budget.or(config.budget).limits(&self.settings.monitor.limits);
+        let budget = self.settings.budget.or(config.budget);
+        let mut limits = budget.limits(&self.settings.monitor.limits);
         // On Linux a search watches the memory of the whole program. Elsewhere it knows only its own.
         if !cfg!(target_os = "linux") {
             limits.max_memory /= sharers;
         }
-        check::Options { limits, reduce: !self.settings.no_reduction }
+        let reduce = !self.settings.no_reduction;
+        check::Options { limits, reduce, may_tighten: reduce && budget.max_states.is_none() }
     }
 
     fn load(&self, input: &Input) -> Loaded {

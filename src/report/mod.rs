@@ -88,7 +88,7 @@ impl Place {
 
 /// A limit concerns the whole process, and its start tag would only show namespaces.
 fn has_excerpt(finding: &Finding) -> bool {
-    finding.code != Code::AnalysisIncomplete || !finding.related.is_empty()
+    !matches!(finding.code, Code::AnalysisIncomplete | Code::BoundsTightened) || !finding.related.is_empty()
 }
 
 /// The last part of a path.

@@ -113,7 +113,7 @@ pub(super) fn alter_all(span: Span, variables: Vec<VariableId>) -> impl Iterator
     variables.into_iter().map(move |variable| Assignment::Alter {
         only_adds: false,
         span,
-        target: Target::Selection(Selection::Variable { variable, part: None, query: None }),
+        target: Box::new(Target::Selection(Selection::Variable { variable, part: None, query: None })),
     })
 }
 

@@ -223,11 +223,11 @@ impl<'a> Reader<'a> {
                 });
                 assignments.push(Assignment::Alter {
                     span,
-                    target: whole.map_or(Target::Unknown, Target::Selection),
+                    target: Box::new(whole.map_or(Target::Unknown, Target::Selection)),
                     only_adds,
                 });
             }
-            Ok(target) => assignments.push(Assignment::Alter { span, target, only_adds }),
+            Ok(target) => assignments.push(Assignment::Alter { span, target: Box::new(target), only_adds }),
             Err(variables) => assignments.extend(alter_all(span, variables)),
         }
     }

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::generator::Generator;
 use super::load;
-use crate::check::{Ending, Options, Outcome, examine_net, process};
+use crate::check::examine::examine_net;
+use crate::check::{Ending, Options, Outcome, process};
 use crate::explore::{Explorer, Limits, Search};
 use crate::finding::Severity;
 use crate::net::{read_vpn, validate, write_vpn};
@@ -15,7 +16,7 @@ use crate::translate::{Bounds, Deployment, Translation, translate, translate_pla
 const MOST_STATES: usize = 3000;
 
 fn options(reduce: bool) -> Options {
-    Options { limits: Limits { max_states: MOST_STATES, ..Limits::default() }, reduce }
+    Options { limits: Limits { max_states: MOST_STATES, ..Limits::default() }, reduce, may_tighten: false }
 }
 
 /// Runs a property on each seed's process. It gives false where it was too large to judge, which must be rare.

@@ -69,7 +69,7 @@ fn load(content: &str) -> (Process, impl Fn(usize) -> usize + use<>) {
 }
 
 fn options(reduce: bool) -> Options {
-    Options { limits: Limits { max_states: 200_000, ..Limits::default() }, reduce }
+    Options { limits: Limits { max_states: 200_000, ..Limits::default() }, reduce, may_tighten: false }
 }
 
 /// Checks a process against the `<!-- severity code -->` comments on its lines, with and without reduction.

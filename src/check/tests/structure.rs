@@ -1,7 +1,8 @@
 //! Links, loops, `forEach`, isolation and time.
 
 use super::{check_after_start, load, options};
-use crate::check::{Ending, Options, examine, process};
+use crate::check::examine::examine;
+use crate::check::{Ending, Options, process};
 use crate::explore::Limits;
 use crate::finding::{Code, Severity};
 use crate::translate::{Bounds, Deployment, translate};
@@ -170,7 +171,7 @@ fn a_wide_flow_of_calls_that_may_fault_stays_small() {
 #[test]
 fn a_limit_makes_the_analysis_incomplete_and_invents_nothing() {
     let (tree, _) = load("<sequence><START/><CALL/><CALL/><ANSWER/></sequence>");
-    let outcome = process(&tree, &Options { limits: Limits { max_states: 4, ..Limits::default() }, reduce: true });
+    let outcome = process(&tree, &Options { limits: Limits { max_states: 4, ..Limits::default() }, ..options(true) });
     assert!(!outcome.analysis.complete);
     assert_eq!(Vec::from_iter(outcome.findings.iter().map(|finding| finding.code)), [Code::AnalysisIncomplete]);
     assert!(outcome.findings[0].help.contains("--max-states"));
@@ -206,7 +207,8 @@ fn tight_bounds_make_fewer_states_and_say_so() {
 #[test]
 fn a_net_too_large_for_the_memory_limit_is_not_built() {
     let (tree, _) = load("<sequence><START/><CALL/><ANSWER/></sequence>");
-    let outcome = process(&tree, &Options { limits: Limits { max_memory: 10_000, ..Limits::default() }, reduce: true });
+    let outcome =
+        process(&tree, &Options { limits: Limits { max_memory: 10_000, ..Limits::default() }, ..options(true) });
     assert!(!outcome.analysis.complete && outcome.findings[0].help.contains("--max-memory"));
 }
 
@@ -218,11 +220,9 @@ fn a_search_that_outgrows_the_usual_bounds_is_finished_with_tight_ones() {
     let (tree, _) = load(&format!(
         "<sequence><START/><if><condition>$order.body/s:qty > 1</condition><ANSWER/></if><ANSWER/>{tests}{tests}</sequence>"
     ));
-    let outcome = process(&tree, &options(true));
-    assert!(outcome.analysis.complete && outcome.analysis.not_checked[0].contains("the bounds were tightened"));
-    // The first search knew that this run needs no guess.
-    assert_eq!(
-        Vec::from_iter(outcome.findings.iter().map(|found| (found.code, found.severity))),
-        [(Code::MissingRequest, Severity::Error)]
-    );
+    let outcome = process(&tree, &Options { may_tighten: true, ..options(true) });
+    assert!(outcome.analysis.complete);
+    // The first search knew that the error needs no guess.
+    let found = Vec::from_iter(outcome.findings.iter().map(|found| (found.code, found.severity)));
+    assert_eq!(found, [(Code::MissingRequest, Severity::Error), (Code::BoundsTightened, Severity::Warning)]);
 }

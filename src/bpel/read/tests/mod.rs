@@ -50,7 +50,7 @@ fn shape(process: &Process, activity: &Activity) -> String {
 fn assignment(process: &Process, assignment: &Assignment) -> String {
     let (verb, target) = match assignment {
         Assignment::Copy(copy) => ("copy", &copy.to),
-        Assignment::Alter { target, .. } => ("alter", target),
+        Assignment::Alter { target, .. } => ("alter", &**target),
     };
     let target = match target {
         Target::Selection(Selection::Variable { variable, part, query }) => {
