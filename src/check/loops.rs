@@ -26,7 +26,13 @@ fn spinning(program: &Program, trap: &Trap) -> Vec<(SiteId, bool)> {
             .iter()
             .any(|step| step.marks.contains(&Mark::Wakes) || (step.site == site && step.marks.contains(&Mark::Leaves)));
         let calls = inside.iter().any(|step| matches!(step.port, Some((_, PortAction::Take(_)))));
-        (!entered_again && !goes_on).then_some((site, calls))
+        // Such a loop may be taking its turn ahead of a branch that would stop it.
+        let in_flow = |step: &&Step| {
+            step.site == site
+                && program.branches_around(step.region).any(|(block, _)| program[block].kind == BlockKind::Flow)
+        };
+        let may_be_stopped = calls && inside.iter().any(in_flow);
+        (!entered_again && !goes_on && !may_be_stopped).then_some((site, calls))
     };
     repeating.filter_map(spins).collect()
 }

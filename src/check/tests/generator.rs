@@ -98,7 +98,7 @@ impl Generator {
     fn activity(&mut self, outer: Context) -> String {
         self.budget = self.budget.saturating_sub(1);
         let context = Context { depth: outer.depth + 1, ..outer };
-        let kind = if self.budget == 0 || self.below(6) < context.depth { 0 } else { 1 + self.below(12) };
+        let kind = if self.budget == 0 || self.below(6) < context.depth { 0 } else { 1 + self.below(14) };
         let text = match kind {
             0 => self.simple(context),
             1 => format!("<sequence>{}</sequence>", self.several(context, 3)),
@@ -127,6 +127,7 @@ impl Generator {
             6 => self.for_each(context),
             7 => self.linked_flow(context),
             8 | 9 => format!("<flow>{}{}</flow>", self.activity(context), self.several(context, 4)),
+            10 | 11 => self.graph(context),
             _ => self.scope(context),
         };
         text + "\n"
@@ -172,6 +173,37 @@ impl Generator {
         let target =
             format!(r#"<sequence><targets><target linkName="{link}"/></targets>{}</sequence>"#, self.activity(context));
         format!(r#"<flow suppressJoinFailure="{suppress}"><links><link name="{link}"/></links>{target}{source}</flow>"#)
+    }
+
+    /// A flow whose branches are the nodes of a graph of links, in an order of their own.
+    fn graph(&mut self, context: Context) -> String {
+        let (nodes, suppress) = (3 + self.below(3), ["yes", "yes", "no"][self.below(3)]);
+        let (mut links, mut sources, mut targets) =
+            (String::new(), vec![String::new(); nodes], vec![String::new(); nodes]);
+        for (from, to) in (0..nodes).flat_map(|to| (0..to).map(move |from| (from, to))) {
+            if self.below(3) == 0 {
+                let link = self.name("link");
+                let condition =
+                    self.perhaps(4, |this| format!("<transitionCondition>{}</transitionCondition>", this.condition()));
+                links += &format!(r#"<link name="{link}"/>"#);
+                sources[from] += &format!(r#"<source linkName="{link}">{condition}</source>"#);
+                targets[to] += &format!(r#"<target linkName="{link}"/>"#);
+            }
+        }
+        let wrap = |tag: &str, content: &str| {
+            if content.is_empty() { String::new() } else { format!("<{tag}>{content}</{tag}>") }
+        };
+        let mut branches = Vec::new();
+        for (sources, targets) in sources.iter().zip(&targets) {
+            let branch = format!(
+                "<sequence>{}{}{}</sequence>",
+                wrap("targets", targets),
+                wrap("sources", sources),
+                self.activity(context)
+            );
+            branches.insert(self.below(branches.len() + 1), branch);
+        }
+        format!(r#"<flow suppressJoinFailure="{suppress}">{}{}</flow>"#, wrap("links", &links), branches.concat())
     }
 
     fn fault_handlers(&mut self, outer: Context) -> String {

@@ -169,6 +169,23 @@ fn a_wide_flow_of_calls_that_may_fault_stays_small() {
 }
 
 #[test]
+fn a_wide_graph_of_calls_that_may_fault_stays_small() {
+    let each = |write: &dyn Fn(usize) -> String| (0..9).map(write).collect::<String>();
+    let (tree, _) = load(&format!(
+        "<sequence><START/><ANSWER/><flow><links>{}</links><sequence><targets>{}</targets><CALL/></sequence>{}<sequence><sources>{}</sources><CALL/></sequence></flow></sequence>",
+        each(&|n| format!(r#"<link name="a{n}"/><link name="b{n}"/>"#)),
+        each(&|n| format!(r#"<target linkName="b{n}"/>"#)),
+        each(&|n| format!(
+            r#"<sequence><targets><target linkName="a{n}"/></targets><sources><source linkName="b{n}"/></sources><CALL/></sequence>"#
+        )),
+        each(&|n| format!(r#"<source linkName="a{n}"/>"#)),
+    ));
+    let outcome = process(&tree, &options(true));
+    assert!(outcome.analysis.complete && outcome.analysis.configurations < 5000, "{}", outcome.analysis.configurations);
+    assert_eq!(outcome.findings.iter().filter(|found| found.code == Code::UnhandledFault).count(), 11);
+}
+
+#[test]
 fn a_limit_makes_the_analysis_incomplete_and_invents_nothing() {
     let (tree, _) = load("<sequence><START/><CALL/><CALL/><ANSWER/></sequence>");
     let outcome = process(&tree, &Options { limits: Limits { max_states: 4, ..Limits::default() }, ..options(true) });

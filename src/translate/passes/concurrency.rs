@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::index::{Index, regions};
 use super::sharing::Sharing;
-use super::turns::take_turns;
+use super::turns::{Turn, take_turns};
 use crate::translate::program::*;
 
 /// Fewer independent branches than this cost little side by side, and read better that way.
@@ -16,12 +16,12 @@ const FEWEST_IN_TURN: usize = 3;
 pub struct Plan {
     needless: FxHashSet<StepId>,
     guessed_timers: Vec<StepId>,
-    in_turn: Vec<(BlockId, Vec<(Branch, bool)>)>,
+    in_turn: Vec<(BlockId, Vec<Turn>)>,
 }
 
 impl Plan {
     pub fn of(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId, Cell)>) -> Plan {
-        let Sharing { entangled, racing, watched } = Sharing::of(program, index, exposed);
+        let Sharing { entangled, racing, watched, contending } = Sharing::of(program, index, exposed);
         let can_abort = |block: BlockId| !index.producers[program[block].aborted.0].is_empty();
         let with_handlers: FxHashSet<Region> =
             program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
@@ -39,7 +39,7 @@ impl Plan {
                         BlockKind::Events { alarms } if program[block].branches[0].region == branch => alarms,
                         BlockKind::Events { alarms: true } => true,
                         _ => {
-                            program.has_others(&timers, block, branch)
+                            program.has_rivals(&timers, block, branch)
                                 || racing.contains(&branch)
                                 || watched.contains(&branch)
                         }
@@ -61,9 +61,13 @@ impl Plan {
             }
         }
         for (id, block) in program.blocks.iter().enumerate().map(|(id, block)| (BlockId(id), block)) {
-            let apart = block.branches.iter().filter(|branch| !entangled.contains(&branch.region));
-            let apart: Vec<_> = apart.map(|branch| (*branch, watched.contains(&branch.region))).collect();
-            if block.kind == BlockKind::Flow && can_abort(id) && apart.len() >= FEWEST_IN_TURN {
+            let apart = block.branches.iter().enumerate().filter(|(_, branch)| !entangled.contains(&branch.region));
+            let mut apart: Vec<_> = apart
+                .map(|(index, &branch)| Turn { index, branch, is_watched: watched.contains(&branch.region) })
+                .collect();
+            apart.sort_by_cached_key(|turn| block.order.depth(turn.index));
+            let would_interleave = can_abort(id) || apart.iter().any(|turn| contending.contains(&turn.branch.region));
+            if block.kind == BlockKind::Flow && would_interleave && apart.len() >= FEWEST_IN_TURN {
                 plan.in_turn.push((id, apart));
             }
         }

@@ -13,6 +13,8 @@ pub struct Sharing {
     pub racing: FxHashSet<Region>,
     /// Once their block has been stopped, something can see how far they got.
     pub watched: FxHashSet<Region>,
+    /// They write a cell that another branch writes too. The order may not matter, but the search cannot know that.
+    pub contending: FxHashSet<Region>,
 }
 
 impl Sharing {
@@ -24,9 +26,18 @@ impl Sharing {
         sharing.watched.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
         let spinning = spinning_regions(program).flat_map(|region| program.branches_around(region));
         sharing.entangled.extend(spinning.map(|(_, branch)| branch));
-        for cell in (0..program.cells.len()).map(Cell).filter(|&cell| program[cell].kind != CellKind::Incidental) {
+        for cell in (0..program.cells.len()).map(Cell) {
+            let writes = regions(program, &index.writers[cell.0]);
+            for &region in &writes {
+                mark(&mut sharing.contending, program, region, |block, branch| {
+                    program.has_rivals(&writes, block, branch)
+                });
+            }
+            if program[cell].kind == CellKind::Incidental {
+                continue;
+            }
             let readers = index.readers[cell.0].iter().filter(|&&step| program[step].role != Role::Incidental);
-            let (reads, writes) = (regions(program, readers), regions(program, &index.writers[cell.0]));
+            let reads = regions(program, readers);
             let writers = index.writers[cell.0].iter().map(|&step| &program[step]);
             let in_blocks = writers.filter(|step| program.branches_around(step.region).next().is_some());
             let values: FxHashSet<Operand> = in_blocks.filter_map(|step| Some(step.write_to(cell)?.value)).collect();
@@ -34,17 +45,27 @@ impl Sharing {
             let shared =
                 if program[cell].kind == CellKind::Link { &mut sharing.entangled } else { &mut sharing.racing };
             for &region in &reads {
-                mark(shared, program, region, |block, branch| program.has_others(&writes, block, branch));
+                mark(shared, program, region, |block, branch| program.has_rivals(&writes, block, branch));
             }
             for &region in &writes {
                 mark(shared, program, region, |block, branch| {
-                    program.has_others(&reads, block, branch)
-                        || (!writes_commute && program.has_others(&writes, block, branch))
+                    program.has_rivals(&reads, block, branch)
+                        || (!writes_commute && program.has_rivals(&writes, block, branch))
                 });
                 mark(&mut sharing.watched, program, region, |block, _| exposed.contains(&(block, cell)));
             }
         }
         sharing.entangled.extend(&sharing.racing);
+        // What a branch waits for must be as free to run, and as far along, as the branch itself.
+        for Block { branches, order, .. } in program.blocks.iter().filter(|block| !block.order.is_empty()) {
+            for marked in [&mut sharing.entangled, &mut sharing.watched] {
+                let later: Vec<usize> =
+                    (0..branches.len()).filter(|&index| marked.contains(&branches[index].region)).collect();
+                let earlier =
+                    (0..branches.len()).filter(|&index| later.iter().any(|&later| order.precedes(index, later)));
+                marked.extend(earlier.map(|index| branches[index].region));
+            }
+        }
         sharing
     }
 }

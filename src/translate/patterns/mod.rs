@@ -64,7 +64,15 @@ pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<Remark
         if deployment.is_composed() && together.is_none() {
             let (stop, aborted) = (program.cell("stop".into(), CellKind::Incidental), program.point(site, "aborted"));
             let kind = BlockKind::Processes;
-            together = Some(program.add(Block { kind, site, region: top, branches: Vec::new(), stop, aborted }));
+            together = Some(program.add(Block {
+                kind,
+                site,
+                region: top,
+                branches: Vec::new(),
+                order: BranchOrder::default(),
+                stop,
+                aborted,
+            }));
         }
         let region = program.add(RegionInfo { parent: Some(top), end: usize::MAX, branch_of: together });
         let builder = Builder {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::Builder;
 use super::compensation::Undo;
 use super::faults::Catcher;
@@ -21,7 +23,15 @@ impl<'a> Builder<'a> {
         let region = self.program.add(RegionInfo { parent: Some(self.region), end: usize::MAX, branch_of: None });
         let [stop, signal] = ["stop", "signal"].map(|word| self.cell(word, CellKind::Incidental));
         let aborted = self.point("aborted");
-        let id = self.program.add(Block { kind, site: self.site, region, branches: Vec::new(), stop, aborted });
+        let id = self.program.add(Block {
+            kind,
+            site: self.site,
+            region,
+            branches: Vec::new(),
+            order: BranchOrder::default(),
+            stop,
+            aborted,
+        });
         OpenBlock { id, signal, arrived: BTreeSet::new() }
     }
 
@@ -85,11 +95,25 @@ impl<'a> Builder<'a> {
             links.iter().map(|&link| self.program.cell(self.process[link].name.clone(), CellKind::Link)).collect();
         self.links.extend(links.iter().copied().zip(statuses.iter().copied()));
         let (linked, outer) = (!self.links.is_empty(), std::mem::take(&mut self.completed));
+        let block = self.program.blocks.len();
         self.side_by_side(branches.len(), entry, exit, &statuses, |this, index, start, end| {
             let beside = std::mem::take(&mut this.completed);
             this.activity(&branches[index], start, end);
             this.group_completed(beside, Undo::Sequence);
         });
+        let sources = branches
+            .iter()
+            .enumerate()
+            .flat_map(|(index, branch)| branch.sources.iter().map(move |source| (source.link, index)));
+        let sources: FxHashMap<LinkId, usize> = sources.collect();
+        let targets = branches
+            .iter()
+            .enumerate()
+            .flat_map(|(index, branch)| branch.targets.iter().map(move |link| (link, index)));
+        let pairs: Vec<_> = targets.filter_map(|(link, later)| Some((*sources.get(link)?, later))).collect();
+        if let Some(block) = self.program.blocks.get_mut(block) {
+            block.order = BranchOrder::new(branches.len(), &pairs);
+        }
         self.group_completed(outer, if linked { Undo::by_rank } else { Undo::Parallel });
         for link in links {
             self.links.remove(link);

@@ -4,12 +4,14 @@
 //! transition. Patterns build a program, passes make it smaller, and step `i` of the result is transition `i`.
 
 mod meaning;
+mod order;
 mod step;
 mod value;
 
 use std::ops::Range;
 
 pub use meaning::*;
+pub use order::BranchOrder;
 pub use step::*;
 pub use value::*;
 
@@ -137,6 +139,17 @@ impl Program {
         count(self.extent(self[block].region)) > count(self.extent(branch))
     }
 
+    /// As [`Self::has_others`], but leaving out the branches that links put wholly before or after this one.
+    pub fn has_rivals(&self, regions: &[Region], block: BlockId, branch: Region) -> bool {
+        let Block { branches, order, .. } = &self[block];
+        let index_of = |region: Region| branches.partition_point(|branch| branch.region <= region).saturating_sub(1);
+        let (own, inside) = (index_of(branch), self.extent(self[block].region));
+        let is_rival = |&region: &Region| {
+            inside.contains(&region) && index_of(region) != own && !order.relates(own, index_of(region))
+        };
+        self.has_others(regions, block, branch) && (order.is_empty() || regions.iter().any(is_rival))
+    }
+
     /// The site and those around it, innermost first.
     pub fn sites_around(&self, site: SiteId) -> impl Iterator<Item = SiteId> + '_ {
         std::iter::successors(Some(site), |&site| self[site].parent)
@@ -196,6 +209,7 @@ pub struct Block {
     /// Holds the branches' regions and nothing else.
     pub region: Region,
     pub branches: Vec<Branch>,
+    pub order: BranchOrder,
     /// Asks the branches to stop, with [`ValueId::TERMINATE`] or [`ValueId::HALT`].
     pub stop: Cell,
     /// Where control is once all branches have stopped.
