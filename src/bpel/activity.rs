@@ -30,6 +30,8 @@ pub struct Activity {
 pub struct LinkSource {
     pub link: LinkId,
     pub condition: Option<Expression>,
+    /// IBM's `otherwise`: it is true when the activity's other links are false. `condition` is then unknown.
+    pub is_otherwise: bool,
 }
 
 #[derive(Debug)]
@@ -154,6 +156,8 @@ pub struct Inbound {
     pub exchange: Option<ExchangeId>,
     /// For an `onMessage`, that of its `pick`.
     pub create_instance: bool,
+    /// Oracle's `conversationId`, by which the engine routes the message.
+    pub has_conversation_id: bool,
 }
 
 #[derive(Debug)]

@@ -163,7 +163,7 @@ impl Language {
             Language::XPath1
         } else if has(&["xpath2", "xpath3", "xpath-2", "xpath-3", "xquery"]) {
             Language::XPathSuperset
-        } else if has(&["java", "ecmascript", "e4x", "business-process/expression-lang"]) {
+        } else if uri == "js" || has(&["java", "ecmascript", "e4x", "business-process/expression-lang"]) {
             Language::Code
         } else {
             Language::Unrecognised

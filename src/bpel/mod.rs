@@ -12,6 +12,6 @@ pub use activity::*;
 pub use data::*;
 pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, vendor_of};
 pub use process::*;
-pub use read::{is_decoration, is_known_extension, read};
+pub use read::{is_decoration, is_known_extension, read, vendors_timer};
 pub use references::{PropertyUse, Reference, imports, references, standard_elements};
 pub use walk::{Exchange, HandlerKind};

@@ -91,6 +91,8 @@ pub struct PartnerLink {
     pub my_role: Option<Role>,
     pub partner_role: Option<Role>,
     pub initialize_partner_role: Option<bool>,
+    /// Something that is not in the tree, such as a sub-process in another file, may pass messages on it.
+    pub has_unseen_uses: bool,
 }
 
 #[derive(Debug)]

@@ -228,3 +228,28 @@ impl Process {
         found
     }
 }
+
+impl Process {
+    /// Whether any assignment or incoming message has the variable as its target.
+    pub fn writes(&self, wanted: VariableId) -> bool {
+        let is_assigned = |assignment: &Assignment| {
+            let target = match assignment {
+                Assignment::Copy(copy) => &copy.to,
+                Assignment::Alter { target, .. } => target,
+            };
+            match target {
+                Target::Selection(Selection::Variable { variable, .. } | Selection::Property { variable, .. }) => {
+                    *variable == wanted
+                }
+                Target::Selection(Selection::Expression(expression)) => {
+                    expression.base().is_some_and(|(variable, _)| variable == wanted)
+                }
+                Target::PartnerLink(_) | Target::Unknown => false,
+            }
+        };
+        let is_received = |exchange: &Exchange| {
+            !exchange.is_outgoing() && matches!(exchange.payload, Payload::Variable(variable) if *variable == wanted)
+        };
+        self.assignments().any(is_assigned) || self.exchanges().iter().any(is_received)
+    }
+}

@@ -9,7 +9,8 @@ use rustc_hash::FxHashSet;
 use super::neighbourhood::{Find, Neighbourhood, Tier, Want};
 use super::paths;
 use super::store::Broken;
-use crate::bpel::{Dialect, Header, Process, Reference, Vendor};
+use super::usage::Usage;
+use crate::bpel::{Dialect, Header, Process, Reference, Vendor, vendor_of};
 use crate::finding::{Code, Finding, Severity};
 use crate::source::limits::IMPORTED_FILES;
 use crate::source::{Flaw, QName, Span};
@@ -34,6 +35,7 @@ pub struct Gathering<'a> {
     followed: FxHashSet<PathBuf>,
     wanted: FxHashSet<Want>,
     reported: FxHashSet<String>,
+    usage: Usage,
     /// The process's own imports whose locations lead to a file.
     pub found: Vec<(Span, Arc<Document>)>,
     pub findings: Vec<Finding>,
@@ -41,9 +43,21 @@ pub struct Gathering<'a> {
 }
 
 impl<'a> Gathering<'a> {
-    pub fn new(neighbourhood: &'a Neighbourhood<'a>, header: Header) -> Self {
+    pub fn new(neighbourhood: &'a Neighbourhood<'a>, header: Header, usage: Usage) -> Self {
         let (pending, added, followed, wanted, reported, found, findings, assumptions) = Default::default();
-        Gathering { neighbourhood, header, pending, added, followed, wanted, reported, found, findings, assumptions }
+        Gathering {
+            neighbourhood,
+            header,
+            pending,
+            added,
+            followed,
+            wanted,
+            reported,
+            usage,
+            found,
+            findings,
+            assumptions,
+        }
     }
 
     pub fn imported(&mut self, imports: Vec<Import>) -> Result<Definitions, Flaw> {
@@ -253,16 +267,25 @@ impl<'a> Gathering<'a> {
         if !self.wanted.insert(want.clone()) {
             return;
         }
-        let Some(Find { path, document, is_doubtful, .. }) = self.neighbourhood.search(&want, farthest, |_| true)
-        else {
-            return;
-        };
+        let Some(Find { path, document, is_doubtful, .. }) = self.best_fit(&want, farthest) else { return };
         if is_doubtful {
             self.assumptions
                 .push(format!("`{}` is taken to be the version that is deployed.", self.neighbourhood.shown(&path)));
         }
         self.add(path, Member { document, reach: Reach::Nearby, is_doubtful }, None, definitions);
         self.follow_imports(definitions);
+    }
+
+    /// The nearest file, unless a rival has more of what the process uses.
+    fn best_fit(&self, want: &Want, farthest: Tier) -> Option<Find> {
+        const MOST_CHANGES: usize = 8;
+        let mut best = self.neighbourhood.search(want, farthest, |_| true)?;
+        for _ in 0..if best.is_doubtful { MOST_CHANGES } else { 0 } {
+            let fits_better = |rival: &Document| self.usage.prefers(rival, &best.document);
+            let Some(better) = self.neighbourhood.search(want, best.tier, fits_better) else { break };
+            best = Find { is_doubtful: true, ..better };
+        }
+        Some(best)
     }
 
     fn report(&mut self, import: &Import, finding: Finding) {
@@ -273,6 +296,8 @@ impl<'a> Gathering<'a> {
 
     fn report_missing(&mut self, import: &Import) {
         let (message, help) = match &import.location {
+            // An engine brings along the files at its vendor's address.
+            Some(location) if is_remote(location) && vendor_of(location).is_some() => return,
             Some(location) if is_remote(location) => (
                 format!("no local copy of `{location}` is found, and nothing is ever fetched"),
                 "Put a copy in the project, map it in a catalog.xml, or name its folder with -I.",

@@ -12,6 +12,7 @@ mod paths;
 mod store;
 #[cfg(test)]
 mod tests;
+mod usage;
 mod wiring;
 
 use std::path::PathBuf;
@@ -112,7 +113,7 @@ impl Loader {
         let neighbourhood = self.neighbourhood(input);
         header.vendor = header.vendor.or_else(|| descriptors::vendor(&neighbourhood));
         header.has_engine |= header.vendor.is_some() || descriptors::has_other_engine(&neighbourhood);
-        let mut gathering = Gathering::new(&neighbourhood, header);
+        let mut gathering = Gathering::new(&neighbourhood, header, usage::Usage::of(&elements));
         let mut definitions = gathering.imported(bpel::imports(root))?;
         gathering.supply(&references, &mut definitions);
         let mut reading = bpel::read(root, header, definitions);

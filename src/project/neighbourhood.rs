@@ -212,14 +212,22 @@ impl<'a> Neighbourhood<'a> {
             (!is_named, paths::distance(self.folder, path), path.file_stem() != self.input.location.file_stem())
         };
         let &(path, version) = candidates.iter().min_by_key(|&&(path, _)| (rank(path), path))?;
-        let has_rival =
-            candidates.iter().any(|&(other, differing)| differing != version && rank(other).0 == rank(path).0);
-        Some(Find {
-            path: path.to_owned(),
-            document: self.document(path).ok()?,
-            tier,
-            is_doubtful: has_rival || tier > Tier::Project,
-        })
+        let document = self.document(path).ok()?;
+        // The file brings all its definitions along, so a rival may differ in any of them.
+        let own: FxHashMap<_, _> =
+            document.definitions.iter().map(|own| ((own.kind, &own.name), own.fingerprint)).collect();
+        let disagrees = |other: &Path| {
+            self.document(other).is_ok_and(|other| {
+                other.fingerprint != document.fingerprint
+                    && other.definitions.iter().any(|theirs| {
+                        own.get(&(theirs.kind, &theirs.name)).is_some_and(|&own| own != theirs.fingerprint)
+                    })
+            })
+        };
+        let has_rival = candidates
+            .iter()
+            .any(|&(other, differing)| rank(other).0 == rank(path).0 && (differing != version || disagrees(other)));
+        Some(Find { path: path.to_owned(), document, tier, is_doubtful: has_rival || tier > Tier::Project })
     }
 
     fn shelf(&self, top: &Path) -> Arc<Shelf> {

@@ -67,7 +67,7 @@ enum Value {
     Simple,
     /// Something that is no whole message.
     Piece,
-    /// The result of a function, which a vendor may turn into a message.
+    /// The result of one of BPEL's functions, which a vendor may turn into a message.
     Computed,
     Unknown,
 }
@@ -141,6 +141,12 @@ impl Value {
                     && function.local != "id" =>
             {
                 Value::Simple
+            }
+            // A vendor's function may give a whole message.
+            Expr::Call(function, _)
+                if !function.namespace.is_empty() && !crate::bpel::is_process_namespace(&function.namespace) =>
+            {
+                Value::Unknown
             }
             Expr::Call(..) => Value::Computed,
             Expr::Path(_, steps) => match steps.last().map(|step| (step.axis, &step.test)) {

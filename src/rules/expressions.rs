@@ -4,7 +4,7 @@ use super::outline::Outline;
 use super::{Subject, Verdict, broken, listed};
 use crate::bpel::{self, Activity, ActivityKind, Expression, ForEach, Language, Process, Scope, Selection, Source};
 use crate::finding::Finding;
-use crate::source::{QName, is_qualified_name};
+use crate::source::{QName, is_name_char, is_qualified_name};
 use crate::xpath::{Expr, NodeTest, Operator, Origin};
 
 pub fn check(subject: &Subject, outline: &Outline, verdict: &mut Verdict) {
@@ -71,17 +71,29 @@ fn context_path(expression: &Expression) -> Option<Finding> {
     let first = steps
         .first()
         .and_then(|step| if let NodeTest::Name(name) = &step.test { Some(name.local.as_str()) } else { None });
-    let help = match first {
+    let written = first.and_then(|name| written_path(&expression.text, name));
+    let help = match first.filter(|_| written.is_none_or(|path| Some(path) == first)) {
         Some(truth @ ("true" | "false")) => format!("Write `{truth}()` for the truth value."),
         Some(name) => format!("Write `${name}` if it is a variable, or '{name}' if it is a string."),
         None => "Start the path with a variable, as in `$order.payload/total`.".to_owned(),
     };
-    let what = first.map_or("a path in this expression".to_owned(), |name| format!("the path `{name}`"));
+    let what = written.or(first).map_or("a path in this expression".to_owned(), |name| format!("the path `{name}`"));
     Some(
         broken(27, expression.span, format!("{what} starts from no variable"))
             .label("an expression has no context node")
             .help(help),
     )
+}
+
+/// The path in `text`, up to any predicate, whose first step has that local name.
+fn written_path<'a>(text: &'a str, first: &str) -> Option<&'a str> {
+    let outside_strings = text.split(['\'', '"']).step_by(2);
+    let mut words = outside_strings.flat_map(|code| code.split(|c| !is_name_char(c) && !"/:@$])".contains(c)));
+    let starts_so = |word: &str| {
+        word.trim_start_matches('/').split(['/', ']', ')']).next().and_then(|step| step.rsplit([':', '@']).next())
+            == Some(first)
+    };
+    words.find(|word| starts_so(word))?.split([']', ')']).next()
 }
 
 /// The reader has rewritten every sound call of `getVariableProperty`, so any that is left is at fault.

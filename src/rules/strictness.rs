@@ -3,6 +3,7 @@
 use super::Subject;
 use crate::bpel::{Dialect, Vendor};
 use crate::finding::{Code, Finding, Severity};
+use crate::wsdl::{Member, Reach};
 
 /// What 1.1 and the draft do not demand.
 pub const ONLY_IN_2_0: &[u8] =
@@ -35,7 +36,10 @@ pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
         _ => subject.has_engine && among(LEFT_TO_THE_ENGINE),
     };
     let mut files = std::iter::once(&finding.place).chain(&finding.related).map(|label| label.span.file);
-    let doubtful = files.find_map(|file| process.definitions.member(file).filter(|member| member.is_doubtful));
+    // A process at odds with a file that only the search found may be meant for another.
+    let is_in_process = finding.place.span.file == process.root.span.file;
+    let is_unsure = |member: &&Member| member.is_doubtful || (is_in_process && member.reach == Reach::Nearby);
+    let doubtful = files.find_map(|file| process.definitions.member(file).filter(is_unsure));
     let reason = match doubtful {
         Some(member) => {
             format!("This rests on `{}`, which may not be the version that is deployed.", member.document.file.name())

@@ -286,7 +286,8 @@ impl<'a> Checker<'a> {
         }
         let lacking = match element.name() {
             "wait" | "onAlarm"
-                if !["for", "until", "repeatEvery"].iter().any(|name| has_child(name) || element.has(name)) =>
+                if !["for", "until", "repeatEvery"].iter().any(|name| has_child(name) || element.has(name))
+                    && crate::bpel::vendors_timer(element).is_none() =>
             {
                 "`for` or `until`"
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::source::{FileId, QName};
+use crate::source::{FileId, QName, Span};
 
 /// How a file came to be among a process's definitions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +77,16 @@ impl Definitions {
 
     pub fn member(&self, file: FileId) -> Option<&Member> {
         self.by_file.get(&file).map(|&at| &self.members[at])
+    }
+
+    /// Whether what is defined there may differ in the file that is deployed.
+    pub fn is_doubtful(&self, definition: Span) -> bool {
+        self.member(definition.file).is_some_and(|member| member.is_doubtful)
+    }
+
+    /// Whether nothing but a search ties the file of that definition to the process.
+    pub fn is_merely_found(&self, definition: Span) -> bool {
+        self.member(definition.file).is_some_and(|member| member.is_doubtful || member.reach == Reach::Nearby)
     }
 
     pub fn get(&self, kind: Kind, name: &QName) -> Option<&Definition> {

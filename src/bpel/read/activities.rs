@@ -21,11 +21,7 @@ impl<'a> Reader<'a> {
         let mut activities: Vec<_> =
             self.activity_elements(holder).into_iter().map(|child| self.activity(child)).collect();
         if activities.is_empty() {
-            activities.push(Activity {
-                tag: "empty".to_owned(),
-                name: None,
-                ..self.plain(holder, ActivityKind::Empty)
-            });
+            activities.push(Activity { name: None, ..self.plain(holder, ActivityKind::Empty) });
         }
         activities
     }
@@ -109,10 +105,28 @@ impl<'a> Reader<'a> {
         activity.join_condition = activity.join_condition.take().or(join).filter(|_| !activity.targets.is_empty());
         for holder in self.children(element, "sources").chain([element]) {
             for source in self.children(holder, "source") {
-                let condition = self.expression_in(source, "transitionCondition");
-                activity.sources.extend(self.link(source).map(|link| LinkSource { link, condition }));
+                let source = self.link_source(source);
+                activity.sources.extend(source);
             }
         }
+    }
+
+    fn link_source(&mut self, source: Element<'a>) -> Option<LinkSource> {
+        let mut condition = self.expression_in(source, "transitionCondition");
+        let otherwise = self.child(source, "transitionCondition").and_then(|written| {
+            written.named("otherwise").find(|word| vendor_of(word.namespace()) == Some(Vendor::Ibm))
+        });
+        self.extensions_read.extend(otherwise.map(|word| word.span().start));
+        let unknown = source
+            .children()
+            .find(|child| !self.is_standard(*child) && child.name() != "transitionCondition" && !is_decoration(*child));
+        if let Some(unknown) = unknown {
+            self.extensions_read.insert(unknown.span().start);
+            self.note_unknown(unknown, "its link may be true or false");
+            condition = Some(expressions::unknown(unknown.span()));
+        }
+        let is_otherwise = otherwise.is_some() && unknown.is_none();
+        self.link(source).map(|link| LinkSource { link, condition, is_otherwise })
     }
 
     fn link(&mut self, end: Element<'a>) -> Option<LinkId> {
@@ -131,6 +145,13 @@ impl<'a> Reader<'a> {
             }
             "assign" => ActivityKind::Assign(self.assignments(element)),
             "validate" => self.validate(element),
+            "throw"
+                if fault_name(element).is_some_and(|fault| {
+                    fault.local == "replay" && vendor_of(&fault.namespace) == Some(Vendor::Oracle)
+                }) =>
+            {
+                self.replay(element)
+            }
             "throw" => ActivityKind::Throw {
                 fault: fault_name(element).unwrap_or_else(|| QName::new("", OPAQUE)),
                 variable: self.variable(element, "faultVariable"),
@@ -219,6 +240,12 @@ impl<'a> Reader<'a> {
         let duration = self.expression_in(element, "for").map(|expression| Timer { is_deadline: false, expression });
         duration
             .or_else(|| self.expression_in(element, "until").map(|expression| Timer { is_deadline: true, expression }))
+            .or_else(|| {
+                let span = vendors_timer(element)?.span();
+                self.extensions_read.insert(span.start);
+                self.assume("A time that a vendor's element gives is an unknown duration.");
+                Some(Timer { is_deadline: false, expression: expressions::unknown(span) })
+            })
     }
 
     fn required_timer(&mut self, element: Element<'a>) -> Timer {

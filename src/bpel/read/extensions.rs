@@ -41,6 +41,17 @@ pub fn is_decoration(element: Element) -> bool {
     decoration(element).is_some()
 }
 
+/// The vendor's element that gives a `wait` or an `onAlarm` its time.
+pub fn vendors_timer(holder: Element<'_>) -> Option<Element<'_>> {
+    let is_standard = |child: &Element| child.namespace() == holder.namespace();
+    // In an alarm without a standard activity, a vendor's element may be the body.
+    let has_body = holder.name() == "wait"
+        || holder.children().any(|child| is_standard(&child) && ACTIVITIES.contains(&child.name()));
+    holder
+        .children()
+        .find(|child| !is_standard(child) && !is_decoration(*child) && (has_body || child.name() == "timeout"))
+}
+
 fn is_of(vendor: Vendor, element: Element) -> bool {
     vendor_of(element.namespace()) == Some(vendor)
 }
@@ -56,6 +67,7 @@ impl<'a> Reader<'a> {
             (Some(Vendor::ActiveBpel), "forEach") => self.for_each(element),
             (Some(Vendor::Oracle), "flowN") => self.flow_n(element),
             (Some(Vendor::Oracle), "call") => self.call(element),
+            (Some(Vendor::Oracle), "replay") => self.replay(element),
             (Some(Vendor::Oracle), "validate") => self.validate(element),
             (Some(Vendor::Oracle), "exec") => opaque(self.written_by_java(element), false),
             (Some(Vendor::Oracle), "checkpoint" | "dehydrate") => ActivityKind::Empty,
@@ -349,7 +361,9 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn note_unknown(&mut self, element: Element, assumption: &str) {
-        let message = format!("`{}` is not modelled: {assumption}", element.written_name());
+        // A `throw` is an extension by its fault alone.
+        let fault = element.value("faultName").filter(|_| self.is_standard(element));
+        let message = format!("`{}` is not modelled: {assumption}", fault.unwrap_or(element.written_name()));
         let finding = Finding::new(Code::UnknownExtension, Severity::Note, element.span(), message);
         let help = "Nothing needs mending. If it does more than that, findings that pass through it may be off.";
         self.findings.push(finding.label("a vendor's extension").help(help));

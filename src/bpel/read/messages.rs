@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
     pub(super) fn receive(&mut self, element: Element<'a>) -> ActivityKind {
         let inbound = self.inbound(element, is_yes(element, "createInstance"));
         let Some(alarm) = self.receive_timeout(element) else { return ActivityKind::Receive(inbound) };
-        let nothing = Activity { tag: "empty".to_owned(), name: None, ..self.plain(element, ActivityKind::Empty) };
+        let nothing = Activity { name: None, ..self.plain(element, ActivityKind::Empty) };
         ActivityKind::Pick { messages: vec![(inbound, nothing)], alarms: vec![alarm] }
     }
 
@@ -76,6 +76,8 @@ impl<'a> Reader<'a> {
             correlations: self.correlations(element),
             exchange: self.exchange(element),
             create_instance,
+            has_conversation_id: element.foreign_attribute("conversationId").is_some()
+                || element.named("conversationId").next().is_some(),
         }
     }
 
@@ -155,7 +157,8 @@ impl<'a> Reader<'a> {
         let finding = Finding::new(code, Severity::Error, element.span_of("operation"), message);
         let defined = self.definitions.get(Kind::PortType, port_type)?.span;
         self.findings.push(finding.label("unknown operation").related(defined, "the port type").help(help));
-        operations.operation(meant?).cloned()
+        // In a file that may be another process's, a similar name is no sign of a slip.
+        operations.operation(meant.filter(|_| !self.definitions.is_merely_found(defined))?).cloned()
     }
 
     /// The draft has the items without their list.

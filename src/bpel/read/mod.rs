@@ -14,7 +14,7 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-pub use self::extensions::{is_decoration, is_known_extension};
+pub use self::extensions::{is_decoration, is_known_extension, vendors_timer};
 use self::names::{Declared, Names};
 use super::*;
 use crate::finding::Finding;

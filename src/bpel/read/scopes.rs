@@ -72,6 +72,7 @@ impl<'a> Reader<'a> {
             partner_role: self.role(element, "partnerRole", link_type.as_ref()),
             link_type,
             initialize_partner_role: flag(element, "initializePartnerRole"),
+            has_unseen_uses: false,
         };
         self.names.declare(Sort::PartnerLink, name, self.declared.partner_links.len());
         self.declared.partner_links.push(partner_link);
@@ -206,9 +207,17 @@ impl<'a> Reader<'a> {
     fn on_event(&mut self, element: Element<'a>) -> OnEvent {
         let is_typed = element.has("messageType") || element.has("element");
         let has_outer_variable = given(element, "variable").is_some_and(|name| self.names.variable(name).is_some());
-        let declares = element.name() == "onEvent"
-            && (self.header.dialect == Dialect::V20 || is_typed || !has_outer_variable)
-            && !(self.header.vendor == Some(Vendor::Ibm) && element.named("output").next().is_some());
+        if let Some(output) = element.named("output").next().filter(|_| self.header.vendor == Some(Vendor::Ibm)) {
+            self.open_scope(self.own_scope(element));
+            for parameter in output.named("parameter") {
+                if let Some(name) = given(parameter, "variable").filter(|name| self.names.variable(name).is_none()) {
+                    self.declare_variable(name, parameter.span(), DataType::Unknown);
+                }
+            }
+            return OnEvent { message: self.inbound(element, false), body: self.close_body(element) };
+        }
+        let declares =
+            element.name() == "onEvent" && (self.header.dialect == Dialect::V20 || is_typed || !has_outer_variable);
         let outside = (!declares).then(|| self.inbound(element, false));
         self.open_scope(self.own_scope(element));
         let message = outside.unwrap_or_else(|| self.declaring_inbound(element));

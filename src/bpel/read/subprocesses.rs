@@ -1,4 +1,4 @@
-//! Oracle's sub-processes, read in at each `call`.
+//! Oracle's sub-processes, read in at each `call`, and its replay of a scope.
 
 use rustc_hash::FxHashMap;
 
@@ -35,6 +35,7 @@ impl<'a> Reader<'a> {
     pub(super) fn call(&mut self, element: Element<'a>) -> ActivityKind {
         let target = element.value("target").and_then(|target| target.rsplit(':').next()).unwrap_or_default();
         let Some(&(subprocess, size)) = self.calls.subprocesses.get(target) else {
+            self.lend_links(element.named("param"));
             self.note_unknown(
                 element,
                 "a sub-process in another file is taken to write its arguments and to pass no message",
@@ -45,6 +46,7 @@ impl<'a> Reader<'a> {
             || self.calls.inlined_elements + size > MOST_INLINED_ELEMENTS
             || self.inherited.depth > XML_DEPTH / 2
         {
+            self.lend_links(element.named("param"));
             self.note_unknown(
                 element,
                 "a recursive or very large call is taken to write any variable and to pass no message",
@@ -75,6 +77,25 @@ impl<'a> Reader<'a> {
         self.calls.under_way.pop();
         self.names.frames.extend(callers);
         ActivityKind::Sequence(vec![self.plain(subprocess, ActivityKind::Scope(Box::new(scope)))])
+    }
+
+    /// Oracle's replay runs a scope again. Only what that may leave behind is modelled.
+    pub(super) fn replay(&mut self, element: Element<'a>) -> ActivityKind {
+        let is_meant = |scope: &Element| {
+            scope.name() == "scope" && given(element, "scope").is_none_or(|name| scope.value("name") == Some(name))
+        };
+        let scope = std::iter::successors(element.parent(), |inner| inner.parent()).find(is_meant).unwrap_or(self.root);
+        self.lend_links(scope.descendants().filter(|inner| inner.name() == "reply"));
+        self.note_unknown(element, "the replayed scope is taken to succeed and to write the variables that it names, and the run goes on from here");
+        ActivityKind::Opaque(Opaque { writes: self.names.named_by(scope), waits: false })
+    }
+
+    fn lend_links(&mut self, users: impl Iterator<Item = Element<'a>>) {
+        for name in users.filter_map(|user| user.value("partnerLink")) {
+            if let Some(link) = self.names.find(Sort::PartnerLink, name) {
+                self.declared.partner_links[link].has_unseen_uses = true;
+            }
+        }
     }
 
     fn argument(&mut self, parameter: Element<'a>) -> Option<(&'a str, Argument)> {

@@ -8,6 +8,7 @@ mod generator;
 mod manual;
 mod messages;
 mod structure;
+mod vendors;
 
 use std::path::PathBuf;
 

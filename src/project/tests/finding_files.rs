@@ -155,9 +155,9 @@ fn version_1_1_takes_the_nearest_file_or_the_one_that_its_descriptor_names() {
 }
 
 #[test]
-fn an_error_that_rests_on_another_projects_file_is_a_warning() {
+fn an_error_that_rests_on_a_found_file_is_a_warning() {
     let text = version_1_1().replace("\"buy\"", "\"rent\"");
-    Project::shop(&text).load("shop.bpel").only("Error unresolved-name");
+    Project::shop(&text).load("shop.bpel").only("Warning unresolved-name");
     Project::new()
         .with("p/shop.bpel", &text)
         .with("q/shop.wsdl", wsdl(""))
@@ -200,4 +200,21 @@ fn a_path_without_a_process_is_unreadable() {
     let project = Project::new().with("empty/notes.txt", "");
     assert_eq!(project.load("empty").only("Error unreadable").message, "the folder holds no .bpel file");
     assert_eq!(project.load("absent.bpel").only("Error unreadable").message, "there is no such file or folder");
+}
+
+#[test]
+fn of_rival_files_the_one_with_the_operations_in_use_is_read() {
+    let project = Project::new()
+        .with("p/shop.bpel", version_1_1())
+        .with("p/a.wsdl", wsdl("").replace("\"buy\"", "\"rent\""))
+        .with("p/b.wsdl", wsdl(""));
+    let outcome = project.load("p/shop.bpel");
+    outcome.clean();
+    assert_eq!(home(&project, &outcome), "p/b.wsdl");
+}
+
+#[test]
+fn a_file_at_a_vendors_address_is_not_missed() {
+    let import = IMPORT.replace("urn:shop", "urn:engine").replace("shop.wsdl", "http://www.sun.com/wsbpel/Errors.wsdl");
+    Project::shop(&after_start("").replace(IMPORT, &format!("{IMPORT}{import}"))).load("shop.bpel").clean();
 }

@@ -225,8 +225,14 @@ impl<'a> Builder<'a> {
 
     /// Completes `step` so that it shows the problem at the current activity and raises its standard fault.
     pub(super) fn fail(&mut self, step: Step, problem: Problem) {
+        self.fail_unless(step, problem, None);
+    }
+
+    /// As [`Self::fail`], with a reason why the engine may not see the problem.
+    pub(super) fn fail_unless(&mut self, step: Step, problem: Problem, excuse: Option<&'static str>) {
         let code = problem.code();
         let check = self.check(step.from[0], self.span(), problem);
+        self.program[check].excuse = excuse.or(self.program[check].excuse);
         self.raise_standard(Step { verb: "fail", ..step }.mark(Mark::Shows(check)), code);
     }
 

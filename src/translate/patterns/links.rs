@@ -121,8 +121,19 @@ impl<'a> Builder<'a> {
 
     fn decide_sources(&mut self, activity: &Activity, end: Point, exit: Point) {
         let (mut at, mut always) = (end, Vec::new());
+        let mut fallbacks = Vec::new();
+        let any_true =
+            activity.sources.iter().any(|source| source.is_otherwise).then(|| self.cell("anyLink", CellKind::Plain));
+        if let Some(any_true) = any_true {
+            let is_sure = activity.sources.iter().any(|source| source.condition.is_none());
+            at = self.then(self.step(at, "link").set(any_true, ValueId::of(is_sure)), "linking");
+        }
         for source in &activity.sources {
             let Some(&link) = self.links.get(&source.link) else { continue };
+            if source.is_otherwise {
+                fallbacks.push(link);
+                continue;
+            }
             let Some(condition) = &source.condition else {
                 always.push(link);
                 continue;
@@ -133,8 +144,15 @@ impl<'a> Builder<'a> {
                 if let Some(event) = step.event {
                     self.program[event].text += &format!(", so link `{}` is {status}", self.process[source.link].name);
                 }
-                self.add(step.to(at).set(link, ValueId::of(status)));
+                self.add(step.to(at).set(link, ValueId::of(status)).set_all(any_true.filter(|_| status), ValueId::YES));
             }
+        }
+        if let Some(any_true) = any_true {
+            let next = self.point("linked");
+            for (test, status) in [(Test::yes(any_true), ValueId::NO), (!Test::yes(any_true), ValueId::YES)] {
+                self.add(self.step(at, "otherwise").to(next).when(test).set_all(fallbacks.iter().copied(), status));
+            }
+            at = next;
         }
         if end != exit {
             self.program[self.site].steers = true;

@@ -25,6 +25,8 @@ pub struct Request {
     takers: Vec<SiteId>,
     /// Its scope has ended, so it is open only if that scope's own fault left it so.
     is_orphan: bool,
+    /// Why it may be opened or answered otherwise than the process shows.
+    excuse: Option<&'static str>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -89,12 +91,22 @@ impl Builder<'_> {
         let [open, caller] =
             ["open", "caller"].map(|word| self.program.cell(format!("{name}.{word}"), CellKind::Plain));
         let id = RequestId(self.requests.all.len());
+        let is_answered = self.survey.answered.contains(&(link, channel.operation.clone()));
+        let is_at_odds = channel.definition.as_ref().is_some_and(|operation| {
+            operation.output.is_some() != is_answered && self.process.definitions.is_doubtful(operation.span)
+        });
+        let excuse = if self.process[link].has_unseen_uses {
+            Some("a sub-process or a replayed scope may use this partner link")
+        } else {
+            is_at_odds.then_some("the operation is that of a WSDL file that may not be the one deployed")
+        };
         self.requests.all.push(Request {
             open,
             caller,
             operation: channel.operation.clone(),
             takers: Vec::new(),
             is_orphan: false,
+            excuse,
         });
         self.requests.owned[key.link.1.max(key.exchange.1).0].push(id);
         self.requests.ids.insert(key, id);
@@ -112,12 +124,16 @@ impl Builder<'_> {
     pub(super) fn open_request(&mut self, step: Step, inbound: &Inbound, caller: Operand) -> Step {
         let request = self.needs_reply(&inbound.channel).then(|| self.request(&inbound.channel, inbound.exchange));
         let Some(Some(id)) = request else { return step };
-        let Request { open, caller: caller_cell, .. } = self.requests[id];
+        let Request { open, caller: caller_cell, excuse, .. } = self.requests[id];
         self.requests.all[id.0].takers.push(self.site);
         let taker = self.program.values.intern(Value::Site(self.site));
         if !(inbound.create_instance && self.survey.start_activities == 1) {
             let second = self.step(step.from[0], "take").when(Test::set(open)).doubt(Doubt::SecondRequest);
-            self.fail(Step { event: step.event, ..second }, Problem::ConflictingRequest { request: open });
+            self.fail_unless(
+                Step { event: step.event, ..second },
+                Problem::ConflictingRequest { request: open },
+                excuse,
+            );
         }
         step.when(Test::unset(open)).set(open, taker).set(caller_cell, caller).mark(Mark::Opens(open))
     }
@@ -132,7 +148,7 @@ impl Builder<'_> {
                 let step = self.step(at, "end").role(role).when(still_open).set(open, ValueId::NONE);
                 let problem =
                     Problem::MissingReply { request: open, operation: self.requests[id].operation.clone(), end };
-                self.at_site(taker, |this| this.fail(step, problem));
+                self.at_site(taker, |this| this.fail_unless(step, problem, this.requests[id].excuse));
             }
             at = self.then(self.step(at, "noneOpen").role(role).when(Test::unset(open)), "answered");
         }
@@ -152,9 +168,9 @@ impl Builder<'_> {
         let event = self.tell_message(&text, Some(passage));
         let mut step = self.step(at, "send").told(event);
         if let Some(id) = self.request(&reply.channel, reply.exchange) {
-            let Request { open, caller, .. } = self.requests[id];
+            let Request { open, caller, excuse, .. } = self.requests[id];
             let problem = Problem::MissingRequest { request: open, operation: reply.channel.operation.clone() };
-            self.fail(self.step(at, "send").when(Test::unset(open)), problem);
+            self.fail_unless(self.step(at, "send").when(Test::unset(open)), problem, excuse);
             step = step.when(Test::set(open)).set(open, ValueId::NONE).mark(Mark::Answers(open));
             if let Some(mailbox) = self.deployment.mailbox_of(self.member, &reply.channel) {
                 self.post_response(step.clone().to(exit).when(Test::set(caller)), mailbox, caller, reply, &message);

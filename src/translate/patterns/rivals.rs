@@ -20,6 +20,7 @@ pub struct Listener {
     pub flag: Cell,
     pub kind: WaitKind,
     pub starts: bool,
+    has_conversation_id: bool,
     sets: Vec<KeyPlaceId>,
     /// The property of each key that its messages are routed by, with the status of that key's set.
     keys: Vec<(QName, Cell, Cell)>,
@@ -51,6 +52,7 @@ impl Builder<'_> {
             flag,
             kind: waiting.kind,
             starts: inbound.create_instance,
+            has_conversation_id: inbound.has_conversation_id,
             sets,
             keys,
             way_on: Step { site: self.site, ..way_on.clone() },
@@ -89,19 +91,15 @@ impl Builder<'_> {
             Problem::AmbiguousReceive { rival: rival.site }
         };
         let (site, from) = (listener.site, listener.way_on.from[0]);
-        let check = self.program.add(Check {
-            site,
-            span: self.program[site].span,
-            problem,
-            handling,
-            excuse: None,
-            point: from,
-        });
+        let excuse = (listener.has_conversation_id || rival.has_conversation_id)
+            .then_some("the engine may tell them apart by `conversationId`");
+        let check =
+            self.program.add(Check { site, span: self.program[site].span, problem, handling, excuse, point: from });
         let step = Failure { point, check }.by(listener.way_on.clone().when(Test::yes(rival.flag)));
         if conflicts {
             self.add(step);
             for other in &mut self.program.steps[listener.steps.clone()] {
-                if other.from == [from] {
+                if other.from == [from] && excuse.is_none() {
                     other.tests.push(Test::unset(rival.flag));
                 }
             }

@@ -137,14 +137,28 @@ impl Builder<'_> {
         let ready = if needs_all || doubtful.len() == 1 { Test::all(tests) } else { Test::any(tests) };
         let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
         let parts = doubtful.iter().map(|(part, flag)| (name(part), *flag)).collect();
-        self.fail(
-            self.step(at, "read").when(!ready.clone()),
-            Problem::Uninitialized { parts, declaration: variable.span },
-        );
+        let excuse = if needs_all { self.doubt_about_parts(read.variable) } else { None };
+        let problem = Problem::Uninitialized { parts, declaration: variable.span };
+        self.fail_unless(self.step(at, "read").when(!ready.clone()), problem, excuse);
+        if excuse.is_some() {
+            return self.then(self.step(at, "read"), "checked");
+        }
         if matches!(ready, Test::All(_)) {
             self.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
         }
         self.then(self.step(at, "read").when(ready), "checked")
+    }
+
+    /// Why a message that is sent may not have the parts that seem to be unset.
+    fn doubt_about_parts(&self, variable: VariableId) -> Option<&'static str> {
+        let DataType::Message(name) = &self.process[variable].data_type else { return None };
+        match self.process.definitions.message(name) {
+            None if self.process.writes(variable) => None,
+            None => Some("its message type is not at hand, and may have no parts"),
+            Some(message) => (self.process.definitions.is_doubtful(message.span)
+                && (message.parts.len() > 1 || !self.process.writes(variable)))
+            .then_some("its parts are those of a WSDL file that may not be the one deployed"),
+        }
     }
 
     /// The writes that mark a location as set.

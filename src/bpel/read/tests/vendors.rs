@@ -214,3 +214,33 @@ fn an_unknown_child_of_an_activity_may_give_values() {
     let external: Vec<bool> = outcome.tree().variables.iter().map(|variable| variable.external).collect();
     assert_eq!(external, [false, false, false, true]);
 }
+
+#[test]
+fn vendors_habits_get_no_finding() {
+    for activity in [
+        "<wait><x:timeout/></wait>",
+        r#"<pick><onMessage partnerLink="client" operation="cancel" variable="order"><empty/></onMessage>
+             <onAlarm><x:timeout/><empty/></onAlarm></pick>"#,
+        r#"<assign><copy><from>x:parse($count)</from><to variable="order"/></copy></assign>"#,
+        r#"<assign><copy><from expressionLanguage="js">process.count</from><to variable="item"/></copy></assign>"#,
+        r#"<scope><eventHandlers><onEvent partnerLink="client" operation="cancel">
+             <x:output><x:parameter name="item" variable="own"/></x:output>
+             <scope><assign><copy><from variable="own"/><to variable="item"/></copy></assign></scope>
+           </onEvent></eventHandlers><empty/></scope>"#,
+    ] {
+        assert_eq!(in_dialect(V20, IBM, activity).codes(), [""; 0], "{activity}");
+    }
+}
+
+#[test]
+fn an_empty_branch_keeps_its_tag() {
+    let outcome = in_dialect(V11, ORACLE, r#"<switch><case condition="true()"><empty/></case><otherwise/></switch>"#);
+    assert_eq!(outcome.tree().root.all_activities().last().unwrap().tag, "otherwise");
+}
+
+#[test]
+fn a_path_without_a_variable_is_quoted_as_written() {
+    let outcome =
+        in_dialect(V20, "", r#"<assign><copy><from>count(/s:a/s:b)</from><to variable="count"/></copy></assign>"#);
+    assert_eq!(outcome.only("Error SA00027").message, "the path `/s:a/s:b` starts from no variable");
+}

@@ -1,0 +1,71 @@
+//! What vendors' extensions and missing files leave open is no error.
+
+use super::*;
+
+const ORACLE: &str = r#"xmlns:x="http://schemas.oracle.com/bpel/extension""#;
+const IBM: &str = r#"xmlns:x="http://www.ibm.com/xmlns/prod/websphere/business-process/6.0.0/""#;
+
+#[test]
+fn a_message_of_unknown_type_may_have_no_parts() {
+    let scope =
+        |body| format!(r#"<scope><variables><variable name="v" messageType="xsd:lost"/></variables>{body}</scope>"#);
+    check_after_start(&scope(
+        r#"<invoke supplier="quote" inputVariable="v" outputVariable="quote"/><!-- warning uninitialized-variable -->"#,
+    ));
+    check_after_start(&scope("{$n := $v.part}<!-- error uninitialized-variable -->"));
+}
+
+#[test]
+fn a_sub_process_may_reply_on_a_link_that_it_is_passed() {
+    for (link, severity) in [("client", "warning"), ("supplier", "error")] {
+        check(&format!(
+            r#"<sequence {ORACLE}><START/><!-- {severity} missing-reply -->
+            <x:call target="Other"><x:param name="a" partnerLink="{link}"/></x:call></sequence>"#
+        ));
+    }
+}
+
+#[test]
+fn conversation_ids_excuse_a_conflict() {
+    let receive = |id| {
+        format!(
+            r#"<sequence><receive client="order" x:conversationId="{id}"><USE Order/></receive><ANSWER/></sequence>"#
+        )
+    };
+    let (tree, _) =
+        load(&format!("<sequence {ORACLE}><START/><ANSWER/><flow>{}{}</flow></sequence>", receive(1), receive(2)));
+    let findings = process(&tree, &options(true)).findings;
+    let conflict = findings.iter().find(|finding| finding.code.to_string() == "conflicting-receive").unwrap();
+    assert_eq!(conflict.severity, Severity::Warning);
+    assert!(conflict.message.contains("conversationId"));
+}
+
+#[test]
+fn a_replay_is_no_fault_and_fills_its_scopes_variables() {
+    for replay in [r#"<throw faultName="x:replay"/>"#, r#"<x:replay scope="S"/>"#] {
+        check_after_start(&format!(
+            r#"<scope name="S" {ORACLE}><faultHandlers><catchAll>{replay}</catchAll></faultHandlers><CALL/></scope>
+            <assign><copy><from variable="quote"/><to variable="note"/></copy></assign>"#
+        ));
+    }
+}
+
+#[test]
+fn otherwise_is_true_when_the_other_links_are_false() {
+    check(&format!(
+        r#"<sequence {IBM}><START/><flow suppressJoinFailure="yes"><links><link name="a"/><link name="b"/></links>
+        <empty><sources><source linkName="b"><transitionCondition><x:otherwise/></transitionCondition></source>
+          <source linkName="a"><transitionCondition>s:unknown()</transitionCondition></source></sources></empty>
+        <sequence><targets><target linkName="a"/></targets><ANSWER/></sequence>
+        <sequence><targets><target linkName="b"/></targets><ANSWER/></sequence></flow></sequence>"#
+    ));
+}
+
+#[test]
+fn a_vendors_element_in_a_source_leaves_the_link_open() {
+    check_after_start(&format!(
+        r#"<flow {IBM}><links><link name="a"/></links>
+        <empty><sources><source linkName="a"><x:faultSource/></source></sources></empty>
+        <empty><targets><target linkName="a"/></targets></empty><!-- warning join-failure --></flow>"#
+    ));
+}
