@@ -114,16 +114,20 @@ pub fn note_tightening(outcome: &mut Outcome, process: &Process, states: usize) 
         .push("Defects that need more than the tightened bounds allow, and dead activities.".into());
 }
 
-pub fn too_large_message(most_steps: usize) -> String {
-    format!("the net would have more than {most_steps} transitions")
+pub fn too_large_message() -> String {
+    format!("the net would have more than {MOST_STEPS} transitions")
 }
 
 pub fn too_large(process: &Process, most_steps: usize) -> Outcome {
-    let (limit, help) = match most_steps {
-        MOST_STEPS => (None, "No flag lifts this limit: split the process into smaller ones."),
-        _ => (Some(Limit::Memory), "Raise the limit with --max-memory."),
+    let (limit, cause, help) = match most_steps {
+        MOST_STEPS => (None, too_large_message(), "No flag lifts this limit: split the process into smaller ones."),
+        _ => (
+            Some(Limit::Memory),
+            "the net would not fit in the limit on memory".into(),
+            "Raise the limit with --max-memory.",
+        ),
     };
-    let message = format!("{}, so behaviour was not checked", too_large_message(most_steps));
+    let message = format!("{cause}, so behaviour was not checked");
     let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help);
     let analysis = Analysis { limit, not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
     Outcome { findings: vec![finding], analysis, net: Arc::default() }

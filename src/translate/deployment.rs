@@ -23,6 +23,8 @@ pub struct Mailbox {
     pub faults: Vec<QName>,
     /// A start activity takes from it.
     pub starts: bool,
+    /// Only an endpoint that is assigned while the processes run can lead here.
+    is_dynamic: bool,
     /// Any activity takes from it.
     pub is_taken: bool,
     /// A `pick` or an event handler does, so that a message may well come when nothing waits for it.
@@ -154,8 +156,10 @@ impl<'p> Deployment<'p> {
     /// The start tags of a member's activities whose partner is another member.
     pub fn wired_activities(&self, member: usize) -> Vec<Span> {
         let process = self.processes[member];
-        let inbounds =
-            all_inbounds(process).into_iter().filter(|inbound| self.mailbox_of(member, &inbound.channel).is_some());
+        let is_served = |mailbox: MailboxId| !self.is_unaddressed(mailbox);
+        let inbounds = all_inbounds(process)
+            .into_iter()
+            .filter(|inbound| self.mailbox_of(member, &inbound.channel).is_some_and(is_served));
         let mut spans: Vec<Span> = inbounds.map(|inbound| inbound.span).collect();
         each_activity(&process.root, &mut |activity| {
             if matches!(&activity.kind, ActivityKind::Invoke(invoke) if !self.destinations(member, &invoke.channel).is_empty())
@@ -164,6 +168,14 @@ impl<'p> Deployment<'p> {
             }
         });
         spans
+    }
+
+    /// Whether no member is wired to the mailbox, and none in its process's conversation could be given its endpoint.
+    pub fn is_unaddressed(&self, mailbox: MailboxId) -> bool {
+        let Mailbox { provider, senders, is_dynamic, expected_from, .. } = &self.mailboxes[mailbox.0];
+        *is_dynamic
+            && expected_from.is_none()
+            && senders.iter().all(|&sender| !self.are_related(sender, provider.member))
     }
 
     /// Partner links that offer one port type share their mailboxes, since a caller cannot tell them apart.
@@ -187,6 +199,7 @@ impl<'p> Deployment<'p> {
                 expected_from: None,
                 faults,
                 starts: false,
+                is_dynamic: true,
                 is_taken: false,
                 is_optional: false,
                 repeated: false,
@@ -198,7 +211,10 @@ impl<'p> Deployment<'p> {
     fn open_mailboxes(&mut self, member: usize, activity: &Activity, repeated: bool) {
         if let ActivityKind::Invoke(invoke) = &activity.kind {
             for provider in self.providers(member, &invoke.channel) {
+                let is_wired =
+                    invoke.channel.partner_link.is_some_and(|link| self.provider(member, link) == Some(provider));
                 let mailbox = self.open_mailbox(provider, &invoke.channel.operation);
+                mailbox.is_dynamic &= !is_wired;
                 mailbox.senders.push(member);
                 mailbox.repeated |= repeated;
             }

@@ -193,6 +193,10 @@ fn choose(members: &[Member], caller: usize, link: &PartnerLink, all: &[Provider
     match options[..] {
         [] => (None, "no given process serves it".into()),
         [only] => (Some(*only), reason.into()),
+        [first, ref others @ ..] if others.iter().all(|other| name_of(other) == name_of(first)) => (
+            None,
+            format!("{} processes named `{}` could serve it: give only one of them", options.len(), name_of(first)),
+        ),
         _ => {
             let names: Vec<_> = options.iter().map(|provider| format!("`{}`", name_of(provider))).collect();
             (None, format!("{} could each serve it: choose one in bpel2vpn.toml", names.join(" and ")))

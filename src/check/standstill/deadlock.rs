@@ -53,6 +53,10 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     if scene.rest.lacks_room(program) || scene.rest.lacks_instance(scene.exploration) || needs_another_conversation {
         return None;
     }
+    // An endpoint that went to the environment may come back from it.
+    if waiting.iter().flat_map(|&point| mailboxes(scene, point)).any(|&mailbox| deployment.is_unaddressed(mailbox)) {
+        return None;
+    }
     // A wait for a process that has ended is the cause of the waits behind it, and a wait for a link is only an effect.
     let is_stuck = |other: &usize| waiting.iter().any(|&point| member(point) == *other);
     let rank = |&point: &Point| {

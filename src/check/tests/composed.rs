@@ -185,6 +185,21 @@ fn a_passed_endpoint_decides_between_two_providers() {
 }
 
 #[test]
+fn an_endpoint_that_goes_to_the_environment_is_no_deadlock() {
+    let own_address = copy(r#"<from partnerLink="me" endpointReference="myRole"/>"#, "<to>$v.more</to>");
+    let service = copy("<from>$v.more</from>", r#"<to partnerLink="A"/>"#) + &send("A", "done");
+    let joint = compose(
+        &[
+            ("A1", "go", own_address + &send("B", "go") + &take("done")),
+            ("A2", "go", take("done")),
+            ("C", "go", service),
+        ],
+        &["A1 Warning correlation-mismatch", "A2 Warning correlation-mismatch"],
+    );
+    assert!(!joint.outcomes[0].analysis.endings.contains(&Ending::Stuck));
+}
+
+#[test]
 fn a_callback_goes_to_whichever_process_called() {
     let client = send("B", "go") + &take("done").replace(r#""me""#, r#""B""#);
     let with_service =
