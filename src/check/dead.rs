@@ -98,9 +98,11 @@ fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
     let (program, site) = (exploration.program, &exploration.program[id]);
     let parent = site.parent.unwrap_or(id);
     let (nearest, why, help) = match site.previous {
-        _ if coverage.entered.contains(&site.span) => {
-            (id, "it is always skipped".to_owned(), "Change the conditions that skip it, or remove it.")
-        }
+        _ if coverage.entered.contains(&site.span) => (
+            id,
+            "it is always skipped, or left waiting for a link".to_owned(),
+            "Change the conditions that skip it, or remove it.",
+        ),
         Some(previous) => (
             previous,
             format!("{} before it never completes", program[previous].label),

@@ -48,12 +48,15 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
     let rest = |(state, moving): (StateId, Vec<TransitionId>)| {
         let gains = space.gains(state);
         let moves = |point: Point| moving.iter().any(|step| program.steps[step.0 as usize].from.contains(&point));
+        let is_looping = moving.iter().any(|step| program.steps[step.0 as usize].marks.contains(&Mark::Repeats));
         let is_created = |point: Point| {
             gains.iter().any(|(held, ..)| Some(*held) == place(program.instance_at(program[point].site).created))
         };
         let waits = |&point: &Point| match program[point].wait {
             None => false,
             Some(Wait::Message { starts: true, .. }) if !is_created(point) => false,
+            // The source of the link, or the isolated scope, may merely be in a loop that does not end.
+            Some(Wait::Links | Wait::Isolation) if is_looping => false,
             Some(_) => !moves(point),
         };
         let mut waiting: Vec<Point> =

@@ -55,7 +55,7 @@ const SIMPLE: [&str; 20] = [
 
 impl Generator {
     pub fn new(seed: u64) -> Generator {
-        Generator { state: seed, names: 0, budget: 14, has_timers: false }
+        Generator { state: seed, names: 0, budget: 11, has_timers: false }
     }
 
     /// SplitMix64.

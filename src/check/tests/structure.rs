@@ -76,6 +76,14 @@ fn a_loop_is_endless_only_if_it_neither_ends_nor_waits() {
 }
 
 #[test]
+fn a_link_behind_an_endless_loop_is_no_deadlock() {
+    check_after_start(
+        r#"<flow><links><link name="l"/></links><empty><targets><target linkName="l"/></targets></empty>
+        <while><sources><source linkName="l"/></sources><condition>true()</condition><empty/></while></flow> <!-- error endless-loop -->"#,
+    );
+}
+
+#[test]
 fn a_loop_may_be_meant_to_end_with_a_selection_failure() {
     check_after_start(
         r#"<scope><faultHandlers><catch faultName="bpel:selectionFailure"><empty/></catch></faultHandlers>
