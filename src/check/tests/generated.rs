@@ -1,6 +1,7 @@
 //! Properties of every process. `BPEL2VPN_SEEDS=0..5000` tries more of them.
 
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::generator::Generator;
 use super::load;
@@ -23,13 +24,20 @@ fn options(reduce: bool) -> Options {
 fn for_each_process(property: impl Fn(&Deployment, &Generator, &str) -> bool) {
     let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..60".into());
     let [first, end] = <[&str; 2]>::from(range.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
-    let judged = (first..end).filter(|&seed| {
+    let (mut judged, mut failed) = (0, Vec::new());
+    for seed in first..end {
         let mut generator = Generator::new(seed);
         let text = generator.process();
         let (tree, _) = load(&text);
-        property(&Deployment::alone(&tree, Bounds::default()), &generator, &format!("seed {seed}:\n{text}"))
-    });
-    assert!(judged.count() as u64 * 4 >= (end - first) * 3);
+        let holds =
+            || property(&Deployment::alone(&tree, Bounds::default()), &generator, &format!("seed {seed}:\n{text}"));
+        match catch_unwind(AssertUnwindSafe(holds)) {
+            Ok(is_judged) => judged += u64::from(is_judged),
+            Err(_) => failed.push(seed),
+        }
+    }
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
+    assert!(judged * 4 >= (end - first) * 3);
 }
 
 fn net_of(deployment: &Deployment) -> Translation {

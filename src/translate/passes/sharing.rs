@@ -25,7 +25,8 @@ impl Sharing {
         }
         sharing.watched.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
         let spinning = spinning_regions(program).flat_map(|region| program.branches_around(region));
-        sharing.entangled.extend(spinning.map(|(_, branch)| branch));
+        let spinning: Vec<(BlockId, Region)> = spinning.collect();
+        sharing.entangled.extend(spinning.iter().map(|(_, branch)| branch));
         for cell in (0..program.cells.len()).map(Cell) {
             let writes = regions(program, &index.writers[cell.0]);
             for &region in &writes {
@@ -56,18 +57,26 @@ impl Sharing {
             }
         }
         sharing.entangled.extend(&sharing.racing);
-        // What a branch waits for must be as free to run, and as far along, as the branch itself.
-        for Block { branches, order, .. } in program.blocks.iter().filter(|block| !block.order.is_empty()) {
+        for (id, block) in program.blocks.iter().enumerate().filter(|(_, block)| !block.order.is_empty()) {
+            // A branch that waits for one that may never end must not hold up the turns.
+            if !program.buffers.is_empty() || spinning.iter().any(|(block, _)| block.0 == id) {
+                spread(&mut sharing.entangled, block, |marked, other| block.order.precedes(marked, other));
+            }
+            // What a branch waits for must be as free to run, and as far along, as the branch itself.
             for marked in [&mut sharing.entangled, &mut sharing.watched] {
-                let later: Vec<usize> =
-                    (0..branches.len()).filter(|&index| marked.contains(&branches[index].region)).collect();
-                let earlier =
-                    (0..branches.len()).filter(|&index| later.iter().any(|&later| order.precedes(index, later)));
-                marked.extend(earlier.map(|index| branches[index].region));
+                spread(marked, block, |marked, other| block.order.precedes(other, marked));
             }
         }
         sharing
     }
+}
+
+/// Marks each branch of the block that stands in the relation to a marked one.
+fn spread(marked: &mut FxHashSet<Region>, block: &Block, relates: impl Fn(usize, usize) -> bool) {
+    let all = 0..block.branches.len();
+    let known: Vec<usize> = all.clone().filter(|&index| marked.contains(&block.branches[index].region)).collect();
+    let related = all.filter(|&other| known.iter().any(|&index| relates(index, other)));
+    marked.extend(related.map(|index| block.branches[index].region));
 }
 
 /// Marks the outermost branch around the region that passes the test, and those between.
