@@ -110,6 +110,17 @@ fn termination_handlers_run_before_the_fault_handler_and_their_faults_go_nowhere
     );
 }
 
+#[test]
+fn a_fault_in_one_event_terminates_another() {
+    check_after_start(
+        r#"<scope><faultHandlers><catch faultName="s:oops"><empty/></catch></faultHandlers>
+        <eventHandlers><onEvent client="cancel" variable="e" messageType="s:item"><USE Order/><scope>
+        <terminationHandler>{$m := $n}</terminationHandler> <!-- warning uninitialized-variable -->
+        <if><condition>$e.body/s:qty > 2</condition><throw faultName="s:oops"/><else><wait><for>'PT1S'</for></wait></else></if>
+        </scope></onEvent></eventHandlers><receive client="pay" variable="note"><USE Order/></receive></scope>"#,
+    );
+}
+
 fn compensated(body: &str) {
     check_after_start(&format!(
         r#"<scope><faultHandlers><catch faultName="s:oops"><sequence><compensate/><compensate/></sequence></catch></faultHandlers>

@@ -52,6 +52,10 @@ fn findings(outcome: &Outcome, with_severity: bool) -> BTreeSet<(usize, String, 
         .collect()
 }
 
+fn errors(outcome: &Outcome) -> usize {
+    outcome.findings.iter().filter(|found| found.severity == Severity::Error).count()
+}
+
 #[test]
 fn the_net_is_valid_and_survives_printing_and_reading_back() {
     for_each_process(|deployment, _, context| {
@@ -118,7 +122,15 @@ fn shrinking_the_net_keeps_findings_endings_and_links() {
         let [plain, shrunk] = nets.map(|net| examine_net(deployment, net, &options(true)).swap_remove(0).outcome);
         if plain.analysis.complete && shrunk.analysis.complete {
             // Which timers are guesses is decided while shrinking.
-            assert_eq!(findings(&shrunk, !generator.has_timers), findings(&plain, !generator.has_timers), "{context}");
+            let severities_may_differ = generator.has_timers;
+            let [mut expected, mut found] = [&plain, &shrunk].map(|outcome| findings(outcome, !severities_may_differ));
+            if severities_may_differ && errors(&plain) != errors(&shrunk) {
+                // An error accounts for the dead activities after it, and a warning does not.
+                for set in [&mut expected, &mut found] {
+                    set.retain(|(_, code, _)| code != "dead-activity");
+                }
+            }
+            assert_eq!(found, expected, "{context}");
             assert_eq!(shrunk.analysis.endings, plain.analysis.endings, "{context}");
             assert_eq!(shrunk.analysis.links, plain.analysis.links, "{context}");
         }

@@ -70,11 +70,13 @@ impl Plan {
             if block.kind == BlockKind::Flow && would_interleave && apart.len() >= FEWEST_IN_TURN {
                 plan.in_turn.push((id, apart));
             }
-        }
-        for twin in program.branches().filter(|branch| branch.is_twin && !leaves_a_trace(program, index, branch)) {
-            plan.needless.extend(
-                index.consumers[twin.start.0].iter().copied().filter(|&step| program[step].region == twin.region),
-            );
+            // A fault in one instance of an event handler runs the termination handlers of the other.
+            let matters = |twin: &Branch| (twin.has_handlers && can_abort(id)) || leaves_a_trace(program, index, twin);
+            for twin in block.branches.iter().filter(|branch| branch.is_twin && !matters(branch)) {
+                plan.needless.extend(
+                    index.consumers[twin.start.0].iter().copied().filter(|&step| program[step].region == twin.region),
+                );
+            }
         }
         plan
     }
