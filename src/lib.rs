@@ -22,6 +22,7 @@ mod draw;
 mod explore;
 mod export;
 mod finding;
+mod ids;
 mod net;
 mod pipeline;
 mod project;

@@ -3,31 +3,17 @@
 //! The span of an element is its start tag. A reference that does not resolve is `None`.
 
 use super::{Activity, Expression, Inbound, Source, Timer};
+use crate::ids::id_types;
 use crate::source::{QName, Span};
 use crate::wsdl::{DataType, Definitions};
 
-macro_rules! index_types {
-    ($($name:ident => $field:ident: $item:ty),*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(pub usize);
-
-        impl std::ops::Index<$name> for Process {
-            type Output = $item;
-
-            fn index(&self, id: $name) -> &$item {
-                &self.$field[id.0]
-            }
-        }
-    )*};
-}
-
-index_types!(
+id_types!(Process {
     VariableId => variables: Variable,
     PartnerLinkId => partner_links: PartnerLink,
     SetId => correlation_sets: CorrelationSet,
     ExchangeId => message_exchanges: Declaration,
-    LinkId => links: Declaration
-);
+    LinkId => links: Declaration,
+});
 
 #[derive(Debug)]
 pub struct Process {

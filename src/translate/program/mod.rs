@@ -16,20 +16,12 @@ pub use step::*;
 pub use value::*;
 
 use super::data::Term;
+use crate::ids::id_types;
 use crate::source::Span;
 
 macro_rules! tables {
     ($($id:ident => $field:ident: $item:ty),* $(,)?) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $id(pub usize);
-
-        impl std::ops::Index<$id> for Program {
-            type Output = $item;
-
-            fn index(&self, id: $id) -> &$item {
-                &self.$field[id.0]
-            }
-        }
+        id_types!(Program { $id => $field: $item });
 
         impl std::ops::IndexMut<$id> for Program {
             fn index_mut(&mut self, id: $id) -> &mut $item {
