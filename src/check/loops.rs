@@ -6,20 +6,20 @@ use super::Found;
 use super::exploration::Exploration;
 use super::witness::Trace;
 use super::wording::caveat;
-use crate::explore::Trap;
+use crate::explore::TerminalComponent;
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::program::*;
 
-fn steps<'p>(program: &'p Program, trap: &Trap) -> impl Iterator<Item = &'p Step> + Clone {
-    trap.transitions.iter().map(|transition| &program.steps[transition.0 as usize])
+fn steps<'p>(program: &'p Program, component: &TerminalComponent) -> impl Iterator<Item = &'p Step> + Clone {
+    component.transitions.iter().map(|transition| &program.steps[transition.0 as usize])
 }
 
-/// The loops that a trap never leaves and that wait for nothing, each with whether it makes two-way calls.
-fn spinning(program: &Program, trap: &Trap) -> Vec<(SiteId, bool)> {
-    let repeating = steps(program, trap).filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site);
+/// The loops that a terminal component never leaves and that wait for nothing, each with whether it makes two-way calls.
+fn spinning(program: &Program, component: &TerminalComponent) -> Vec<(SiteId, bool)> {
+    let repeating = steps(program, component).filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site);
     let spins = |site: SiteId| {
         let (inside, outside): (Vec<&Step>, Vec<&Step>) =
-            steps(program, trap).partition(|step| program.sites_around(step.site).any(|around| around == site));
+            steps(program, component).partition(|step| program.sites_around(step.site).any(|around| around == site));
         let entered_again =
             outside.iter().any(|step| program[site].start.is_some_and(|start| step.to.contains(&start)));
         let goes_on = inside
@@ -42,22 +42,28 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
     if !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
         return Vec::new();
     }
-    let traps = exploration.direct().traps();
-    let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&Trap>)> = BTreeMap::new();
-    for trap in traps.iter().filter(|trap| !exploration.is_held_back(exploration.direct(), trap.state)) {
-        for (site, calls) in spinning(program, trap) {
-            endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(trap);
+    let components = exploration.direct().terminal_components();
+    let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&TerminalComponent>)> = BTreeMap::new();
+    for component in
+        components.iter().filter(|component| !exploration.is_held_back(exploration.direct(), component.state))
+    {
+        for (site, calls) in spinning(program, component) {
+            endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(component);
         }
     }
-    let sure_traps = if endless.is_empty() { Vec::new() } else { exploration.sure().traps() };
-    let report = |(site, calls, traps): (SiteId, bool, Vec<&Trap>)| {
+    let sure_components = if endless.is_empty() { Vec::new() } else { exploration.sure().terminal_components() };
+    let report = |(site, calls, components): (SiteId, bool, Vec<&TerminalComponent>)| {
         let Site { span, ref label, .. } = program[site];
-        let sure = sure_traps.iter().find(|sure| traps.iter().any(|trap| trap.transitions == sure.transitions));
+        let sure = sure_components
+            .iter()
+            .find(|sure| components.iter().any(|component| component.transitions == sure.transitions));
         let is_left =
             exploration.fired().any(|(_, step)| program[step.site].span == span && step.marks.contains(&Mark::Leaves));
         let blocks = exploration.is_complete() && !is_left;
-        let run = sure
-            .map_or_else(|| exploration.direct().run_to(traps[0].state), |sure| exploration.sure().run_to(sure.state));
+        let run = sure.map_or_else(
+            || exploration.direct().run_to(components[0].state),
+            |sure| exploration.sure().run_to(sure.state),
+        );
         let mut trace = Trace::of(exploration, &run, false);
         trace.line(exploration, site, span, format!("{label} goes round for ever"));
         let is_abstract = exploration.deployment.processes[0].is_abstract;

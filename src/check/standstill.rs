@@ -29,7 +29,7 @@ struct Rest {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Identity {
     Terminal(Vec<(Constant, Vec<Constant>, u32)>),
-    Trap(Vec<TransitionId>, Vec<Point>),
+    TerminalComponent(Vec<TransitionId>, Vec<Point>),
 }
 
 /// The rests of a search in which anything is left.
@@ -78,12 +78,12 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
         let identity = if moving.is_empty() {
             Identity::Terminal(gains.clone())
         } else {
-            Identity::Trap(moving.clone(), waiting.clone())
+            Identity::TerminalComponent(moving.clone(), waiting.clone())
         };
         (!waiting.is_empty() || !messages.is_empty()).then_some(Rest { state, waiting, messages, identity })
     };
     terminals
-        .chain(space.traps().into_iter().map(|trap| (trap.state, trap.transitions)))
+        .chain(space.terminal_components().into_iter().map(|component| (component.state, component.transitions)))
         .filter(|(state, _)| !exploration.is_held_back(space, *state))
         .filter_map(rest)
         .collect()
@@ -114,7 +114,7 @@ impl Facts {
             .iter()
             .map(left)
             .reduce(|one, other| &one & &other)
-            .filter(|_| rests.len() == space.terminals().len() + space.traps().len());
+            .filter(|_| rests.len() == space.terminals().len() + space.terminal_components().len());
         let is_exhaustive =
             space.stopped().is_none() && exploration.fired().all(|(_, step)| step.doubt != Some(Doubt::Rounds));
         let mut facts = Facts {

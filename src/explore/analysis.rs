@@ -100,8 +100,8 @@ impl Analysis {
     fn maybe_live(&self) -> Vec<TransitionId> {
         let mut live: Vec<_> = (0..self.transitions).map(TransitionId).collect();
         live.retain(|_| self.space.terminals().is_empty());
-        for trap in &self.space.record.traps {
-            live.retain(|transition| trap.transitions.binary_search(transition).is_ok());
+        for component in &self.space.record.components {
+            live.retain(|transition| component.transitions.binary_search(transition).is_ok());
         }
         live
     }

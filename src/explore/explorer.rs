@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::bottoms::find_traps;
+use super::components::find_terminal_components;
 use super::graph::{Configurations, Graph, Stop};
 use super::limits::{Limit, Limits};
 use super::meter::Meter;
@@ -22,7 +22,7 @@ const WORTH_PACKING: usize = 4096;
 pub struct Search<'a> {
     pub limits: &'a Limits,
     /// Explore a part of the graph that keeps which transitions can fire, the link tuple, every terminal
-    /// configuration, and for every trap one with the same transitions.
+    /// configuration, and for every terminal component one with the same transitions.
     pub reduce: bool,
     /// The caller's promise that a virtual input is linked whenever its tokens are there, and that only a linked place
     /// is unlinked. Then γ is no part of a configuration, and the link tuple comes from the operations that fired.
@@ -112,7 +112,7 @@ fn explore(mut graph: Box<dyn Graph>, meter: &mut Meter, manner: Manner) -> Stat
     let mut stop = walk.spread().err();
     // The other limits leave no room or time for a further pass.
     if matches!(stop, None | Some(Stop::Limit(Limit::States))) {
-        stop = stop.or(find_traps(&mut walk).err());
+        stop = stop.or(find_terminal_components(&mut walk).err());
     }
     let record = walk.record;
     meter.report(graph.len());

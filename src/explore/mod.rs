@@ -1,7 +1,7 @@
 //! State spaces of nets. Knows only `net`.
 
 mod analysis;
-mod bottoms;
+mod components;
 mod covering;
 mod enabling;
 mod explorer;
@@ -21,7 +21,7 @@ pub use explorer::{Explorer, Search};
 pub use graph::StateId;
 pub use limits::{Limit, Limits};
 pub use replay::View;
-pub use space::{Configuration, StateSpace, Trap};
+pub use space::{Configuration, StateSpace, TerminalComponent};
 
 pub use crate::net::firing::Firing;
 

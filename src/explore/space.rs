@@ -10,7 +10,7 @@ use crate::net::{Constant, TransitionId, Variable};
 
 /// A bottom strongly connected component with at least one edge: a run that enters it goes on in it for ever.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Trap {
+pub struct TerminalComponent {
     /// The one of its configurations that was found first.
     pub state: StateId,
     /// Those that fire in it, sorted.
@@ -87,8 +87,8 @@ impl StateSpace {
     }
 
     /// Never one that a limit merely cut off.
-    pub fn traps(&self) -> Vec<Trap> {
-        self.record.traps.clone()
+    pub fn terminal_components(&self) -> Vec<TerminalComponent> {
+        self.record.components.clone()
     }
 
     /// Every token, sorted. Its cost grows with the initial marking; that of [`Self::gains`] does not.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::covering::covers_ancestor;
 use super::graph::{Edge, Graph, StateId, Stop};
 use super::meter::Meter;
-use super::space::Trap;
+use super::space::TerminalComponent;
 use crate::net::TransitionId;
 use crate::net::firing::Event;
 
@@ -29,7 +29,7 @@ pub struct Record {
     pub arrivals: Vec<Arrival>,
     pub first_firings: Vec<Option<Arrival>>,
     pub terminals: Vec<StateId>,
-    pub traps: Vec<Trap>,
+    pub components: Vec<TerminalComponent>,
     pub edge_count: u64,
     pub edges: Option<Edges>,
     /// The lowest successor of each configuration that has been expanded; of a terminal, itself.

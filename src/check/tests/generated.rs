@@ -93,7 +93,7 @@ fn the_net_is_bounded_and_every_run_has_exactly_one_ending() {
             sticks |= is_stuck;
         }
         // A thread can also be stuck while an event handler goes on for ever.
-        if space.stopped().is_none() && (sticks || space.traps().is_empty()) {
+        if space.stopped().is_none() && (sticks || space.terminal_components().is_empty()) {
             let endings = process(deployment.processes[0], &options(true)).analysis.endings;
             assert_eq!(endings.contains(&Ending::Stuck), sticks, "{context}");
         }

@@ -39,12 +39,15 @@ fn limits_hold_while_bindings_are_tried() {
 }
 
 #[test]
-fn the_rim_of_an_unfinished_search_is_no_terminal_and_no_trap() {
+fn the_rim_of_an_unfinished_search_is_no_terminal_and_no_terminal_component() {
     let net = net("place p/1;transition grow {;out p: eps;};transition stay {}");
     for reduce in [false, true] {
         let limits = Limits { max_states: 50, ..Limits::default() };
         let space = Explorer::new(&net).search(&Search { reduce, ..full(&limits) });
-        assert_eq!((space.stopped(), space.terminals(), space.traps()), (Some(Limit::States), &[][..], vec![]));
+        assert_eq!(
+            (space.stopped(), space.terminals(), space.terminal_components()),
+            (Some(Limit::States), &[][..], vec![])
+        );
         assert_eq!(limits.progress.load(Ordering::Relaxed), 50);
     }
 }

@@ -38,7 +38,7 @@ fn terminals(net: &Net, space: &StateSpace) -> BTreeSet<State> {
 }
 
 fn trap_transitions(space: &StateSpace) -> BTreeSet<Vec<TransitionId>> {
-    space.traps().into_iter().map(|trap| trap.transitions).collect()
+    space.terminal_components().into_iter().map(|component| component.transitions).collect()
 }
 
 fn played(net: &Net, run: &[Firing]) -> Option<State> {
@@ -56,13 +56,13 @@ fn assert_agrees(net: &Net, space: &StateSpace, graph: &Graph) {
     assert_eq!(space.links(), LinkTuple { kept: &(&net.gamma | &created) - &broken, created, broken });
 
     let bottoms: Vec<_> = graph.bottoms().into_iter().filter(|(_, transitions)| !transitions.is_empty()).collect();
-    let bottom_of = |trap: Trap| {
-        let state = state(net, space, trap.state);
+    let bottom_of = |component: TerminalComponent| {
+        let state = state(net, space, component.state);
         let found = bottoms.iter().position(|(members, _)| members.iter().any(|&member| graph.states[member] == state));
-        assert_eq!(found.map(|index| &bottoms[index].1), Some(&trap.transitions));
+        assert_eq!(found.map(|index| &bottoms[index].1), Some(&component.transitions));
         found
     };
-    assert_eq!(space.traps().into_iter().map(bottom_of).collect::<BTreeSet<_>>().len(), bottoms.len());
+    assert_eq!(space.terminal_components().into_iter().map(bottom_of).collect::<BTreeSet<_>>().len(), bottoms.len());
 }
 
 fn assert_is_the_graph(net: &Net, space: &StateSpace, graph: &Graph) {

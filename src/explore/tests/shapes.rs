@@ -43,7 +43,10 @@ fn a_cycle_beside_a_thread_does_not_starve_it() {
     let space = search(&net, true);
     assert!((0..102).all(|id| space.fired(TransitionId(id))));
     assert_eq!(space.configurations(), 2 * 101);
-    assert_eq!(space.traps().iter().map(|trap| trap.transitions.len()).collect::<Vec<_>>(), [2]);
+    assert_eq!(
+        space.terminal_components().iter().map(|component| component.transitions.len()).collect::<Vec<_>>(),
+        [2]
+    );
 }
 
 #[test]

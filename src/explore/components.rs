@@ -6,15 +6,15 @@
 //! through their lowest successor, which the walk has recorded, and are never expanded again.
 
 use super::graph::{StateId, Stop};
-use super::space::Trap;
+use super::space::TerminalComponent;
 use super::walk::{CHECK_EVERY, Walk};
 use crate::net::TransitionId;
 
 const UNSEEN: u32 = 0;
 const SETTLED: u32 = u32::MAX;
 
-/// Adds the traps to the walk's record. In a reduced graph it also mends each component that ignores a transition.
-pub fn find_traps(walk: &mut Walk) -> Result<(), Stop> {
+/// Adds the terminal components to the walk's record. In a reduced graph it also mends each component that ignores a transition.
+pub fn find_terminal_components(walk: &mut Walk) -> Result<(), Stop> {
     let is_whole = walk.record.lowest.len() == walk.len();
     let mut search = Bottoms { latest: vec![0; walk.record.first_firings.len()], ..Bottoms::default() };
     search.catch_up(walk);
@@ -31,13 +31,14 @@ pub fn find_traps(walk: &mut Walk) -> Result<(), Stop> {
         start += 1;
     }
     let record = &mut walk.record;
-    if skips_initial && is_whole && record.terminals.is_empty() && record.traps.is_empty() {
+    if skips_initial && is_whole && record.terminals.is_empty() && record.components.is_empty() {
         let fired = (0..).zip(&record.first_firings).filter(|(_, firing)| firing.is_some());
-        record
-            .traps
-            .push(Trap { state: StateId::INITIAL, transitions: fired.map(|(id, _)| TransitionId(id)).collect() });
+        record.components.push(TerminalComponent {
+            state: StateId::INITIAL,
+            transitions: fired.map(|(id, _)| TransitionId(id)).collect(),
+        });
     }
-    record.traps.sort_by_key(|trap| trap.state);
+    record.components.sort_by_key(|component| component.state);
     Ok(())
 }
 
@@ -149,7 +150,7 @@ impl Bottoms {
             return self.expand(walk, root, position);
         }
         let state = self.stack[position as usize - 1..].iter().copied().min().unwrap_or(root);
-        walk.record.traps.push(Trap { state, transitions });
+        walk.record.components.push(TerminalComponent { state, transitions });
         Ok(true)
     }
 }
