@@ -19,6 +19,7 @@ mod catalog;
 mod check;
 mod cli;
 mod draw;
+mod engine;
 mod explore;
 mod export;
 mod finding;

@@ -3,6 +3,7 @@
 //! The span of an element is its start tag. A reference that does not resolve is `None`.
 
 use super::{Activity, Expression, Inbound, Source, Timer};
+use crate::engine::{Engine, Profile};
 use crate::ids::id_types;
 use crate::source::{QName, Span};
 use crate::wsdl::{DataType, Definitions};
@@ -22,6 +23,8 @@ pub struct Process {
     pub namespace: String,
     pub dialect: Dialect,
     pub vendor: Option<Vendor>,
+    /// The engine that will run it.
+    pub engine: Engine,
     pub is_abstract: bool,
     /// The process element, as the outermost scope.
     pub root: Scope,
@@ -33,6 +36,12 @@ pub struct Process {
     pub definitions: Definitions,
     /// What the reader assumed in place of things that it could not see or model, in a designer's words.
     pub assumptions: Vec<String>,
+}
+
+impl Process {
+    pub fn profile(&self) -> &'static Profile {
+        self.engine.profile()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +60,18 @@ pub enum Vendor {
     Ode,
     OpenEsb,
     ActiveBpel,
+}
+
+impl Vendor {
+    pub fn engine(self) -> Engine {
+        match self {
+            Vendor::Oracle => Engine::Oracle,
+            Vendor::Ibm => Engine::Ibm,
+            Vendor::Ode => Engine::Ode,
+            Vendor::OpenEsb => Engine::OpenEsb,
+            Vendor::ActiveBpel => Engine::ActiveBpel,
+        }
+    }
 }
 
 #[derive(Debug)]

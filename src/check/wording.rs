@@ -39,7 +39,7 @@ pub fn describe(program: &Program, check: &Check, trace: &Trace, evidence: &Evid
         }
         _ => {}
     }
-    if let Some(excuse) = check.excuse {
+    if let Some(excuse) = &check.excuse {
         finding.message += &format!("; {excuse}");
     }
     if evidence.unavoidable && !trace.doubts.is_empty() {

@@ -56,6 +56,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         namespace: root.namespace().to_owned(),
         dialect: header.dialect,
         vendor: header.vendor,
+        engine: header.vendor.map_or(crate::engine::Engine::Standard, super::Vendor::engine),
         is_abstract: header.is_abstract,
         root: scope,
         variables: declared.variables,

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::Builder;
 use super::signals::Signal;
-use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId, Vendor};
+use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
+use crate::engine::{Defect, Ground};
 use crate::finding::Code;
 use crate::source::{QName, Span};
 use crate::translate::data::Location;
@@ -217,9 +218,11 @@ impl<'a> Builder<'a> {
 
     fn check(&mut self, point: Point, span: Span, problem: Problem) -> CheckId {
         let handling = self.handling(problem.code());
-        let is_forgiven =
-            self.process.vendor == Some(Vendor::Oracle) && matches!(problem, Problem::Uninitialized { .. });
-        let excuse = is_forgiven.then_some("Oracle's engine may supply an empty value instead");
+        let profile = self.process.profile();
+        let quirk =
+            profile.quirk_at(Defect::UnsetVariable).filter(|_| matches!(problem, Problem::Uninitialized { .. }));
+        let doubtful = quirk.filter(|quirk| quirk.ground == Ground::Unknown);
+        let excuse = doubtful.map(|quirk| format!("{} {}", profile.name, quirk.does));
         self.program.add(Check { site: self.site, span, problem, handling, excuse, point })
     }
 
@@ -232,7 +235,7 @@ impl<'a> Builder<'a> {
     pub(super) fn fail_unless(&mut self, step: Step, problem: Problem, excuse: Option<&'static str>) {
         let code = problem.code();
         let check = self.check(step.from[0], self.span(), problem);
-        self.program[check].excuse = excuse.or(self.program[check].excuse);
+        self.program[check].excuse = excuse.map(str::to_owned).or(self.program[check].excuse.take());
         self.raise_standard(Step { verb: "fail", ..step }.mark(Mark::Shows(check)), code);
     }
 

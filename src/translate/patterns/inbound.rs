@@ -3,7 +3,8 @@
 use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
 use super::faults::Catcher;
-use crate::bpel::{Activity, ActivityKind, Dialect, Inbound, Initiate, SetId, Vendor};
+use crate::bpel::{Activity, ActivityKind, Dialect, Inbound, Initiate, SetId};
+use crate::engine::Habit;
 use crate::finding::{Code, MessageKind};
 use crate::translate::deployment::Starter;
 use crate::translate::program::*;
@@ -201,8 +202,7 @@ impl Builder<'_> {
             Some(invoked) if self.certain.contains(invoked) => Test::TRUE,
             invoked => invoked.map_or(Test::FALSE, Test::yes),
         };
-        // Oracle's engine routes callbacks by WS-Addressing as a matter of course.
-        let callbacks_are_normal = self.process.vendor == Some(Vendor::Oracle);
+        let callbacks_are_normal = self.process.profile().has(Habit::RoutesCallbacks);
         for (callback, test) in [(false, !invoked.clone()), (true, invoked)] {
             if !(callback && callbacks_are_normal) {
                 let seen = self.observation(at, span, Problem::Uncorrelated { callback });

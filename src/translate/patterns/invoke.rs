@@ -39,7 +39,9 @@ impl Builder<'_> {
         let at = self.correlate_sent(at, &request, &request_sets, "request");
         if two_way && invoke.correlations.iter().any(|used| used.pattern.is_none()) {
             let checks = self.program.checks[first_check..].iter_mut();
-            checks.for_each(|check| check.excuse = Some("without a `pattern`, an engine may not check the request"));
+            checks.for_each(|check| {
+                check.excuse = Some("without a `pattern`, an engine may not check the request".into())
+            });
         }
 
         let mut outcomes = Vec::new();

@@ -92,14 +92,15 @@ impl Builder<'_> {
         };
         let (site, from) = (listener.site, listener.way_on.from[0]);
         let excuse = (listener.has_conversation_id || rival.has_conversation_id)
-            .then_some("the engine may tell them apart by `conversationId`");
+            .then(|| "the engine may tell them apart by `conversationId`".to_owned());
+        let is_excused = excuse.is_some();
         let check =
             self.program.add(Check { site, span: self.program[site].span, problem, handling, excuse, point: from });
         let step = Failure { point, check }.by(listener.way_on.clone().when(Test::yes(rival.flag)));
         if conflicts {
             self.add(step);
             for other in &mut self.program.steps[listener.steps.clone()] {
-                if other.from == [from] && excuse.is_none() {
+                if other.from == [from] && !is_excused {
                     other.tests.push(Test::unset(rival.flag));
                 }
             }

@@ -140,7 +140,7 @@ pub struct Check {
     pub problem: Problem,
     pub handling: Handling,
     /// Why an engine may let it pass, if one may.
-    pub excuse: Option<&'static str>,
+    pub excuse: Option<String>,
     /// Where control is when the check is made.
     pub point: Point,
 }

@@ -1,0 +1,5 @@
+//! ActiveBPEL and ActiveVOS.
+
+use super::Profile;
+
+pub static PROFILE: Profile = Profile { name: "ActiveBPEL", quirks: &[] };

@@ -1,0 +1,52 @@
+//! An engine as a list of its departures from the standard, each with how we know.
+
+use super::{Defect, Habit, Reaction};
+
+#[derive(Debug)]
+pub struct Profile {
+    /// As the subject of a sentence.
+    pub name: &'static str,
+    pub quirks: &'static [Quirk],
+}
+
+#[derive(Debug)]
+pub struct Quirk {
+    pub behaviour: Behaviour,
+    pub ground: Ground,
+    /// What the engine does, to follow its name: "ignores it and keeps the first key".
+    pub does: &'static str,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Behaviour {
+    /// Several reactions mean that it is not known which.
+    At(Defect, &'static [Reaction]),
+    Has(Habit),
+}
+
+/// How we know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ground {
+    /// From published processes, which presumably work.
+    Inferred,
+    Unknown,
+}
+
+pub const fn at(defect: Defect, reactions: &'static [Reaction], ground: Ground, does: &'static str) -> Quirk {
+    Quirk { behaviour: Behaviour::At(defect, reactions), ground, does }
+}
+
+pub const fn has(habit: Habit, ground: Ground, does: &'static str) -> Quirk {
+    Quirk { behaviour: Behaviour::Has(habit), ground, does }
+}
+
+impl Profile {
+    pub fn has(&self, habit: Habit) -> bool {
+        self.quirks.iter().any(|quirk| quirk.behaviour == Behaviour::Has(habit))
+    }
+
+    /// `None` where the engine does as the standard says.
+    pub fn quirk_at(&self, defect: Defect) -> Option<&'static Quirk> {
+        self.quirks.iter().find(|quirk| matches!(quirk.behaviour, Behaviour::At(at, _) if at == defect))
+    }
+}
