@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::explorer::{Explorer, Search};
+use super::explorer::Explorer;
 use super::graph::{StateId, Stop};
 use super::limits::Limits;
 use super::meter::Meter;
+use super::search::Search;
 use super::space::{LinkTuple, StateSpace};
 use super::walk::Manner;
 use crate::net::firing::{Atom, Fact, OMEGA};
@@ -84,7 +85,7 @@ impl Analysis {
         (is_unsafe || self.is_exhaustive()).then_some(!is_unsafe)
     }
 
-    /// The transitions that can fire again whatever has happened: those that fire in every bottom component.
+    /// The transitions that can fire again whatever has happened: those that fire in every terminal component.
     pub fn live_transitions(&self) -> Option<Vec<TransitionId>> {
         let candidates = self.maybe_live();
         (self.is_counted() || candidates.is_empty()).then_some(candidates)

@@ -1,24 +1,24 @@
-//! Bottom strongly connected components, found without keeping the edges.
+//! Terminal strongly connected components, found without keeping the edges.
 //!
 //! A configuration is *settled* once it is known to reach a terminal, a component that has been reported, or the rim
-//! of an unfinished search. No new bottom component can hold one that reaches a settled one, so a path-based search
+//! of an unfinished search. No new terminal component holds one that reaches a settled one, so a path-based search
 //! for components gives up at the first that it meets, and settles all that it holds. Most configurations are settled
 //! through their lowest successor, which the walk has recorded, and are never expanded again.
 
 use super::graph::{StateId, Stop};
-use super::space::TerminalComponent;
+use super::record::TerminalComponent;
 use super::walk::{CHECK_EVERY, Walk};
 use crate::net::TransitionId;
 
 const UNSEEN: u32 = 0;
 const SETTLED: u32 = u32::MAX;
 
-/// Adds the terminal components to the walk's record. In a reduced graph it also mends each component that ignores a transition.
+/// Adds the terminal components to the walk's record. In a reduced graph, one that ignores a transition gets more edges.
 pub fn find_terminal_components(walk: &mut Walk) -> Result<(), Stop> {
     let is_whole = walk.record.lowest.len() == walk.len();
-    let mut search = Bottoms { latest: vec![0; walk.record.first_firings.len()], ..Bottoms::default() };
+    let mut search = PathSearch { latest: vec![0; walk.record.first_firings.len()], ..PathSearch::default() };
     search.catch_up(walk);
-    // The initial configuration is in a bottom component only if the whole graph is one, that is, if there is no other.
+    // The initial configuration is in a terminal component only if the whole graph is one: if there is no other.
     let skips_initial = !walk.manner.is_reduced;
     if skips_initial {
         search.marks[0] = SETTLED;
@@ -50,7 +50,7 @@ struct Frame {
 }
 
 #[derive(Default)]
-struct Bottoms {
+struct PathSearch {
     /// `UNSEEN`, `SETTLED`, or the position in `stack`, counted from 1.
     marks: Vec<u32>,
     settled_terminals: usize,
@@ -65,7 +65,7 @@ struct Bottoms {
     visits: usize,
 }
 
-impl Bottoms {
+impl PathSearch {
     fn catch_up(&mut self, walk: &Walk) {
         self.marks.resize(walk.record.lowest.len(), UNSEEN);
         self.marks.resize(walk.len(), SETTLED);
@@ -75,7 +75,7 @@ impl Bottoms {
         self.settled_terminals = walk.record.terminals.len();
     }
 
-    /// Settles `start`, and reports the bottom component that it leads to if that is a new one.
+    /// Settles `start`, and reports the terminal component that it leads to if that is a new one.
     fn descend(&mut self, walk: &mut Walk, start: StateId) -> Result<(), Stop> {
         self.enter(walk, start)?;
         while let Some(frame) = self.path.last_mut() {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::graph::{Configurations, StateId};
+use super::record::Record;
 use super::store::{Edit, Store};
-use super::walk::Record;
 use crate::net::firing::{Atom, Ground, Machine, OMEGA};
 
 /// An atom's count in an ancestor and in its descendant.

@@ -9,6 +9,7 @@ use super::limits::{Limit, Limits};
 use super::meter::Meter;
 use super::packed::{MAX_EVENTS, Packed, Packing};
 use super::replay::{Player, View};
+use super::search::Search;
 use super::space::StateSpace;
 use super::sparse::Sparse;
 use super::walk::{Manner, Walk};
@@ -17,19 +18,6 @@ use crate::net::{Net, TransitionId};
 
 /// With fewer configurations than this, a search is over before packing would pay.
 const WORTH_PACKING: usize = 4096;
-
-#[derive(Clone, Copy)]
-pub struct Search<'a> {
-    pub limits: &'a Limits,
-    /// Explore a part of the graph that keeps which transitions can fire, the link tuple, every terminal
-    /// configuration, and for every terminal component one with the same transitions.
-    pub reduce: bool,
-    /// The caller's promise that a virtual input is linked whenever its tokens are there, and that only a linked place
-    /// is unlinked. Then γ is no part of a configuration, and the link tuple comes from the operations that fired.
-    pub forget_links: bool,
-    /// Transitions that are treated as if they were not in the net.
-    pub disabled: &'a [TransitionId],
-}
 
 pub struct Explorer {
     program: Arc<Program>,

@@ -9,7 +9,9 @@ mod graph;
 mod limits;
 mod meter;
 mod packed;
+mod record;
 mod replay;
+mod search;
 mod space;
 mod sparse;
 mod store;
@@ -17,11 +19,13 @@ mod stubborn;
 mod walk;
 
 pub use analysis::{Analysis, Bound, Depth, analyze};
-pub use explorer::{Explorer, Search};
+pub use explorer::Explorer;
 pub use graph::StateId;
 pub use limits::{Limit, Limits};
+pub use record::TerminalComponent;
 pub use replay::View;
-pub use space::{Configuration, StateSpace, TerminalComponent};
+pub use search::Search;
+pub use space::{Configuration, StateSpace};
 
 pub use crate::net::firing::Firing;
 

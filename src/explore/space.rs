@@ -4,18 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::{Configurations, Entry, StateId, Stop};
 use super::limits::Limit;
-use super::walk::Record;
+use super::record::{Record, TerminalComponent};
 use crate::net::firing::{Fact, Firing};
 use crate::net::{Constant, TransitionId, Variable};
-
-/// A bottom strongly connected component with at least one edge: a run that enters it goes on in it for ever.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TerminalComponent {
-    /// The one of its configurations that was found first.
-    pub state: StateId,
-    /// Those that fire in it, sorted.
-    pub transitions: Vec<TransitionId>,
-}
 
 /// The paper's C-set, B-set and A-set.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

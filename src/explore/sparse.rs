@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::covering::Covering;
 use super::enabling::Enabling;
-use super::explorer::Search;
 use super::graph::{Configurations, Edge, Entry, Graph, StateId, Stop};
 use super::limits::Limit;
 use super::meter::Meter;
+use super::search::Search;
 use super::store::{Edit, Store};
 use super::stubborn::Stubborn;
 use crate::net::TransitionId;

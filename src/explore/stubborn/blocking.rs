@@ -10,8 +10,9 @@
 
 use std::collections::VecDeque;
 
+use super::marks::Marks;
 use super::overlap::Overlap;
-use super::{Marks, Standing};
+use super::standing::Standing;
 use crate::net::TransitionId;
 use crate::net::firing::{Machine, Pattern, Program, Usage};
 

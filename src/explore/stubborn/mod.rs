@@ -5,13 +5,17 @@
 //! others must be shown to stay disabled while no member fires, which is the work of [`blocking`] or [`outlook`].
 
 mod blocking;
+mod marks;
 mod outlook;
 mod overlap;
+mod standing;
 
 use std::ops::Range;
 
 use blocking::{Blocking, Goal};
+use marks::Marks;
 use outlook::Outlook;
+use standing::Standing;
 
 use crate::net::TransitionId;
 use crate::net::firing::{Change, Event, Machine, Pattern, Program, Usage};
@@ -20,58 +24,6 @@ use crate::net::firing::{Change, Event, Machine, Pattern, Program, Usage};
 const FEW: usize = 64;
 /// How far to look ahead for a seed whose threats have never been blocked.
 const FIRST_BUDGET: usize = 512;
-
-/// A set of small numbers that is emptied in constant time.
-struct Marks {
-    stamps: Vec<u64>,
-    current: u64,
-}
-
-impl Marks {
-    fn new(size: usize) -> Self {
-        Marks { stamps: vec![0; size], current: 1 }
-    }
-
-    fn clear(&mut self) {
-        self.current += 1;
-    }
-
-    fn contains(&self, index: u32) -> bool {
-        self.stamps[index as usize] == self.current
-    }
-
-    fn insert(&mut self, index: u32) -> bool {
-        std::mem::replace(&mut self.stamps[index as usize], self.current) != self.current
-    }
-}
-
-/// What is known of each transition in the configuration at hand.
-struct Standing {
-    /// Switched off for the whole search.
-    disabled: Vec<bool>,
-    enabled: Marks,
-    enabled_in_order: Vec<TransitionId>,
-    members: Marks,
-    /// The pairs of a pattern and a usage that threaten a member.
-    feared: Marks,
-    /// The members' input patterns that have a variable.
-    open_inputs: Marks,
-}
-
-impl Standing {
-    fn outsiders(&self) -> impl Iterator<Item = TransitionId> {
-        self.enabled_in_order.iter().copied().filter(|transition| !self.members.contains(transition.0))
-    }
-
-    /// Whether it certainly does not fire before a member does.
-    fn is_held(&self, transition: TransitionId) -> bool {
-        self.disabled[transition.0 as usize] || self.members.contains(transition.0)
-    }
-
-    fn fears(&self, pattern: Pattern, usage: Usage) -> bool {
-        self.feared.contains(usage.of(pattern))
-    }
-}
 
 /// An enabled transition.
 struct Candidate {
@@ -94,7 +46,8 @@ pub struct Stubborn {
     seeds: Vec<usize>,
     members: Vec<usize>,
     best: Vec<usize>,
-    rivals: Vec<(Pattern, usize)>,
+    /// Candidates, each with a token that it takes. Those with the same token are in conflict.
+    takers: Vec<(Pattern, usize)>,
     /// Feared usages whose many users are not yet among `threats`.
     crowds: Vec<(Pattern, Usage)>,
     threats: Vec<TransitionId>,
@@ -120,7 +73,7 @@ impl Stubborn {
             seeds: Vec::new(),
             members: Vec::new(),
             best: Vec::new(),
-            rivals: Vec::new(),
+            takers: Vec::new(),
             crowds: Vec::new(),
             threats: Vec::new(),
             goals: Vec::new(),
@@ -169,23 +122,23 @@ impl Stubborn {
         self.standing.enabled.clear();
         self.standing.enabled_in_order.clear();
         self.candidates.clear();
-        self.rivals.clear();
+        self.takers.clear();
         let mut start = 0;
         for own in events.chunk_by(|&a, &b| machine.ground.transition(a) == machine.ground.transition(b)) {
             let transition = machine.ground.transition(own[0]);
             self.standing.enabled.insert(transition.0);
             self.standing.enabled_in_order.push(transition);
             let contested = program.steps(transition).first().filter(|step| step.takes && step.is_ground);
-            self.rivals.extend(contested.map(|step| (step.pattern, self.candidates.len())));
+            self.takers.extend(contested.map(|step| (step.pattern, self.candidates.len())));
             let events = start..start + own.len();
             start = events.end;
             self.candidates.push(Candidate { transition, events, floor: own.len(), is_tried: false });
         }
         // Transitions that take the same token are in a set together or not at all.
-        self.rivals.sort_unstable();
-        for rivals in self.rivals.chunk_by(|a, b| a.0 == b.0) {
-            let floor = rivals.iter().map(|&(_, index)| self.candidates[index].floor).sum();
-            rivals.iter().for_each(|&(_, index)| self.candidates[index].floor = floor);
+        self.takers.sort_unstable();
+        for conflict in self.takers.chunk_by(|a, b| a.0 == b.0) {
+            let floor = conflict.iter().map(|&(_, index)| self.candidates[index].floor).sum();
+            conflict.iter().for_each(|&(_, index)| self.candidates[index].floor = floor);
         }
     }
 

@@ -3,8 +3,9 @@
 //! Beside a long thread there is often only a short one, such as an event handler. Blocking each threat would go
 //! through the whole of the long thread in every configuration, while the short one's future is quickly seen.
 
+use super::marks::Marks;
 use super::overlap::Overlap;
-use super::{Marks, Standing};
+use super::standing::Standing;
 use crate::net::TransitionId;
 use crate::net::firing::{Machine, Program, Usage};
 

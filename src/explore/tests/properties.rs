@@ -37,7 +37,7 @@ fn terminals(net: &Net, space: &StateSpace) -> BTreeSet<State> {
     space.terminals().iter().map(|&id| state(net, space, id)).collect()
 }
 
-fn trap_transitions(space: &StateSpace) -> BTreeSet<Vec<TransitionId>> {
+fn component_transitions(space: &StateSpace) -> BTreeSet<Vec<TransitionId>> {
     space.terminal_components().into_iter().map(|component| component.transitions).collect()
 }
 
@@ -55,14 +55,16 @@ fn assert_agrees(net: &Net, space: &StateSpace, graph: &Graph) {
     let (created, broken) = graph.switched();
     assert_eq!(space.links(), LinkTuple { kept: &(&net.gamma | &created) - &broken, created, broken });
 
-    let bottoms: Vec<_> = graph.bottoms().into_iter().filter(|(_, transitions)| !transitions.is_empty()).collect();
-    let bottom_of = |component: TerminalComponent| {
+    let expected: Vec<_> =
+        graph.terminal_components().into_iter().filter(|(_, transitions)| !transitions.is_empty()).collect();
+    let index_of = |component: TerminalComponent| {
         let state = state(net, space, component.state);
-        let found = bottoms.iter().position(|(members, _)| members.iter().any(|&member| graph.states[member] == state));
-        assert_eq!(found.map(|index| &bottoms[index].1), Some(&component.transitions));
+        let found =
+            expected.iter().position(|(members, _)| members.iter().any(|&member| graph.states[member] == state));
+        assert_eq!(found.map(|index| &expected[index].1), Some(&component.transitions));
         found
     };
-    assert_eq!(space.terminal_components().into_iter().map(bottom_of).collect::<BTreeSet<_>>().len(), bottoms.len());
+    assert_eq!(space.terminal_components().into_iter().map(index_of).collect::<BTreeSet<_>>().len(), expected.len());
 }
 
 fn assert_is_the_graph(net: &Net, space: &StateSpace, graph: &Graph) {
@@ -120,7 +122,7 @@ proptest! {
             let reduced = explorer.search(&Search { reduce: true, ..search });
             prop_assert_eq!(fired(&net, &reduced), fired(&net, &whole));
             prop_assert_eq!(terminals(&net, &reduced), terminals(&net, &whole));
-            prop_assert_eq!(trap_transitions(&reduced), trap_transitions(&whole));
+            prop_assert_eq!(component_transitions(&reduced), component_transitions(&whole));
             prop_assert_eq!(reduced.links(), whole.links());
         }
     }
@@ -135,7 +137,7 @@ proptest! {
             let ends = |space: &StateSpace| space.terminals().iter().map(|&id| space.marking(id)).collect::<BTreeSet<_>>();
             prop_assert_eq!(fired(&net, &forgetful), fired(&net, &whole));
             prop_assert_eq!(ends(&forgetful), ends(&whole));
-            prop_assert_eq!(trap_transitions(&forgetful), trap_transitions(&whole));
+            prop_assert_eq!(component_transitions(&forgetful), component_transitions(&whole));
             prop_assert_eq!(forgetful.links(), whole.links());
         }
     }
@@ -179,7 +181,7 @@ proptest! {
             let gammas: BTreeSet<_> = graph.states.iter().map(|state| state.gamma.clone()).collect();
             prop_assert_eq!(analysis.connectivity().unwrap().len(), gammas.len());
             prop_assert_eq!(analysis.connectivity().unwrap().collect::<BTreeSet<_>>(), gammas);
-            let is_live = graph.bottoms().iter().all(|(_, fired)| fired.len() == net.transitions.len());
+            let is_live = graph.terminal_components().iter().all(|(_, fired)| fired.len() == net.transitions.len());
             prop_assert_eq!((analysis.bounded(), analysis.live()), (Some(true), Some(is_live)));
         } else if analysis.is_unbounded && analysis.is_complete() {
             prop_assert_eq!(analysis.peak(), Bound::Omega);

@@ -177,15 +177,15 @@ impl Graph {
         (0..self.states.len()).map(future).collect()
     }
 
-    /// The states and the transitions of each bottom component, terminals included.
-    pub fn bottoms(&self) -> BTreeSet<(Vec<usize>, Vec<TransitionId>)> {
+    /// The states and the transitions of each terminal component, terminals included.
+    pub fn terminal_components(&self) -> BTreeSet<(Vec<usize>, Vec<TransitionId>)> {
         let futures = self.futures();
         let members = |state: usize| (0..self.states.len()).filter(|&other| futures[state][other]).collect::<Vec<_>>();
-        let bottoms = (0..self.states.len()).filter(|&state| members(state).iter().all(|&other| futures[other][state]));
+        let closed = (0..self.states.len()).filter(|&state| members(state).iter().all(|&other| futures[other][state]));
         let described = |members: Vec<usize>| {
             let fired: BTreeSet<_> = members.iter().flat_map(|&state| &self.edges[state]).map(|edge| edge.0).collect();
             (members, Vec::from_iter(fired))
         };
-        bottoms.map(members).collect::<BTreeSet<_>>().into_iter().map(described).collect()
+        closed.map(members).collect::<BTreeSet<_>>().into_iter().map(described).collect()
     }
 }
