@@ -13,8 +13,8 @@ use super::search::Search;
 use super::space::StateSpace;
 use super::sparse::Sparse;
 use super::walk::{Manner, Walk};
+use crate::net::Net;
 use crate::net::firing::{Firing, Program};
-use crate::net::{Net, TransitionId};
 
 /// With fewer configurations than this, a search is over before packing would pay.
 const WORTH_PACKING: usize = 4096;
