@@ -62,6 +62,8 @@ codes! {
     InvalidStructure = "invalid-structure",
     UnresolvedName = "unresolved-name",
     MissingImport = "missing-import",
+    EngineRestriction = "engine-restriction",
+    InvalidDeployment = "invalid-deployment",
     UnknownExtension = "unknown-extension",
     InvalidSuppression = "invalid-suppression",
     BoundsTightened = "bounds-tightened",

@@ -1,6 +1,7 @@
 //! Telling dialects, vendors and expression languages apart.
 
-use super::{Dialect, Vendor};
+use super::Dialect;
+use crate::engine::{Engine, EngineChoice, EngineReason, Habit};
 use crate::source::{Element, Flaw, Xml};
 use crate::wsdl;
 
@@ -61,7 +62,34 @@ pub fn is_process_namespace(namespace: &str) -> bool {
     dialect_of(namespace).is_some()
 }
 
-pub fn vendor_of(namespace: &str) -> Option<Vendor> {
+/// Whose extensions a namespace holds. That need not be the engine that will run the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Vendor {
+    Oracle,
+    Ibm,
+    Ode,
+    OpenEsb,
+    ActiveBpel,
+}
+
+impl Vendor {
+    fn engine(self) -> Engine {
+        match self {
+            Vendor::Oracle => Engine::Oracle,
+            Vendor::Ibm => Engine::Ibm,
+            Vendor::Ode => Engine::Ode,
+            Vendor::OpenEsb => Engine::OpenEsb,
+            Vendor::ActiveBpel => Engine::ActiveBpel,
+        }
+    }
+}
+
+/// Whether a namespace or an address is a vendor's, whose engine brings the files along.
+pub fn is_vendors(namespace: &str) -> bool {
+    vendor_of(namespace).is_some()
+}
+
+pub(super) fn vendor_of(namespace: &str) -> Option<Vendor> {
     const MARKS: [(&str, Vendor); 10] = [
         ("schemas.oracle.com/bpel", Vendor::Oracle),
         ("schemas.oracle.com/xpath", Vendor::Oracle),
@@ -81,13 +109,21 @@ pub fn vendor_of(namespace: &str) -> Option<Vendor> {
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
     pub dialect: Dialect,
-    pub vendor: Option<Vendor>,
     pub is_abstract: bool,
-    /// The file or its project shows that it is written for a particular engine.
-    pub has_engine: bool,
+    /// As far as the file shows it. The project and the user may know better.
+    pub choice: EngineChoice,
 }
 
 impl Header {
+    pub fn has(&self, habit: Habit) -> bool {
+        self.choice.engine.profile().has(habit)
+    }
+
+    /// Whether the engine may be more lenient than the standard.
+    pub fn is_lenient(&self) -> bool {
+        self.has(Habit::PassesSlips) || self.choice.reason == EngineReason::OtherTool
+    }
+
     /// Also makes a 1.0 file answer to 1.1's words.
     pub fn recognise(xml: &mut Xml) -> Result<Header, Flaw> {
         let root = xml.root();
@@ -103,10 +139,14 @@ impl Header {
             is_of_netbeans.then_some(Vendor::OpenEsb).or(is_of_activebpel.then_some(Vendor::ActiveBpel))
         });
         let is_of_tool = |namespace: &str| OTHER_TOOLS.iter().any(|mark| namespace.contains(mark));
+        let choice = match vendor {
+            Some(vendor) => EngineChoice { engine: vendor.engine(), reason: EngineReason::VendorsMarks },
+            None if namespaces().any(is_of_tool) => EngineChoice::standard(EngineReason::OtherTool),
+            None => EngineChoice::standard(EngineReason::NoSign),
+        };
         let header = Header {
             dialect,
-            vendor,
-            has_engine: vendor.is_some() || namespaces().any(is_of_tool),
+            choice,
             is_abstract: namespace.starts_with(ABSTRACT) || root.value("abstractProcess") == Some("yes"),
         };
         if namespace.starts_with(VERSION_1_0) {

@@ -10,7 +10,7 @@ mod walk;
 
 pub use activity::*;
 pub use data::*;
-pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, vendor_of};
+pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, is_vendors};
 pub use process::*;
 pub use read::{is_decoration, is_known_extension, read, vendors_timer};
 pub use references::{PropertyUse, Reference, imports, references, standard_elements};

@@ -22,7 +22,6 @@ pub struct Process {
     /// The namespace of its elements, and so of the standard faults.
     pub namespace: String,
     pub dialect: Dialect,
-    pub vendor: Option<Vendor>,
     /// The engine that will run it.
     pub engine: Engine,
     pub is_abstract: bool,
@@ -51,27 +50,6 @@ pub enum Dialect {
     /// The 2004/03 draft.
     Draft,
     V20,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Vendor {
-    Oracle,
-    Ibm,
-    Ode,
-    OpenEsb,
-    ActiveBpel,
-}
-
-impl Vendor {
-    pub fn engine(self) -> Engine {
-        match self {
-            Vendor::Oracle => Engine::Oracle,
-            Vendor::Ibm => Engine::Ibm,
-            Vendor::Ode => Engine::Ode,
-            Vendor::OpenEsb => Engine::OpenEsb,
-            Vendor::ActiveBpel => Engine::ActiveBpel,
-        }
-    }
 }
 
 #[derive(Debug)]

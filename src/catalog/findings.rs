@@ -151,6 +151,20 @@ pub fn text(code: Code) -> [&'static str; 3] {
             "Correct the location, put a copy in the project, map it in a `catalog.xml`, or name its folder with \
              `-I`.",
         ],
+        Code::EngineRestriction => [
+            "The standard allows it, but this engine does not",
+            "The engine that the process is checked for refuses to deploy the construct, runs it in another way, or \
+             lets its caller time out. It is an error where the engine has been seen to do so, and otherwise a warning.",
+            "Use the form that the finding names. If the process is for another engine, say so with `--engine`.",
+        ],
+        Code::InvalidDeployment => [
+            "A deployment descriptor does not fit the process",
+            "A descriptor names a file, a process, a partner link or an action that is absent, or has a value that the \
+             engine does not know; a partner link in use has no wire; or a descriptor, a fault policy or a routing plan \
+             cannot be read. The process is checked all the same. It is a note where the descriptor leaves the process \
+             out.",
+            "Correct the descriptor, or the name in the process.",
+        ],
         Code::UnknownExtension => [
             "A vendor's element is not modelled",
             "The note says what is assumed in its place, as a rule that it may write the variables that it names and \

@@ -5,9 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValue, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
+use crate::engine::EngineSetting;
 use crate::finding::Code;
 use crate::pipeline::{Budget, Level, Levels, Selector, Settings, parse_seconds, parse_size, parse_states};
 use crate::report::Format;
@@ -71,6 +72,10 @@ pub struct Inputs {
     /// More WSDL or XSD files, or folders of them, to resolve against
     #[arg(short = 'I', long, value_name = "PATH")]
     include: Vec<PathBuf>,
+    /// The engine that will run the processes [default: auto, as the files show]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(EngineSetting::keys()).try_map(|name| name.parse::<EngineSetting>()))]
+    engine: Option<EngineSetting>,
     /// Take the processes together, as one net
     #[arg(long)]
     compose: bool,
@@ -82,7 +87,13 @@ pub struct Inputs {
 impl Inputs {
     pub fn settings(&self) -> Settings {
         let config = self.config.clone();
-        Settings { includes: self.include.clone(), compose: self.compose, config, ..Settings::default() }
+        Settings {
+            includes: self.include.clone(),
+            engine: self.engine,
+            compose: self.compose,
+            config,
+            ..Settings::default()
+        }
     }
 
     /// Every path that the user named as something to read.

@@ -19,4 +19,33 @@ pub enum Reaction {
 pub enum Habit {
     /// A callback finds its instance by WS-Addressing, with no correlation set.
     RoutesCallbacks,
+
+    /// It deploys a process that breaks a rule of form, if the meaning is plain.
+    PassesSlips,
+    /// It checks types loosely, or maps parts and data objects onto each other.
+    TypesLoosely,
+    /// Its 1.1 processes use forms of 2.0.
+    MixesVersions,
+    /// Its designer leaves branches and assigns empty.
+    TakesEmptyBranches,
+    /// Its descriptors add files to those that a process imports.
+    ImportsByDescriptor,
+    /// Its tools look for an imported file in the projects that a project refers to.
+    SearchesOtherProjects,
+    /// An alias for an element serves a message whose only part is that element.
+    AliasesByElement,
+    /// `nmProperty` without a prefix, and a property name without a colon, stand for a value beside a message's parts.
+    HasTransportProperties,
+    /// `${name}` is replaced before an expression is evaluated.
+    HasApplicationVariables,
+    /// Every copy between two message types faults.
+    FaultsOnMessageMismatch,
+    /// It does not deploy `fromParts` or `toParts`.
+    RefusesPartLists,
+    /// It does not deploy a reply whose variable is declared by element.
+    RefusesElementReply,
+    /// It does not deploy a partner link with one role as both `myRole` and `partnerRole`.
+    RefusesOneRoleTwice,
+    /// Start activities that `join` a set do not meet in one instance.
+    CannotJoinStarts,
 }

@@ -1,5 +1,14 @@
 //! IBM's WebSphere Process Server and Business Process Manager.
 
+use super::Ground::*;
+use super::Habit::*;
 use super::Profile;
+use super::profile::has;
 
-pub static PROFILE: Profile = Profile { name: "IBM", quirks: &[] };
+#[rustfmt::skip]
+pub static PROFILE: Profile = Profile { name: "IBM", quirks: &[
+    has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
+    has(TypesLoosely, Inferred, "checks the types of variables and parts loosely"),
+    has(MixesVersions, Inferred, "takes forms of 2.0 in a 1.1 process"),
+    has(SearchesOtherProjects, Inferred, "finds imported files in other projects"),
+] };

@@ -2,6 +2,7 @@
 
 mod activebpel;
 mod behaviour;
+mod choice;
 mod ibm;
 mod ode;
 mod openesb;
@@ -10,6 +11,7 @@ mod profile;
 mod standard;
 
 pub use behaviour::{Defect, Habit, Reaction};
+pub use choice::{EngineChoice, EngineReason, EngineSetting};
 pub use profile::{Ground, Profile};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

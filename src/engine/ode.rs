@@ -1,5 +1,13 @@
 //! Apache ODE 1.3.8. WSO2 BPS and RiftSaw are built on it.
 
+use super::Ground::*;
+use super::Habit::*;
 use super::Profile;
+use super::profile::has;
 
-pub static PROFILE: Profile = Profile { name: "ODE", quirks: &[] };
+#[rustfmt::skip]
+pub static PROFILE: Profile = Profile { name: "ODE", quirks: &[
+    has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
+    has(RefusesPartLists, Run, "does not deploy `fromParts` or `toParts`"),
+    has(RefusesElementReply, Run, "does not compile a reply whose variable is declared by element"),
+] };

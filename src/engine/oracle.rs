@@ -11,4 +11,12 @@ use super::profile::{at, has};
 pub static PROFILE: Profile = Profile { name: "Oracle's engine", quirks: &[
     at(UnsetVariable, &[Fault], Unknown, "may supply an empty value instead"),
     has(RoutesCallbacks, Inferred, "routes a callback by WS-Addressing"),
+    has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
+    has(TypesLoosely, Inferred, "checks the types of variables and parts loosely"),
+    has(MixesVersions, Inferred, "takes forms of 2.0 in a 1.1 process"),
+    has(TakesEmptyBranches, Inferred, "takes an empty branch or assign"),
+    has(ImportsByDescriptor, Inferred, "also reads the files that its descriptors name"),
+    has(AliasesByElement, Inferred, "uses an element's alias for a message whose only part is that element"),
+    has(RefusesOneRoleTwice, Reported, "rejects a partner link that has one role as both `myRole` and `partnerRole`"),
+    has(CannotJoinStarts, Documented, "does not bring start activities that `join` a set into one instance"),
 ] };

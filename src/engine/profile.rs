@@ -27,6 +27,13 @@ pub enum Behaviour {
 /// How we know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ground {
+    /// We have run the engine and seen it.
+    Run,
+    /// From the engine's source and its tests.
+    Source,
+    Documented,
+    /// From what its users have written.
+    Reported,
     /// From published processes, which presumably work.
     Inferred,
     Unknown,

@@ -13,6 +13,7 @@ use toml::Spanned;
 use super::{Level, Levels, Selector};
 use crate::Error;
 use crate::bpel::Process;
+use crate::engine::EngineSetting;
 use crate::explore::Limits;
 use crate::source::{SourceFile, Sources};
 
@@ -78,6 +79,7 @@ pub fn parse_seconds(text: &str) -> Result<Duration, String> {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Written {
+    engine: Option<Spanned<String>>,
     allow: Vec<Spanned<String>>,
     warn: Vec<Spanned<String>>,
     deny: Vec<Spanned<String>>,
@@ -90,6 +92,7 @@ struct Written {
 
 #[derive(Debug, Default)]
 pub struct Config {
+    pub engine: Option<EngineSetting>,
     pub levels: Levels,
     pub includes: Vec<PathBuf>,
     pub budget: Budget,
@@ -128,7 +131,8 @@ impl Config {
         let written: Written = toml::from_str(&file.text)
             .map_err(|error| fail(error.span().map_or(0, |span| span.start), error.message()))?;
 
-        let mut config = Config::default();
+        let engine = written.engine.map(|name| checked(&name, str::parse, &fail)).transpose()?;
+        let mut config = Config { engine, ..Config::default() };
         for (level, codes) in [(Level::Allow, written.allow), (Level::Warn, written.warn), (Level::Deny, written.deny)]
         {
             for code in codes {

@@ -18,10 +18,11 @@ pub use workers::on_large_stack;
 
 use crate::Error;
 use crate::check::{self, Member, Outcome, Wire};
+use crate::engine::{EngineReason, EngineSetting};
 use crate::explore::{Limit, Limits};
 use crate::finding::{Code, Finding, Severity};
 use crate::net::Net;
-use crate::project::{Input, Loaded, Loader};
+use crate::project::{Input, Loaded, Loader, Options};
 use crate::source::Span;
 use config::{Config, Configs};
 
@@ -31,6 +32,7 @@ pub struct Settings {
     pub includes: Vec<PathBuf>,
     /// Used for every process, in place of the file found above it.
     pub config: Option<PathBuf>,
+    pub engine: Option<EngineSetting>,
     pub levels: Levels,
     pub budget: Budget,
     pub compose: bool,
@@ -42,6 +44,16 @@ pub struct Settings {
     /// Whether to work out the wiring of processes that are checked apart, so as to suggest `--compose`.
     pub find_calls: bool,
     pub monitor: Monitor,
+}
+
+impl Settings {
+    fn reading_options(&self, config: &Config) -> Options {
+        let engine = match self.engine {
+            Some(setting) => setting.choice(EngineReason::Flag),
+            None => config.engine.and_then(|setting| setting.choice(EngineReason::Configuration)),
+        };
+        Options { engine }
+    }
 }
 
 /// Lets another thread watch a batch and end it.
@@ -110,6 +122,9 @@ impl<'a> Batch<'a> {
             loader = Loader::new(&includes);
             inputs = loader.discover(paths);
         }
+        for (input, config) in inputs.iter_mut().zip(&configs) {
+            input.options = settings.reading_options(config);
+        }
         settings.monitor.total.store(inputs.len(), Ordering::Relaxed);
         let jobs = match inputs.len() {
             1 => 1,
@@ -131,9 +146,9 @@ impl<'a> Batch<'a> {
 
     fn load(&self, input: &Input) -> Loaded {
         let not_read = |message: String| {
-            let file = self.loader.sources().add(input.path().to_owned(), String::new()).id;
-            let findings = vec![incomplete(Span { file, start: 0, end: 0 }, message)];
-            Loaded { path: input.path().to_owned(), name: None, file, process: None, findings }
+            let file = self.loader.sources().add(input.path().to_owned(), String::new());
+            let findings = vec![incomplete(Span { file: file.id, start: 0, end: 0 }, message)];
+            Loaded { findings, ..Loaded::unread(&file) }
         };
         if self.settings.monitor.limits.interrupted.load(Ordering::Relaxed) {
             return not_read("the run was interrupted before this file was checked".to_owned());

@@ -10,6 +10,7 @@ use super::suppression::Suppressions;
 use super::{Outcome, Wire};
 use crate::bpel::Process;
 use crate::check::Analysis;
+use crate::engine::EngineChoice;
 use crate::finding::{Code, Finding, Severity};
 use crate::net::Net;
 use crate::project::{Loaded, Loader};
@@ -42,6 +43,8 @@ pub struct Checked {
     pub path: String,
     pub name: Option<String>,
     pub file: FileId,
+    /// `None` if the file was not read.
+    pub engine: Option<EngineChoice>,
     pub process: Option<Process>,
     pub verdict: Verdict,
     /// With the user's levels applied, in the order of their places.
@@ -75,7 +78,7 @@ impl Tally {
 
 impl Checked {
     pub fn judge(loaded: Loaded, outcome: Option<Outcome>, levels: &Levels, sources: &Sources) -> Checked {
-        let Loaded { path, name, file, process, findings: mut found } = loaded;
+        let Loaded { path, name, file, engine, process, findings: mut found } = loaded;
         let (mut analysis, net) = outcome
             .map(|outcome| {
                 found.extend(outcome.findings);
@@ -120,7 +123,7 @@ impl Checked {
             Some(analysis) if analysis.complete => Verdict::Ok,
             _ => Verdict::Incomplete,
         };
-        Checked { path, name, file, process, verdict, findings: found, suppressed, analysis, net }
+        Checked { path, name, file, engine, process, verdict, findings: found, suppressed, analysis, net }
     }
 
     pub fn tally(&self) -> Tally {

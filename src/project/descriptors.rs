@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::neighbourhood::Neighbourhood;
 use super::paths;
 use super::store::Store;
-use crate::bpel::Vendor;
+use crate::engine::{Engine, EngineChoice, EngineReason};
 use crate::source::{Element, Xml};
 
 const MOST_CATALOGS: usize = 100;
@@ -23,24 +23,29 @@ pub fn is_descriptor(path: &Path) -> bool {
         || is_catalog(path)
 }
 
-/// The vendor whose deployment descriptor lies in the project.
-pub fn vendor(neighbourhood: &Neighbourhood) -> Option<Vendor> {
-    neighbourhood.descriptors().iter().find_map(|path| match paths::name(path).as_str() {
-        "deploy.xml" | "bpel-deploy.xml" => Some(Vendor::Ode),
-        "composite.xml" | "bpel.xml" => Some(Vendor::Oracle),
-        "wsdlcatalog.xml" => Some(Vendor::ActiveBpel),
-        // NetBeans keeps its catalog beside the folder with the sources.
-        "catalog.xml" if neighbourhood.folder.starts_with(path.with_file_name("src")) => Some(Vendor::OpenEsb),
-        _ => paths::has_extension(path, &["pdd"]).then_some(Vendor::ActiveBpel),
-    })
-}
-
-/// Whether the project is for an engine that has no extensions for us to tell apart: jBPM, or one under JBI.
-pub fn has_other_engine(neighbourhood: &Neighbourhood) -> bool {
-    neighbourhood
-        .descriptors()
-        .iter()
-        .any(|path| matches!(paths::name(path).as_str(), "bpel-definition.xml" | "jbi.xml"))
+/// The engine whose deployment descriptor lies nearest in the project.
+pub fn engine(neighbourhood: &Neighbourhood) -> Option<EngineChoice> {
+    let descriptors = neighbourhood.descriptors();
+    let shown_by = |path: &PathBuf| {
+        let (engine, kind) = match paths::name(path).as_str() {
+            "deploy.xml" => (Engine::Ode, "deploy.xml"),
+            "bpel-deploy.xml" => (Engine::Ode, "bpel-deploy.xml"),
+            "composite.xml" => (Engine::Oracle, "composite.xml"),
+            "bpel.xml" => (Engine::Oracle, "bpel.xml"),
+            "wsdlcatalog.xml" => (Engine::ActiveBpel, "wsdlCatalog.xml"),
+            // NetBeans keeps its catalog beside the folder with the sources.
+            "catalog.xml" if neighbourhood.folder.starts_with(path.with_file_name("src")) => {
+                (Engine::OpenEsb, "catalog.xml beside src")
+            }
+            _ if paths::has_extension(path, &["pdd"]) => (Engine::ActiveBpel, "a .pdd file"),
+            _ => return None,
+        };
+        Some(EngineChoice { engine, reason: EngineReason::Descriptor(kind) })
+    };
+    // jBPM, and the engines under JBI.
+    let is_of_other_tool = |path: &PathBuf| matches!(paths::name(path).as_str(), "bpel-definition.xml" | "jbi.xml");
+    let other_tool = descriptors.iter().any(is_of_other_tool).then(|| EngineChoice::standard(EngineReason::OtherTool));
+    descriptors.iter().find_map(shown_by).or(other_tool)
 }
 
 /// The folder that a descriptor's paths start from.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::store::{self, Spelling, Store};
 use super::{archive, paths};
+use crate::engine::EngineChoice;
 use crate::source::Flaw;
 
 /// A process to load, or a path that turned out to hold none.
@@ -15,6 +16,14 @@ pub struct Input {
     pub(super) location: PathBuf,
     pub(super) spelling: Spelling,
     pub(super) flaw: Option<Flaw>,
+    pub options: Options,
+}
+
+/// What the user has said about how to read a process.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// `None` leaves the choice to the files.
+    pub engine: Option<EngineChoice>,
 }
 
 impl Input {
@@ -31,6 +40,7 @@ impl Input {
             location: path.to_owned(),
             spelling: self.spelling,
             flaw: None,
+            options: Options::default(),
         }
     }
 
@@ -43,8 +53,13 @@ pub fn discover(store: &Store, paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         let spelling = if path.is_absolute() { Spelling::Absolute } else { Spelling::Relative };
-        let given =
-            Input { shown: path.to_string_lossy().into_owned(), location: store.absolute(path), spelling, flaw: None };
+        let given = Input {
+            shown: path.to_string_lossy().into_owned(),
+            location: store.absolute(path),
+            spelling,
+            flaw: None,
+            options: Options::default(),
+        };
         let (found, noun) = if path.is_dir() {
             (in_folder(store, &given), "folder")
         } else if archive::is_archive(path) {

@@ -10,7 +10,8 @@ use super::neighbourhood::{Find, Neighbourhood, Tier, Want};
 use super::paths;
 use super::store::Broken;
 use super::usage::Usage;
-use crate::bpel::{Dialect, Header, Process, Reference, Vendor, vendor_of};
+use crate::bpel::{Dialect, Header, Process, Reference, is_vendors};
+use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::source::limits::IMPORTED_FILES;
 use crate::source::{Flaw, QName, Span};
@@ -297,7 +298,7 @@ impl<'a> Gathering<'a> {
     fn report_missing(&mut self, import: &Import) {
         let (message, help) = match &import.location {
             // An engine brings along the files at its vendor's address.
-            Some(location) if is_remote(location) && vendor_of(location).is_some() => return,
+            Some(location) if is_remote(location) && is_vendors(location) => return,
             Some(location) if is_remote(location) => (
                 format!("no local copy of `{location}` is found, and nothing is ever fetched"),
                 "Put a copy in the project, map it in a catalog.xml, or name its folder with -I.",
@@ -325,8 +326,7 @@ impl<'a> Gathering<'a> {
 
     fn report_substitute(&mut self, import: &Import, find: &Find, has_same_name: bool) {
         let Some(location) = import.location.as_ref().filter(|_| find.tier != Tier::Included) else { return };
-        // These vendors' tools look in the projects that a project refers to.
-        let looks_further = matches!(self.header.vendor, Some(Vendor::Ibm | Vendor::OpenEsb));
+        let looks_further = self.header.has(Habit::SearchesOtherProjects);
         let is_expected = is_remote(location) || (has_same_name && looks_further);
         if is_expected && has_same_name {
             let assumption = format!("`{}` is read in place of `{location}`.", self.neighbourhood.shown(&find.path));

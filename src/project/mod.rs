@@ -20,12 +20,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub use self::discover::Input;
+pub use self::discover::{Input, Options};
 use self::imports::Gathering;
 use self::neighbourhood::Neighbourhood;
 use self::store::Store;
 pub use self::wiring::Endpoint;
 use crate::bpel::{self, Header, Process};
+use crate::engine::{EngineChoice, EngineReason};
 use crate::finding::{Code, Finding, Severity};
 use crate::rules;
 use crate::source::{FileId, Flaw, SourceFile, Sources, Xml};
@@ -41,10 +42,18 @@ pub struct Loaded {
     pub path: String,
     pub name: Option<String>,
     pub file: FileId,
+    /// `None` if the file is unreadable.
+    pub engine: Option<EngineChoice>,
     /// `None` if the file is unreadable, or if its errors leave nothing to translate.
     pub process: Option<Process>,
     /// Everything about the text, the process's own file first and each file from the top.
     pub findings: Vec<Finding>,
+}
+
+impl Loaded {
+    pub fn unread(file: &SourceFile) -> Loaded {
+        Loaded { path: file.path.clone(), name: None, file: file.id, engine: None, process: None, findings: Vec::new() }
+    }
 }
 
 impl Loader {
@@ -67,8 +76,7 @@ impl Loader {
 
     pub fn load(&self, input: &Input) -> Loaded {
         let (file, flaw) = self.open(input, self.sources());
-        let mut loaded =
-            Loaded { path: file.path.clone(), name: None, file: file.id, process: None, findings: Vec::new() };
+        let mut loaded = Loaded::unread(&file);
         if let Err(flaw) = flaw.map_or_else(|| self.read(input, &file, &mut loaded), Err) {
             loaded
                 .findings
@@ -111,8 +119,12 @@ impl Loader {
         let references = bpel::references(&elements);
 
         let neighbourhood = self.neighbourhood(input);
-        header.vendor = header.vendor.or_else(|| descriptors::vendor(&neighbourhood));
-        header.has_engine |= header.vendor.is_some() || descriptors::has_other_engine(&neighbourhood);
+        header.choice = match input.options.engine {
+            Some(named) => named,
+            None if header.choice.reason == EngineReason::VendorsMarks => header.choice,
+            None => descriptors::engine(&neighbourhood).unwrap_or(header.choice),
+        };
+        loaded.engine = Some(header.choice);
         let mut gathering = Gathering::new(&neighbourhood, header, usage::Usage::of(&elements));
         let mut definitions = gathering.imported(bpel::imports(root))?;
         gathering.supply(&references, &mut definitions);
@@ -127,7 +139,7 @@ impl Loader {
             references: &references,
             imports: &gathering.found,
             process: &process,
-            has_engine: header.has_engine,
+            is_lenient: header.is_lenient(),
         };
         let verdict = rules::check(&subject, reading.findings, reading.has_lost_links);
         loaded.findings = verdict.findings;

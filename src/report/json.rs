@@ -24,6 +24,8 @@ struct Document<'a> {
 struct Process<'a> {
     file: &'a str,
     name: Option<&'a str>,
+    engine: Option<&'static str>,
+    engine_reason: Option<String>,
     verdict: Verdict,
     findings: Vec<Finding<'a>>,
     suppressed: usize,
@@ -139,6 +141,8 @@ fn process<'a>(checked: &'a Checked, sources: &Sources) -> Process<'a> {
     Process {
         file: &checked.path,
         name: checked.name.as_deref(),
+        engine: checked.engine.map(|choice| choice.engine.key()),
+        engine_reason: checked.engine.map(|choice| choice.reason.to_string()),
         verdict: checked.verdict,
         findings: checked.findings.iter().map(|found| finding(found, sources)).collect(),
         suppressed: checked.suppressed,

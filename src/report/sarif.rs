@@ -27,6 +27,7 @@ pub fn render(run: &Run) -> String {
     });
     let results: Vec<_> = results.collect();
     let notifications: Vec<_> = run.processes.iter().filter_map(notification).collect();
+    let engines: Vec<_> = run.processes.iter().filter_map(engine).collect();
     text::json(&json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -42,7 +43,7 @@ pub fn render(run: &Run) -> String {
             }],
             "columnKind": "unicodeCodePoints",
             "results": results,
-            "properties": { "verdict": run.verdict(), "suppressed": run.tally().suppressed },
+            "properties": { "verdict": run.verdict(), "suppressed": run.tally().suppressed, "engines": engines },
         }],
     }))
 }
@@ -55,6 +56,11 @@ fn rule(code: Code) -> Value {
         "fullDescription": message(entry.explanation),
         "help": message(&format!("{}\n\n{}", entry.explanation, entry.mend)),
     })
+}
+
+fn engine(checked: &Checked) -> Option<Value> {
+    let choice = checked.engine?;
+    Some(json!({ "uri": uri(&checked.path).0, "engine": choice.engine.key(), "reason": choice.reason.to_string() }))
 }
 
 /// Says that a process was not fully checked, even where the finding that says so is allowed.

@@ -145,6 +145,9 @@ impl Page<'_> {
             if in_full || checked.verdict != Verdict::Ok || checked.tally().warnings > 0 {
                 self.verdict(checked);
             }
+            if let Some(choice) = checked.engine.filter(|_| in_full) {
+                self.field("engine", &choice.to_string());
+            }
             if let Some(analysis) = checked.analysis.as_ref().filter(|_| in_full) {
                 self.analysis(analysis);
             } else if in_full && checked.verdict == Verdict::Errors && checked.process.is_none() {
@@ -159,6 +162,9 @@ impl Page<'_> {
                 self.out.push('\n');
             }
             self.wrap("", 2, &format!("{total} {}; {}.", words::verdicts(run), words::tally(run.tally())));
+            if !in_full {
+                self.fields("engines", &words::engines(run));
+            }
         }
         if run.composed {
             self.joint_analysis();

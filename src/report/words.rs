@@ -84,6 +84,17 @@ pub fn verdicts(run: &Run) -> String {
     parts.collect::<Vec<_>>().join(", ")
 }
 
+/// `3 for oracle (the project has composite.xml)`, the most frequent first.
+pub fn engines(run: &Run) -> Vec<String> {
+    let mut totals: BTreeMap<String, usize> = BTreeMap::new();
+    for choice in run.processes.iter().filter_map(|checked| checked.engine) {
+        *totals.entry(choice.to_string()).or_default() += 1;
+    }
+    let mut totals = Vec::from_iter(totals);
+    totals.sort_by_key(|&(_, total)| std::cmp::Reverse(total));
+    totals.into_iter().map(|(choice, total)| format!("{} for {choice}", number(total))).collect()
+}
+
 pub fn ending(ending: &Ending) -> String {
     match ending {
         Ending::Completed => "completed".to_owned(),

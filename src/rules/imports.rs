@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Subject, Verdict, broken, doubted};
-use crate::bpel::{self, Dialect, Process, Reference, Vendor};
+use crate::bpel::{self, Dialect, Process, Reference};
+use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::source::{Span, closest};
 use crate::wsdl::{self, Document, DocumentKind, Kind, Reach};
@@ -34,9 +35,9 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
     }
 }
 
-/// Whether the process's imports are meant to be all that it needs. Oracle adds what its descriptors name.
+/// Whether the process's imports are meant to be all that it needs.
 pub fn imports_everything(process: &Process) -> bool {
-    process.dialect != Dialect::V11 && process.vendor != Some(Vendor::Oracle) && !process.is_abstract
+    process.dialect != Dialect::V11 && !process.profile().has(Habit::ImportsByDescriptor) && !process.is_abstract
 }
 
 fn namespace(subject: &Subject, import: Span, document: &Document) -> Option<Finding> {
@@ -131,12 +132,12 @@ fn undefined(subject: &Subject, Reference { kind, name, span }: &Reference, verd
             Some(meant) => format!("Did you mean `{meant}`?"),
             None => "Check the name and its prefix.".to_owned(),
         };
-        let severity = if subject.has_engine || process.is_abstract { Severity::Warning } else { Severity::Error };
+        let severity = if subject.is_lenient || process.is_abstract { Severity::Warning } else { Severity::Error };
         let finding = Finding::new(code, severity, *span, format!("XML Schema has no {noun} `{local}`"));
         return Some((cause, finding.label("not built in").help(help)));
     }
     if (wsdl::is_built_in(namespace) && kind.is_of_schema())
-        || bpel::vendor_of(namespace).is_some() && !definitions.imports_namespace(*kind, namespace)
+        || bpel::is_vendors(namespace) && !definitions.imports_namespace(*kind, namespace)
     {
         return None;
     }
@@ -178,7 +179,7 @@ fn undefined(subject: &Subject, Reference { kind, name, span }: &Reference, verd
     };
     // Engines do not look at schemas until they validate.
     let is_certain = is_covered
-        && !(subject.has_engine && kind.is_of_schema())
+        && !(subject.is_lenient && kind.is_of_schema())
         && !definitions.members().iter().any(|member| member.is_doubtful && member.document.namespace == namespace);
     let severity = if is_certain { Severity::Error } else { Severity::Warning };
     let finding = Finding::new(code, severity, *span, format!("{noun} `{local}` is not defined in `{namespace}`"));

@@ -26,6 +26,7 @@ use std::sync::Arc;
 
 use self::outline::Outline;
 use crate::bpel::{Dialect, OPAQUE, Process, Reference};
+use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::source::{Element, Span, Xml};
 use crate::wsdl::{DataType, Document};
@@ -39,8 +40,8 @@ pub struct Subject<'a> {
     /// Its imports whose locations lead to a file.
     pub imports: &'a [(Span, Arc<Document>)],
     pub process: &'a Process,
-    /// It is written for a particular engine, which may be more lenient than the standard.
-    pub has_engine: bool,
+    /// Its engine may be more lenient than the standard.
+    pub is_lenient: bool,
 }
 
 #[derive(Default)]
@@ -88,6 +89,10 @@ impl Verdict {
 impl<'a> Subject<'a> {
     fn is_v20(&self) -> bool {
         self.process.dialect == Dialect::V20
+    }
+
+    fn has(&self, habit: Habit) -> bool {
+        self.process.profile().has(habit)
     }
 
     fn element(&self, span: Span) -> Element<'a> {

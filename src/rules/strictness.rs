@@ -1,7 +1,8 @@
 //! Which rules hold for a process, and when a broken one is only a warning.
 
 use super::Subject;
-use crate::bpel::{Dialect, Vendor};
+use crate::bpel::Dialect;
+use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::wsdl::{Member, Reach};
 
@@ -18,7 +19,7 @@ pub const LEFT_TO_THE_ENGINE: &[u8] = &[
     79, 80, 81, 82, 83, 89, 90, 92, 93,
 ];
 
-/// These engines check types loosely, or map parts and data objects onto each other.
+/// What an engine that checks types loosely lets pass.
 pub const LOOSELY_TYPED: &[u8] = &[21, 34, 48, 58];
 
 /// Sets the severity, and says whether the finding stands at all.
@@ -31,10 +32,8 @@ pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
     if finding.severity != Severity::Error {
         return true;
     }
-    let is_left_to_engine = match process.vendor {
-        Some(Vendor::Oracle | Vendor::Ibm) => among(LEFT_TO_THE_ENGINE) || among(LOOSELY_TYPED),
-        _ => subject.has_engine && among(LEFT_TO_THE_ENGINE),
-    };
+    let is_left_to_engine =
+        (subject.is_lenient && among(LEFT_TO_THE_ENGINE)) || (subject.has(Habit::TypesLoosely) && among(LOOSELY_TYPED));
     let mut files = std::iter::once(&finding.place).chain(&finding.related).map(|label| label.span.file);
     // A process at odds with a file that only the search found may be meant for another.
     let is_in_process = finding.place.span.file == process.root.span.file;

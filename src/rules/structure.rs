@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::grammar::{self, ACTIVITY, Grammar, Item, Need, Shape};
 use super::{Subject, Verdict, describe, is_set, listed};
-use crate::bpel::{self, ACTIVITIES, Dialect, OPAQUE, Vendor};
+use crate::bpel::{self, ACTIVITIES, Dialect, OPAQUE};
+use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::source::{Attribute, Element, Span, closest, is_name};
 
@@ -49,14 +50,13 @@ impl<'a> Checker<'a> {
         element.namespace() == self.subject.process.namespace
     }
 
-    /// A form of another version, which the reader understands. The draft has no one schema, and Oracle's 1.1
-    /// borrows from 2.0.
+    /// A form of another version, which the reader understands. The draft has no one schema.
     fn foreign_form(&mut self, span: Span, what: String) {
-        let process = self.subject.process;
-        let version = match (process.dialect, process.vendor) {
-            (Dialect::Draft, _) | (Dialect::V11, Some(Vendor::Oracle | Vendor::Ibm)) => return,
-            (Dialect::V11, _) => "BPEL4WS 1.1",
-            (Dialect::V20, _) => "WS-BPEL 2.0",
+        let version = match self.subject.process.dialect {
+            Dialect::Draft => return,
+            Dialect::V11 if self.subject.has(Habit::MixesVersions) => return,
+            Dialect::V11 => "BPEL4WS 1.1",
+            Dialect::V20 => "WS-BPEL 2.0",
         };
         let finding = warning(span, format!("{what} belongs to another version of BPEL than {version}"));
         let help = format!("Use {version}'s form, or a strict engine will reject the process.");
@@ -65,7 +65,7 @@ impl<'a> Checker<'a> {
 
     /// A breach that leaves the rest readable. Engines that do not validate pass over it.
     fn slip(&mut self, mut finding: Finding) {
-        if self.subject.has_engine {
+        if self.subject.is_lenient {
             finding.severity = Severity::Warning;
         }
         self.verdict.add(finding);
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
             } else {
                 let meant = closest(name, shapes[0].attributes.iter().map(|item| item.name));
                 // Designers' tools put labels on everything.
-                let is_label = name == "name" && (self.subject.has_engine || self.subject.process.is_abstract);
+                let is_label = name == "name" && (self.subject.is_lenient || self.subject.process.is_abstract);
                 if is_label
                     || meant
                         .and_then(|meant| shapes[0].attribute(meant))
@@ -233,7 +233,7 @@ impl<'a> Checker<'a> {
 
     /// Nothing of that child is in the tree. Without an activity, the process is another one.
     fn unreadable_child(&mut self, finding: Finding, may_be_activity: bool) {
-        if self.subject.has_engine && !may_be_activity {
+        if self.subject.is_lenient && !may_be_activity {
             return self.slip(finding.label("ignored"));
         }
         self.verdict.has_unknown_element = true;
@@ -305,8 +305,7 @@ impl<'a> Checker<'a> {
     }
 
     fn lacks(&mut self, element: Element, item: Item, what: String) {
-        // Oracle's designer leaves branches and assigns empty.
-        if item.need == Need::Expected && self.subject.process.vendor == Some(Vendor::Oracle) {
+        if item.need == Need::Expected && self.subject.has(Habit::TakesEmptyBranches) {
             return;
         }
         let message = format!("{} lacks {what}", describe(element));

@@ -3,6 +3,7 @@
 mod batch;
 mod commands;
 mod composition;
+mod engines;
 mod formats;
 mod levels;
 mod outputs;

@@ -52,6 +52,10 @@ pub fn vendors_timer(holder: Element<'_>) -> Option<Element<'_>> {
         .find(|child| !is_standard(child) && !is_decoration(*child) && (has_body || child.name() == "timeout"))
 }
 
+fn is_ibms(namespace: &str) -> bool {
+    vendor_of(namespace) == Some(Vendor::Ibm)
+}
+
 fn is_of(vendor: Vendor, element: Element) -> bool {
     vendor_of(element.namespace()) == Some(vendor)
 }
@@ -136,7 +140,7 @@ impl<'a> Reader<'a> {
     pub(super) fn disguised_invoke(&mut self, element: Element<'a>) -> Option<ActivityKind> {
         let is_marker = |child: &Element| is_of(Vendor::Ibm, *child) && !is_decoration(*child);
         let marker = element.children().find(is_marker);
-        let is_partnerless = element.value("partnerLink") == Some("null") && self.header.vendor == Some(Vendor::Ibm);
+        let is_partnerless = element.value("partnerLink") == Some("null") && element.namespaces().any(is_ibms);
         if !is_partnerless && !marker.is_some_and(|marker| matches!(marker.name(), "script" | "task" | "staff")) {
             return None;
         }

@@ -16,6 +16,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::extensions::{is_decoration, is_known_extension, vendors_timer};
 use self::names::{Declared, Names};
+use super::dialect::{Vendor, vendor_of};
 use super::*;
 use crate::finding::Finding;
 use crate::source::Element;
@@ -55,8 +56,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         name: root.value("name").unwrap_or_default().to_owned(),
         namespace: root.namespace().to_owned(),
         dialect: header.dialect,
-        vendor: header.vendor,
-        engine: header.vendor.map_or(crate::engine::Engine::Standard, super::Vendor::engine),
+        engine: header.choice.engine,
         is_abstract: header.is_abstract,
         root: scope,
         variables: declared.variables,

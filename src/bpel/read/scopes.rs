@@ -207,7 +207,8 @@ impl<'a> Reader<'a> {
     fn on_event(&mut self, element: Element<'a>) -> OnEvent {
         let is_typed = element.has("messageType") || element.has("element");
         let has_outer_variable = given(element, "variable").is_some_and(|name| self.names.variable(name).is_some());
-        if let Some(output) = element.named("output").next().filter(|_| self.header.vendor == Some(Vendor::Ibm)) {
+        if let Some(output) = element.named("output").find(|output| vendor_of(output.namespace()) == Some(Vendor::Ibm))
+        {
             self.open_scope(self.own_scope(element));
             for parameter in output.named("parameter") {
                 if let Some(name) = given(parameter, "variable").filter(|name| self.names.variable(name).is_none()) {

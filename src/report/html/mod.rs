@@ -91,6 +91,7 @@ struct Section<'a> {
     /// Another process of the batch has the same title.
     has_namesake: bool,
     language: Option<String>,
+    engine: Option<String>,
     verdict: Verdict,
     tally: Tally,
     tally_text: String,
@@ -211,6 +212,7 @@ fn section<'a>(
         path: &checked.path,
         has_namesake: run.processes.iter().filter(|other| other.title() == checked.title()).count() > 1,
         language: checked.process.as_ref().map(language),
+        engine: checked.engine.map(|choice| choice.to_string()),
         verdict: checked.verdict,
         tally: checked.tally(),
         tally_text: words::tally(checked.tally()),
