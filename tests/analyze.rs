@@ -178,3 +178,83 @@ fn the_example_in_the_manual_is_a_net() {
         assert!(manual.contains(&format!("`{key}`")), "`{key}` is not documented");
     }
 }
+
+#[test]
+fn the_sample_queries_are_answered_with_runs() {
+    let found = figures("roaming.vpn --queries roaming.ctl --query EF(deadlock)");
+    let queries = found["queries"].as_array().unwrap();
+    assert_eq!(queries[0], json!({"query": "EF(deadlock)", "holds": false, "run": null}));
+    assert_eq!(Vec::from_iter(queries[1..].iter().map(|it| &it["holds"])), [true, true, false, true, false, true]);
+    let leave = json!({"transition": "leave", "binding": {"Cell": "north", "Next": "south"}});
+    assert_eq!(queries[3]["run"], json!([leave]));
+    assert_eq!((&queries[5]["loop_from"], &queries[5]["run"][2]["transition"]), (&json!(2), &json!("call")));
+}
+
+#[test]
+fn what_a_limit_leaves_open_is_unknown() {
+    let found = figures("vehicular.vpn --max-states 10 --query EF(deadlock) --query EX(true)");
+    assert_has(&found["queries"][0], &json!({"holds": null, "run": null, "stopped": "states"}));
+    assert_has(&found["queries"][1], &json!({"holds": true}));
+    let text = piped("- --max-memory 64M --query EF(deadlock)", "place p/1 = 30000*eps\ntransition t {\nin p: eps\n}");
+    assert!(text.contains("true     EF(deadlock)") && text.ends_with("does not fit in --max-memory\n"), "{text}");
+}
+
+#[test]
+fn a_wrong_query_is_refused_with_its_place() {
+    let message = "error: query 2:1:11: the net has no place `nroth`; did you mean `north`?\n    EF(tokens(nroth)>0)\n              ^^^^^\n";
+    assert_eq!(refusal("roaming.vpn --query true --query EF(tokens(nroth)>0)", ""), message);
+    assert!(refusal("roaming.vpn --queries -", "true\r\n\r\n# none\r\nAG &").starts_with("error: -:4:4: expected a"));
+    assert!(refusal("roaming.vpn --queries -", "# none").contains("there is no query"));
+    assert!(refusal("- --queries -", "").contains("only once"));
+    assert!(refusal("roaming.vpn --query true --reduce", "").contains("cannot be used with"));
+    assert!(refusal("roaming.vpn --queries roaming.ctl -o roaming.ctl", "").contains("it is an input"));
+}
+
+#[test]
+fn invariants_are_in_json_with_all_their_digits() {
+    let places = json!([
+        {"weights": {"idle": 1, "ready": 1}, "total": 1},
+        {"weights": {"free": 1, "full": 1, "pairs": 2}, "total": 4},
+    ]);
+    let transitions = json!([{"weights": {"produce": 2, "put": 2, "take": 1, "consume": 1}}]);
+    let expected = json!({"complete": true, "places": places, "transitions": transitions});
+    assert_has(&figures("buffer.vpn --invariants")["invariants"], &expected);
+
+    let stage =
+        |at| format!("place p{at}/1\ntransition t{at} {{\nin p{}: 1000000000*eps\nout p{at}: eps\n}}\n", at - 1);
+    let chain = format!("place p0/1 = eps\n{}", (1..=6).map(stage).collect::<String>());
+    assert!(piped("- --invariants --format json", &chain).contains(&format!("\"p6\": 1{}\n", "0".repeat(54))));
+}
+
+#[test]
+fn links_are_named_in_invariants() {
+    insta::assert_snapshot!("invariants", output("roaming.vpn --invariants"));
+}
+
+#[test]
+fn the_manual_shows_what_queries_and_invariants_print() {
+    let sessions = include_str!("../docs/queries.md").split("```console\n$ bpel2vpn ").skip(1);
+    assert_eq!(sessions.clone().count(), 2);
+    for session in sessions {
+        let (line, printed) = session.split("```").next().unwrap().split_once('\n').unwrap();
+        let words =
+            line.split('\'').enumerate().flat_map(|(index, part)| part.split(move |c| c == ' ' && index % 2 == 0));
+        let mut command = cargo_bin_cmd!("bpel2vpn");
+        command.current_dir(env!("CARGO_MANIFEST_DIR")).args(words.filter(|word| !word.is_empty()));
+        command.assert().success().stdout(printed);
+    }
+}
+
+#[test]
+fn limits_end_a_drawing_and_leave_no_output() {
+    let transition = |at: usize| {
+        let arcs = (1..7).map(|arc| format!("{} p{}: eps\n", ["in", "out"][arc % 2], (at * arc * 7 + arc) % 150));
+        format!("place p{at}/1\ntransition t{at} {{\n{}}}\n", arcs.collect::<String>())
+    };
+    let dense: String = (0..150).map(transition).collect();
+    let out_of_time = "error: the net was not drawn: the time ran out; allow more with --timeout\n";
+    assert_eq!(refusal("- --to svg --timeout 0.01", dense.clone()), out_of_time);
+    if cfg!(target_os = "linux") {
+        assert!(refusal("- --to svg --max-memory 1M", dense).contains("not drawn: the limit on memory"));
+    }
+}

@@ -130,7 +130,7 @@ fn translate(line: &CommandLine, arguments: &Translate) -> Result<Verdict, Error
 }
 
 fn analyze(line: &CommandLine, command: &Analyze) -> Result<Verdict, Error> {
-    let destination = Destination::new(command.output.as_deref(), std::slice::from_ref(&command.arguments.net))?;
+    let destination = Destination::new(command.output.as_deref(), &command.arguments.inputs())?;
     let monitor = Monitor::default();
     let limits = command.limits.budget().limits(&monitor.limits);
     let result = progress::watch(&monitor, line.quiet, || analyze::run(&command.arguments, &limits));

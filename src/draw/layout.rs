@@ -1,13 +1,20 @@
 //! Where things go. The only module that knows the layout engine.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use graphlay::{Direction, Edge, Effort, GraphBuilder, LayoutOptions, NodeId, PortSides, Size};
 
 use super::{Diagram, Node, Shape};
+use crate::explore::{Limit, Limits, Meter};
 
 /// Beyond this a picture is slow to lay out and no use to read.
 const MAX_NODES: usize = 2000;
 const MAX_ARROWS: usize = 4000;
 const MAX_WAYPOINTS: usize = 40_000;
+/// How long the engine works between two checks of the limits.
+const PATIENCE: Duration = Duration::from_millis(20);
+const ENGINE_STACK: usize = 64 << 20;
 
 pub const TITLE_SIZE: f64 = 12.0;
 pub const DETAIL_SIZE: f64 = 10.0;
@@ -35,8 +42,8 @@ pub struct Layout {
     pub routes: Vec<Route>,
 }
 
-pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
-    let too_large = |cause: String| format!("too large to draw as SVG ({cause}); `--to dot` has no limit");
+pub fn lay_out(diagram: &Diagram, limits: &Limits) -> Result<Layout, String> {
+    let too_large = |cause: String| format!("is too large to draw as SVG ({cause}); `--to dot` has no limit");
     let (nodes, arrows) = (diagram.nodes.len(), diagram.arrows.len());
     if nodes > MAX_NODES || arrows > MAX_ARROWS {
         return Err(too_large(format!("{nodes} nodes and {arrows} arrows, of at most {MAX_NODES} and {MAX_ARROWS}")));
@@ -60,7 +67,8 @@ pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
         let plain = Edge::new(ids[arrow.from], ids[arrow.to]);
         graph.add_edge(Edge { label_size, thickness: 1.0, reverse_for_ranking: arrow.goes_back, ..plain });
     }
-    let placed = graphlay::layout(&graph.build(), &options(nodes)).map_err(|error| too_large(error.to_string()))?;
+    let placed = within(limits, move || graphlay::layout(&graph.build(), &options(nodes)))?
+        .map_err(|error| too_large(error.to_string()))?;
 
     let area =
         |center: graphlay::Point, size: Size| Area { x: center.x, y: center.y, width: size.width, height: size.height };
@@ -77,6 +85,22 @@ pub fn lay_out(diagram: &Diagram) -> Result<Layout, String> {
     let drawing = area(placed.bounds.center(), Size::new(placed.bounds.width(), placed.bounds.height()));
     let bounds = routes.iter().filter_map(|route| route.label).fold(drawing, Area::joined);
     Ok(Layout { bounds, boxes, nodes, routes })
+}
+
+/// The engine cannot be told to stop. So it gets a thread, which is left to itself when a limit is reached.
+fn within<T: Send + 'static>(limits: &Limits, work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
+    let stopped = |limit: Limit| format!("was not drawn: {}", limit.advice());
+    let (mut meter, (sender, receiver)) = (Meter::new(limits), mpsc::channel());
+    meter.check(0).map_err(stopped)?;
+    let thread = std::thread::Builder::new().stack_size(ENGINE_STACK);
+    thread.spawn(move || drop(sender.send(work()))).map_err(|error| format!("was not drawn: {error}"))?;
+    loop {
+        match receiver.recv_timeout(PATIENCE) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => meter.check_process().map_err(stopped)?,
+            Err(RecvTimeoutError::Disconnected) => return Err("was not drawn: its layout failed".to_owned()),
+        }
+    }
 }
 
 /// The labelled arrow of an ellipse that has no other. Several of those around one node crowd their labels away from

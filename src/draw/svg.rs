@@ -4,6 +4,7 @@ use quick_xml::escape::escape;
 
 use super::layout::{Area, DETAIL_SIZE, LINE_HEIGHT, Route, TITLE_SIZE, lay_out};
 use super::{Arrow, Diagram, Node, Shape, Style};
+use crate::explore::Limits;
 
 const MARGIN: f64 = 12.0;
 
@@ -18,8 +19,9 @@ svg{color:#1f2937}.paper,.label{fill:#fff}
 @media (prefers-color-scheme:dark){svg{color:#e5e7eb}.paper,.label,.round{fill:#111827}.square{fill:#334155}
 .virtual{color:#c4b5fd}.faint{color:#94a3b8}}";
 
-pub fn to_svg(diagram: &Diagram) -> Result<String, String> {
-    let layout = lay_out(diagram)?;
+/// An error goes on from the diagram's subject, as in "is too large".
+pub fn to_svg(diagram: &Diagram, limits: &Limits) -> Result<String, String> {
+    let layout = lay_out(diagram, limits)?;
     let (width, height) = (layout.bounds.width + 2.0 * MARGIN, layout.bounds.height + 2.0 * MARGIN);
     let page = Area { width, height, ..layout.bounds };
     let mut svg = format!(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -28,6 +28,13 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// For a later part of the work that began at `started`.
+    pub fn left_since(&self, started: Instant) -> Limits {
+        Limits { timeout: self.timeout.map(|timeout| timeout.saturating_sub(started.elapsed())), ..self.clone() }
+    }
+}
+
 /// The limit that ended a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
@@ -35,4 +42,16 @@ pub enum Limit {
     Memory,
     Time,
     Interrupt,
+}
+
+impl Limit {
+    /// What happened, and what to do about it.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Limit::States => "the limit on configurations was reached; raise it with --max-states",
+            Limit::Memory => "the limit on memory was reached; raise it with --max-memory",
+            Limit::Time => "the time ran out; allow more with --timeout",
+            Limit::Interrupt => "it was interrupted",
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Holds a search to its limits.
+//! Holds a search, or other long work, to its limits.
 
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -44,6 +44,12 @@ impl<'a> Meter<'a> {
         // A table that doubles holds its old and its new allocation at once, which must fit as well.
         let headroom = self.held / 3 * 2;
         if in_use + headroom > self.limits.max_memory { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// For work that cannot count its own bytes.
+    pub fn check_process(&mut self) -> Result<(), Limit> {
+        self.check(0)?;
+        if resident_bytes().is_some_and(|bytes| bytes > self.limits.max_memory) { Err(Limit::Memory) } else { Ok(()) }
     }
 
     pub fn report(&mut self, configurations: usize) {

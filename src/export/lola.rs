@@ -1,6 +1,6 @@
 //! LoLA 2's net format.
 
-use super::flat::{Flat, Flow};
+use crate::explore::{Flat, Flow};
 
 pub fn write(net: &Flat) -> String {
     let mut ids: Vec<_> = net.places.iter().map(|place| place.name.id.as_str()).collect();

@@ -1,6 +1,6 @@
 //! Promela, with one variable a place and one `d_step` a transition, so that SPIN's states are the configurations.
 
-use super::flat::{Flat, FlatTransition};
+use crate::explore::{Flat, FlatTransition};
 
 /// Counts up to this leave room in a byte for what a run piles up.
 const SMALL: u64 = 100;

@@ -2,6 +2,7 @@
 
 mod definition;
 pub mod firing;
+pub mod formula;
 mod pnml;
 mod table;
 mod text;
@@ -10,7 +11,7 @@ mod validate;
 pub use definition::*;
 pub use pnml::read_pnml;
 pub use table::{Lists, Table};
-pub use text::{Notation, ReadError, legible, quoted, read_vpn, write_vpn};
+pub use text::{Notation, Query, ReadError, Vocabulary, legible, quoted, read_vpn, write_vpn};
 pub use validate::validate;
 
 #[cfg(test)]

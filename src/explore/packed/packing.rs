@@ -24,7 +24,7 @@ impl Packing {
     /// `None` if the unfolding is too large.
     pub fn new(program: &Arc<Program>, disabled: &[TransitionId]) -> Option<Self> {
         let (ground, mut events) =
-            unfold(program, MAX_UNFOLDING_BYTES).filter(|(_, events)| events.len() <= MAX_EVENTS)?;
+            unfold(program, MAX_UNFOLDING_BYTES, &mut |_| true).filter(|(_, events)| events.len() <= MAX_EVENTS)?;
         events.retain(|&event| !disabled.contains(&ground.transition(event)));
         let mut widths = vec![0; ground.atom_count()];
         for effect in events.iter().flat_map(|&event| ground.effects(event)).filter(|it| it.change != Change::By(0)) {

@@ -1,7 +1,10 @@
 //! The searches against the plain firing rule, and on nets whose answer is known.
 
+mod invariants;
 mod limits;
+mod naive_ctl;
 mod properties;
+mod queries;
 mod shapes;
 
 use super::{Explorer, Limits, Search, StateSpace};

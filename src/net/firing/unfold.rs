@@ -12,10 +12,15 @@ use crate::net::TransitionId;
 const BYTES_PER_PULSE: usize = 1 << 10;
 
 /// The events, in order, that are enabled if tokens are never used up and links never broken: every event that can
-/// fire is among them. `None` if they take more than `max_bytes`, or are out of all proportion hard to find.
-pub fn unfold(program: &Arc<Program>, max_bytes: usize) -> Option<(Ground, Vec<Event>)> {
+/// fire is among them. `None` if they take more than `max_bytes`, or are out of all proportion hard to find, or
+/// if `may_go_on`, which is asked now and then with the bytes in use, says no.
+pub fn unfold(
+    program: &Arc<Program>,
+    max_bytes: usize,
+    may_go_on: &mut dyn FnMut(usize) -> bool,
+) -> Option<(Ground, Vec<Event>)> {
     let mut pulses = 0..max_bytes / BYTES_PER_PULSE;
-    let mut pulse = |bytes| pulses.next().filter(|_| bytes < max_bytes).map(drop).ok_or(());
+    let mut pulse = |bytes| pulses.next().filter(|_| bytes < max_bytes && may_go_on(bytes)).map(drop).ok_or(());
     let mut machine = Machine::new(program, true);
     machine.ground.atoms().for_each(|atom| machine.set(atom, OMEGA));
     let mut queue: VecDeque<_> = (0..program.transition_count() as u32).map(TransitionId).collect();

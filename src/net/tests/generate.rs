@@ -3,10 +3,11 @@
 use proptest::prelude::*;
 
 /// Choices made by a list of numbers, which proptest can shrink.
-struct Dice(std::vec::IntoIter<u8>);
+#[derive(Debug)]
+pub struct Dice(std::vec::IntoIter<u8>);
 
 impl Dice {
-    fn below(&mut self, sides: usize) -> usize {
+    pub fn below(&mut self, sides: usize) -> usize {
         usize::from(self.0.next().unwrap_or(0)) % sides
     }
 
@@ -14,13 +15,17 @@ impl Dice {
         self.below(sides) == sides - 1
     }
 
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]
     }
 }
 
+pub fn dice() -> impl Strategy<Value = Dice> {
+    prop::collection::vec(any::<u8>(), 400).prop_map(|numbers| Dice(numbers.into_iter()))
+}
+
 fn rolled(build: fn(&mut Dice) -> String) -> impl Strategy<Value = String> {
-    prop::collection::vec(any::<u8>(), 400).prop_map(move |numbers| build(&mut Dice(numbers.into_iter())))
+    dice().prop_map(move |mut dice| build(&mut dice))
 }
 
 /// Small nets that use every feature in any way.

@@ -1,7 +1,8 @@
-//! Splits a `.vpn` text into lines and tokens.
+//! Splits a `.vpn` text or a query into lines and tokens.
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::str::FromStr;
 
 use super::{ReadError, quoted};
 
@@ -15,8 +16,6 @@ pub enum Token<'a> {
     EndOfLine,
 }
 
-const SYMBOLS: [&str; 16] = ["!=", "!", "=", "(", ")", "{", "}", ",", ":", "/", "*", "+", "-", "&", "|", "∅"];
-
 pub fn starts_name(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
@@ -29,6 +28,8 @@ pub fn continues_name(character: char) -> bool {
 #[derive(Clone)]
 pub struct Line<'a> {
     rest: &'a str,
+    /// Each before those that it begins with.
+    symbols: &'static [&'static str],
     /// Where the line ends in the whole text.
     end: usize,
     pub token: Token<'a>,
@@ -38,20 +39,30 @@ pub struct Line<'a> {
 }
 
 /// The lines of `text`, each at its first token.
-pub fn lines(text: &str) -> impl Iterator<Item = Result<Line<'_>, ReadError>> {
+pub fn lines<'a>(text: &'a str, symbols: &'static [&str]) -> impl Iterator<Item = Result<Line<'a>, ReadError>> {
     let mut start = 0;
     text.split(['\n', '\r']).map(move |content| {
-        let end = start + content.len();
-        let rest = if start == 0 { content.trim_start_matches('\u{feff}') } else { content };
-        let mut line = Line { rest, end, token: Token::EndOfLine, span: start..start, consumed: start };
-        start = end + 1;
-        line.advance().map(|()| line)
+        let line = Line::new(content, start, symbols);
+        start += content.len() + 1;
+        line
     })
 }
 
 impl<'a> Line<'a> {
+    /// At the first token of `content`, which begins at the byte `start` of the whole text.
+    pub fn new(content: &'a str, start: usize, symbols: &'static [&str]) -> Result<Self, ReadError> {
+        let rest = if start == 0 { content.trim_start_matches('\u{feff}') } else { content };
+        let end = start + content.len();
+        let mut line = Line { rest, symbols, end, token: Token::EndOfLine, span: start..start, consumed: start };
+        line.advance().map(|()| line)
+    }
+
     pub fn advance(&mut self) -> Result<(), ReadError> {
-        let rest = self.rest.trim_start();
+        let mut rest = self.rest.trim_start();
+        // A query that is given as an argument may have several lines, and a comment ends with its own.
+        while let Some((_, after)) = rest.strip_prefix('#').and_then(|comment| comment.split_once('\n')) {
+            rest = after.trim_start();
+        }
         let start = self.end - rest.len();
         let (token, length) = match rest.chars().next() {
             None | Some('#') => (Token::EndOfLine, 0),
@@ -60,7 +71,7 @@ impl<'a> Line<'a> {
                 let length = rest.find(|character| !continues_name(character)).unwrap_or(rest.len());
                 (Token::Word(&rest[..length]), length)
             }
-            Some(first) => match SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol)) {
+            Some(first) => match self.symbols.iter().copied().find(|symbol| rest.starts_with(symbol)) {
                 Some(symbol) => (Token::Symbol(symbol), symbol.len()),
                 None => {
                     let message = format!("unexpected {first:?}; a name that holds it needs double quotes");
@@ -107,7 +118,7 @@ impl<'a> Line<'a> {
         Ok(name)
     }
 
-    pub fn number(&mut self, what: &str) -> Result<u32, ReadError> {
+    pub fn number<T: FromStr>(&mut self, what: &str) -> Result<T, ReadError> {
         let number = match self.token {
             Token::Word(word) if word.bytes().all(|byte| byte.is_ascii_digit()) => {
                 word.parse().map_err(|_| ReadError::new(self.span.clone(), "this number is too large"))?

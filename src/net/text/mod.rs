@@ -1,16 +1,18 @@
-//! The `.vpn` format.
+//! The `.vpn` format, and queries about a net.
 
 mod lexer;
+mod query;
 mod reader;
 mod writer;
 
 use std::fmt;
 use std::ops::Range;
 
+pub use query::{Query, Vocabulary};
 pub use reader::read_vpn;
 pub use writer::{Notation, legible, quoted, write_vpn};
 
-/// Why a text is no net.
+/// Why a text is no net, or no query.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
     /// Bytes of the text.

@@ -11,6 +11,8 @@ use crate::net::{
     Arc, Bag, Constant, Guard, LinkChange, LinkOperation, Net, Place, Term, Transition, Variable, validate,
 };
 
+const SYMBOLS: &[&str] = &["!=", "!", "=", "(", ")", "{", "}", ",", ":", "/", "*", "+", "-", "&", "|", "∅"];
+
 /// How deep parentheses and negations may nest in a condition.
 const MAX_NESTING: usize = 100;
 
@@ -20,13 +22,13 @@ type Read<T> = Result<T, ReadError>;
 pub fn read_vpn(text: &str) -> Read<Net> {
     let mut reader = Reader::default();
     // A name is a variable wherever its `vars` line stands. Faults wait for the second pass, which meets them in order.
-    for mut line in lines(text).flatten() {
+    for mut line in lines(text, SYMBOLS).flatten() {
         if line.accept("vars") == Ok(true) {
             let _ = reader.variables(&mut line);
         }
     }
     let mut is_empty = true;
-    for line in lines(text) {
+    for line in lines(text, SYMBOLS) {
         let mut line = line?;
         if !line.at_end() {
             is_empty = false;
@@ -167,7 +169,7 @@ impl Reader {
         if !line.accept("/")? {
             return Err(line.expected("`/` and the place's arity"));
         }
-        Ok((name, line.number("an arity")? as usize))
+        Ok((name, line.number::<u32>("an arity")? as usize))
     }
 
     fn term(&mut self, line: &mut Line) -> Read<Term> {

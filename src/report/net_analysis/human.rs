@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Listing, NetReport, cause, spelt, state_name, states, tree};
+use super::{Listing, NetReport, cause, equations, numbered_run, spelt, state_name, states, tree};
 use crate::explore::{Bound, StateId};
 use crate::net::{Constant, Notation, TransitionId, Variable, quoted};
 use crate::report::words::{count, number};
@@ -18,15 +18,19 @@ impl NetReport<'_> {
             Listing::Tree => self.tree_lines(&notation),
             Listing::Graph => self.graph_lines(&notation),
         });
-        let sections = [
-            Some(self.heading()),
-            Some(self.figures(&notation)),
-            self.bounds(&notation),
-            self.connectivity(&notation),
-            self.terminals(&notation),
-            listing,
-        ];
-        sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
+        let mut sections = vec![self.heading()];
+        // Whoever asks questions wants their answers, and not to look for them among all the rest.
+        if self.queries.is_empty() {
+            sections.push(self.figures(&notation));
+            sections.extend(self.bounds(&notation));
+            sections.extend(self.connectivity(&notation));
+            sections.extend(self.terminals(&notation));
+        } else {
+            sections.push(self.answer_lines(&notation));
+        }
+        sections.extend(self.invariants.map(|invariants| equations(invariants, self.most_listed)));
+        sections.extend(listing);
+        sections.join("\n")
     }
 
     fn heading(&self) -> String {
@@ -34,8 +38,8 @@ impl NetReport<'_> {
         let name = net.name.as_deref().map_or("The net".into(), |name| format!("Net {}", quoted(name)));
         let (places, transitions) = (count(net.places.len(), "place"), count(net.transitions.len(), "transition"));
         let mut text = format!("{name} has {places} and {transitions}.\n");
-        if let Some((_, cause)) = cause(analysis) {
-            text += &format!("The analysis is incomplete: {cause}.\n");
+        if let Some(cause) = cause(analysis) {
+            text += &format!("The analysis is incomplete: {}.\n", cause.advice);
         }
         if analysis.is_unbounded {
             text += "It is unbounded. ω stands for a count that can grow without end.\n";
@@ -116,20 +120,17 @@ impl NetReport<'_> {
 
     fn connectivity(&self, notation: &Notation) -> Option<String> {
         let set = self.analysis.connectivity().filter(|set| set.len() > 1)?;
-        let left_out = set.len().saturating_sub(self.most_gammas);
-        let rows = set.take(self.most_gammas).map(|gamma| format!("  {}\n", link_set(notation, &gamma)));
+        let left_out = set.len().saturating_sub(self.most_listed);
+        let rows = set.take(self.most_listed).map(|gamma| format!("  {}\n", link_set(notation, &gamma)));
         self.section("Connectivity set", rows.collect(), left_out)
     }
 
     fn terminals(&self, notation: &Notation) -> Option<String> {
         let space = &self.analysis.space;
         let rows = space.terminals().iter().take(self.most_terminals).map(|&state| {
-            let step = |(index, firing)| format!("    {index:>2}. {}\n", notation.firing(firing));
-            format!(
-                "  {}\n{}",
-                self.state_line(notation, state),
-                (1..).zip(&space.run_to(state)).map(step).collect::<String>()
-            )
+            let steps: String =
+                numbered_run(notation, &space.run_to(state)).map(|step| format!("    {step}\n")).collect();
+            format!("  {}\n{steps}", self.state_line(notation, state))
         });
         let title = "Terminal configurations, each with a firing sequence that leads to it";
         self.section(title, rows.collect(), space.terminals().len().saturating_sub(self.most_terminals))

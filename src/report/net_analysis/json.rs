@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::matrix::{Matrix, matrix};
-use super::{Listing, NetReport, cause, states, tree};
-use crate::explore::{Bound, Firing, StateId};
+use super::{Listing, NetReport, cause, invariants, limit_cause, states, tree};
+use crate::explore::{Answer, Bound, Evidence, Firing, Limit, StateId};
 use crate::net::firing::OMEGA;
-use crate::net::{Constant, TransitionId, Variable};
+use crate::net::{Constant, Query, TransitionId, Variable};
 use crate::report::text;
 
 type LinkSet<'a> = BTreeMap<&'a str, BTreeSet<&'a str>>;
@@ -41,6 +41,21 @@ struct Document<'a> {
     tree: Option<Tree<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     matrix: Option<Matrix>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    queries: Vec<Answered<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    invariants: Option<invariants::Document<'a>>,
+}
+
+#[derive(Serialize)]
+struct Answered<'a> {
+    query: &'a str,
+    holds: Option<bool>,
+    run: Option<Vec<Step<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loop_from: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stopped: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -137,7 +152,7 @@ impl<'a> NetReport<'a> {
             schema: 1,
             net: self.net.name.as_deref(),
             complete: analysis.is_complete(),
-            stopped: cause(analysis).map(|(name, _)| name),
+            stopped: cause(analysis).map(|cause| cause.name),
             reduced: analysis.is_reduced,
             configurations: analysis.is_counted().then(|| space.configurations()),
             edges: analysis.is_counted().then(|| space.edge_count()),
@@ -161,12 +176,27 @@ impl<'a> NetReport<'a> {
             place_bounds: analysis.is_exhaustive().then(|| analysis.peaks.iter().map(bound).collect()),
             connectivity_set: analysis
                 .connectivity()
-                .map(|set| set.take(self.most_gammas).map(|it| self.link_set(it)).collect()),
+                .map(|set| set.take(self.most_listed).map(|it| self.link_set(it)).collect()),
             terminal_configurations: space.terminals().iter().take(self.most_terminals).map(terminal).collect(),
             graph: (self.listing == Some(Listing::Graph)).then(|| self.graph()),
             tree: (self.listing == Some(Listing::Tree)).then(|| self.tree()),
             matrix: with_matrix.then(|| matrix(self.net)),
+            queries: self.queries.iter().zip(self.answers).map(|(query, it)| self.answered(query, it)).collect(),
+            invariants: self.invariants.map(invariants::Document::new),
         })
+    }
+
+    fn answered(&self, query: &'a Query, answer: &Answer) -> Answered<'a> {
+        let stopped = answer.stopped.map(|limit| cause(self.analysis).unwrap_or(limit_cause(limit)).name);
+        let bare = Answered { query: &query.text, holds: answer.holds, run: None, loop_from: None, stopped };
+        match &answer.evidence {
+            Evidence::None => bare,
+            Evidence::TooLong => Answered { stopped: Some(limit_cause(Limit::Memory).name), ..bare },
+            Evidence::Run { firings, loop_from } => {
+                let run = firings.iter().map(|firing| self.step(firing)).collect();
+                Answered { run: Some(run), loop_from: *loop_from, ..bare }
+            }
+        }
     }
 
     fn link_set(&self, links: impl IntoIterator<Item = (Variable, Constant)>) -> LinkSet<'a> {

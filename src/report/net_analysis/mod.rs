@@ -1,13 +1,18 @@
 //! What `analyze` prints.
 
+mod answers;
 mod human;
+mod invariants;
 mod json;
 mod matrix;
 mod picture;
 
-use crate::explore::{Analysis, Configuration, Depth, Firing, Limit, Limits, StateId, StateSpace, analyze};
+use crate::explore::{
+    Analysis, Answer, Configuration, Depth, Firing, Invariants, Limit, Limits, StateId, StateSpace, analyze,
+};
 use crate::net::firing::OMEGA;
-use crate::net::{Net, Notation};
+use crate::net::{Net, Notation, Query};
+pub use invariants::equations;
 pub use matrix::matrix_table;
 pub use picture::state_diagram;
 
@@ -23,9 +28,13 @@ pub struct NetReport<'a> {
     pub analysis: &'a Analysis,
     /// The analysis must have kept its edges for this.
     pub listing: Option<Listing>,
-    /// How many terminal configurations are spelt out, and how many constraint functions.
+    /// How many terminal configurations are spelt out, and how many constraint functions and equations.
     pub most_terminals: usize,
-    pub most_gammas: usize,
+    pub most_listed: usize,
+    /// An answer for each query.
+    pub queries: &'a [Query],
+    pub answers: &'a [Answer],
+    pub invariants: Option<&'a Invariants>,
 }
 
 /// The configuration graph as SVG, if it has at most `max_configurations`.
@@ -33,7 +42,7 @@ pub fn graph_svg(net: &Net, max_configurations: usize) -> Option<String> {
     let limits = Limits { max_states: max_configurations, ..Limits::default() };
     let analysis =
         Some(analyze(net, &limits, Depth { reduce: false, keep_edges: true })).filter(Analysis::is_complete)?;
-    crate::draw::to_svg(&state_diagram(net, &analysis.space, Listing::Graph)).ok()
+    crate::draw::to_svg(&state_diagram(net, &analysis.space, Listing::Graph), &limits).ok()
 }
 
 fn states(space: &StateSpace) -> impl Iterator<Item = StateId> + use<> {
@@ -44,15 +53,30 @@ fn state_name(state: StateId) -> String {
     format!("C{}", state.0)
 }
 
-/// The limit that ended a search, as JSON names it, and what to tell a person.
-fn cause(analysis: &Analysis) -> Option<(&'static str, &'static str)> {
-    analysis.space.stopped().map(|limit| match limit {
-        _ if analysis.has_overflowed() => ("tokens", "a place came to hold more than four billion of one token"),
-        Limit::States => ("states", "the limit on configurations was reached; raise it with --max-states"),
-        Limit::Memory => ("memory", "the limit on memory was reached; raise it with --max-memory"),
-        Limit::Time => ("time", "the time ran out; allow more with --timeout"),
-        Limit::Interrupt => ("interrupt", "it was interrupted"),
-    })
+/// What ended some work early.
+struct Cause {
+    /// In JSON.
+    name: &'static str,
+    advice: &'static str,
+}
+
+fn limit_cause(limit: Limit) -> Cause {
+    let name = match limit {
+        Limit::States => "states",
+        Limit::Memory => "memory",
+        Limit::Time => "time",
+        Limit::Interrupt => "interrupt",
+    };
+    Cause { name, advice: limit.advice() }
+}
+
+fn cause(analysis: &Analysis) -> Option<Cause> {
+    let overflow = Cause { name: "tokens", advice: "a place came to hold more than four billion of one token" };
+    if analysis.has_overflowed() { Some(overflow) } else { analysis.space.stopped().map(limit_cause) }
+}
+
+fn numbered_run(notation: &Notation, run: &[Firing]) -> impl Iterator<Item = String> {
+    (1..).zip(run).map(|(index, firing)| format!("{index:>2}. {}", notation.firing(firing)))
 }
 
 /// A configuration as the paper writes it: `St1{f1, f2}` for each place, then γ.

@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::explore::{Explorer, Limits};
+use super::explorer::Explorer;
+use super::limits::{Limit, Limits};
+use super::meter::Meter;
 use crate::net::firing::{Change, Effect, Event, Fact, Ground, Program, unfold};
 use crate::net::{Constant, Net, Notation, TransitionId, legible};
 
@@ -17,6 +19,8 @@ const MAX_TRANSITIONS: usize = 500_000;
 const SMALL_UNFOLDING: usize = 256 << 10;
 const LARGE_UNFOLDING: usize = 64 << 20;
 const MAX_CONFIGURATIONS: usize = 1_000_000;
+/// How many bindings are unfolded between two checks of the limits.
+const CHECK_EVERY: usize = 1 << 10;
 
 pub struct Name {
     /// Unique, and an identifier in every format.
@@ -41,6 +45,8 @@ pub struct Flow {
 pub struct FlatTransition {
     pub name: Name,
     pub flows: Vec<Flow>,
+    /// The places of links and made places that tell this variant from the others of its binding.
+    pub finds: Vec<usize>,
 }
 
 pub struct Flat {
@@ -50,13 +56,16 @@ pub struct Flat {
 }
 
 impl Flat {
-    pub fn new(net: &Net) -> Result<Flat, String> {
+    pub fn new(net: &Net, limits: &Limits) -> Result<Flat, String> {
+        let (mut meter, stopped) =
+            (Meter::new(limits), |limit: Limit| format!("the net was not unfolded: {}", limit.advice()));
         let too_large = || "the net is too large to unfold: its transitions have too many bindings".to_owned();
         let program = Arc::new(Program::new(net));
-        let (mut ground, mut events) = unfold(&program, SMALL_UNFOLDING)
-            .or_else(|| reachable(net, &program))
-            .or_else(|| unfold(&program, LARGE_UNFOLDING))
-            .ok_or_else(too_large)?;
+        let mut unfold = |max_bytes| unfold(&program, max_bytes, &mut |bytes| meter.check(bytes).is_ok());
+        let unfolding =
+            unfold(SMALL_UNFOLDING).or_else(|| reachable(net, &program, limits)).or_else(|| unfold(LARGE_UNFOLDING));
+        meter.check(0).map_err(stopped)?;
+        let (mut ground, mut events) = unfolding.ok_or_else(too_large)?;
         // A transition without variables is kept even if it is dead, so a place/transition net stays as it is.
         events.extend((0..net.transitions.len() as u32).filter_map(|id| ground.only_event(TransitionId(id))));
         events.sort_by(|&left, &right| ground.compare(left, right));
@@ -73,16 +82,26 @@ impl Flat {
             place_of[atom.0 as usize] = builder.flat.places.len();
             builder.add_places(net, &notation, &fact, ground.initial(atom));
         }
-        for event in events {
+        // A place of such a net is kept too, even if it is empty and has no arc.
+        if net.variable_count() == 0 {
+            let used: FxHashSet<_> = ground.atoms().filter_map(|atom| ground.place(atom)).collect();
+            for place in net.places.iter().filter(|place| place.arity == 1 && !used.contains(&place.name)) {
+                builder.add_places(net, &notation, &Fact::Token(place.name, vec![Constant::EPS]), 0);
+            }
+        }
+        for (index, event) in events.into_iter().enumerate() {
+            if index % CHECK_EVERY == CHECK_EVERY - 1 {
+                meter.check_process().map_err(stopped)?;
+            }
             let firing = ground.firing(event);
             let label = match firing.binding.is_empty() {
                 true => legible(&net.transitions[firing.transition.0 as usize].name).into_owned(),
                 false => notation.firing(&firing),
             };
             let room = MAX_TRANSITIONS - builder.flat.transitions.len();
-            for flows in variants(ground.effects(event), &place_of, room).ok_or_else(too_large)? {
+            for Variant { flows, finds } in variants(ground.effects(event), &place_of, room).ok_or_else(too_large)? {
                 let name = builder.name("t", label.clone());
-                builder.flat.transitions.push(FlatTransition { name, flows });
+                builder.flat.transitions.push(FlatTransition { name, flows, finds });
             }
         }
         Ok(builder.flat)
@@ -90,17 +109,24 @@ impl Flat {
 }
 
 /// The bindings that fire, if the state space is small enough to tell.
-fn reachable(net: &Net, program: &Arc<Program>) -> Option<(Ground, Vec<Event>)> {
-    let limits = Limits { max_states: MAX_CONFIGURATIONS, max_memory: 4 * LARGE_UNFOLDING, ..Limits::default() };
+fn reachable(net: &Net, program: &Arc<Program>, limits: &Limits) -> Option<(Ground, Vec<Event>)> {
+    let max_memory = limits.max_memory.min(4 * LARGE_UNFOLDING);
+    let limits = Limits { max_states: MAX_CONFIGURATIONS, max_memory, ..limits.clone() };
     let firings = Explorer::new(net).firings(&limits, MAX_TRANSITIONS)?;
     let mut ground = Ground::new(Arc::clone(program));
     let events = firings.iter().map(|firing| ground.event_of(firing)).collect::<Option<_>>()?;
     Some((ground, events))
 }
 
+#[derive(Default)]
+struct Variant {
+    flows: Vec<Flow>,
+    finds: Vec<usize>,
+}
+
 /// `None` if there are more than `room`.
-fn variants(effects: &[Effect], place_of: &[usize], room: usize) -> Option<Vec<Vec<Flow>>> {
-    let mut variants = vec![Vec::new()];
+fn variants(effects: &[Effect], place_of: &[usize], room: usize) -> Option<Vec<Variant>> {
+    let mut variants = vec![Variant::default()];
     for &Effect { atom, need, change } in effects {
         let on = place_of[atom.0 as usize];
         let off = on + 1;
@@ -113,15 +139,16 @@ fn variants(effects: &[Effect], place_of: &[usize], room: usize) -> Option<Vec<V
             Change::Clear => off,
             Change::By(delta) => {
                 let flow = Flow { place: on, takes: need.into(), gives: u64::from(need).saturating_add_signed(delta) };
-                variants.iter_mut().for_each(|flows| flows.push(flow));
+                variants.iter_mut().for_each(|variant| variant.flows.push(flow));
                 continue;
             }
         };
         let sources = if need > 0 { &[on][..] } else { &[off, on] };
-        let extended = |flows: &Vec<Flow>| {
-            Vec::from_iter(sources.iter().map(|&from| [flows.clone(), step(from, target)].concat()))
+        let extended = |variant: &Variant, from: usize| Variant {
+            flows: [variant.flows.clone(), step(from, target)].concat(),
+            finds: variant.finds.iter().copied().chain((need == 0).then_some(from)).collect(),
         };
-        variants = variants.iter().flat_map(extended).collect();
+        variants = variants.iter().flat_map(|variant| sources.iter().map(|&from| extended(variant, from))).collect();
         if variants.len() > room {
             return None;
         }
