@@ -258,3 +258,13 @@ fn limits_end_a_drawing_and_leave_no_output() {
         assert!(refusal("- --to svg --max-memory 1M", dense).contains("not drawn: the limit on memory"));
     }
 }
+
+#[test]
+fn pnml_of_other_tools_keeps_its_meaning() {
+    assert_has(&figures("other-tools/tapaal.pnml"), &json!({"configurations": 2, "dead_transitions": []}));
+    assert_has(
+        &figures("other-tools/pipe-capacity.pnml"),
+        &json!({"configurations": 3, "place_bounds": {"buffer": 2}}),
+    );
+    assert_has(&figures("other-tools/woped-subprocess.pnml"), &json!({"configurations": 1, "dead_transitions": ["t"]}));
+}

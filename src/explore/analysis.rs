@@ -178,5 +178,6 @@ fn survey(net: &Net, space: &StateSpace) -> (Vec<(Constant, Bound)>, Table<Atom>
         i64::MAX => (place, Bound::Omega),
         peak => (place, Bound::Finite(peak as u64)),
     };
-    (net.places.iter().map(|place| place.name).chain(made).map(peak).collect(), gammas)
+    let declared = net.places.iter().map(|place| place.name).filter(|name| !net.complements.contains(name));
+    (declared.chain(made).map(peak).collect(), gammas)
 }

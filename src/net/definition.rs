@@ -158,6 +158,8 @@ pub struct Net {
     pub gamma: BTreeSet<(Variable, Constant)>,
     pub transitions: Vec<Transition>,
     pub groups: Vec<Group>,
+    /// Places that were added to keep another within its capacity. They have no part in the bounds of the net.
+    pub complements: BTreeSet<Constant>,
     constants: Interner,
     variables: Interner,
 }
@@ -173,6 +175,7 @@ impl Default for Net {
             gamma: BTreeSet::new(),
             transitions: Vec::new(),
             groups: Vec::new(),
+            complements: BTreeSet::new(),
             constants,
             variables: Interner::default(),
         }
