@@ -59,8 +59,11 @@ codes! {
     EndlessLoop = "endless-loop",
     DeadActivity = "dead-activity",
     LostMessage = "lost-message",
+    SelectionFailure = "selection-failure",
     InvalidStructure = "invalid-structure",
     UnresolvedName = "unresolved-name",
+    InvalidPath = "invalid-path",
+    ConstantCondition = "constant-condition",
     MissingImport = "missing-import",
     EngineRestriction = "engine-restriction",
     InvalidDeployment = "invalid-deployment",
@@ -73,6 +76,13 @@ codes! {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+/// New text for a span of a file, escaped as the file needs it. An empty span inserts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
     pub span: Span,
     pub text: String,
 }
@@ -90,6 +100,8 @@ pub struct Finding {
     pub witness: Vec<WitnessStep>,
     /// The name of the fault, for `unhandled-fault`.
     pub fault: Option<String>,
+    /// Candidates for a mend, each a list of edits in the order of the text. None has been tried.
+    pub edits: Vec<Vec<Edit>>,
 }
 
 impl Finding {
@@ -103,6 +115,7 @@ impl Finding {
             related: Vec::new(),
             witness: Vec::new(),
             fault: None,
+            edits: Vec::new(),
         }
     }
 

@@ -29,10 +29,14 @@ mod pipeline;
 mod project;
 mod report;
 mod rules;
+#[allow(dead_code, unused_imports)]
+mod schema;
 mod source;
 mod translate;
 mod wsdl;
 mod xpath;
+#[allow(dead_code, unused_imports)]
+mod xslt;
 
 pub use api::{Checker, Error, Report};
 #[doc(hidden)]

@@ -45,6 +45,8 @@ pub struct CopyOperation {
     pub from: Source,
     pub to: Target,
     pub ignore_missing_from_data: bool,
+    /// A vendor's attribute asks the engine to create what the target's path lacks.
+    pub creates_target: bool,
 }
 
 /// A variable, or something in one.

@@ -2,11 +2,16 @@
 //!
 //! The span of an element is its start tag. A reference that does not resolve is `None`.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::{Activity, Expression, Inbound, Source, Timer};
 use crate::engine::{Engine, Profile};
 use crate::ids::id_types;
 use crate::source::{QName, Span};
 use crate::wsdl::{DataType, Definitions};
+use crate::xslt::Sheet;
 
 id_types!(Process {
     VariableId => variables: Variable,
@@ -33,6 +38,8 @@ pub struct Process {
     pub message_exchanges: Vec<Declaration>,
     pub links: Vec<Declaration>,
     pub definitions: Definitions,
+    /// The style sheets at hand, by the locations that its calls give.
+    pub sheets: FxHashMap<String, Arc<Sheet>>,
     /// What the reader assumed in place of things that it could not see or model, in a designer's words.
     pub assumptions: Vec<String>,
 }

@@ -71,17 +71,26 @@ impl Activity {
         }
     }
 
-    /// Its own conditions, timers and bounds, but not its join condition.
+    /// Its own conditions, but not its join condition.
+    fn conditions(&self) -> Vec<&Expression> {
+        let mut found = match &self.kind {
+            ActivityKind::If { branches, .. } => branches.iter().map(|(condition, _)| condition).collect(),
+            ActivityKind::While { condition, .. } | ActivityKind::RepeatUntil { condition, .. } => vec![condition],
+            _ => Vec::new(),
+        };
+        found.extend(self.sources.iter().filter_map(|source| source.condition.as_ref()).chain(&self.skip_condition));
+        found
+    }
+
+    /// Those, and its timers and bounds.
     fn controlling_expressions(&self) -> Vec<&Expression> {
         let mut found = match &self.kind {
             ActivityKind::Wait(timer) => vec![&timer.expression],
-            ActivityKind::If { branches, .. } => branches.iter().map(|(condition, _)| condition).collect(),
-            ActivityKind::While { condition, .. } | ActivityKind::RepeatUntil { condition, .. } => vec![condition],
             ActivityKind::ForEach(each) => [&each.first, &each.last].into_iter().chain(&each.branches).collect(),
             ActivityKind::Pick { alarms, .. } => alarms.iter().map(|alarm| &alarm.timer.expression).collect(),
             _ => Vec::new(),
         };
-        found.extend(self.sources.iter().filter_map(|source| source.condition.as_ref()).chain(&self.skip_condition));
+        found.extend(self.conditions());
         found
     }
 }
@@ -213,13 +222,24 @@ impl Process {
         found
     }
 
-    /// All but join conditions and queries.
-    pub fn expressions(&self) -> Vec<&Expression> {
+    /// All but join conditions.
+    pub fn conditions(&self) -> Vec<&Expression> {
+        self.root.all_activities().into_iter().flat_map(Activity::conditions).collect()
+    }
+
+    /// Those, with timers and bounds.
+    pub fn controlling_expressions(&self) -> Vec<&Expression> {
         let mut found: Vec<_> =
             self.root.all_activities().into_iter().flat_map(Activity::controlling_expressions).collect();
         for alarm in self.all_scopes().into_iter().flat_map(|scope| &scope.alarms) {
             found.extend(alarm.timer.iter().map(|timer| &timer.expression).chain(&alarm.repeat_every));
         }
+        found
+    }
+
+    /// All but join conditions and queries.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        let mut found = self.controlling_expressions();
         for (_, selection) in self.selections() {
             if let Selection::Expression(expression) = selection {
                 found.push(expression);

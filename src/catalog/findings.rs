@@ -103,6 +103,14 @@ pub fn text(code: Code) -> [&'static str; 3] {
              no `xsd:duration`, or a deadline is no date.",
             "Correct the value. A constant duration is a quoted string, such as `'PT30S'`.",
         ],
+        Code::SelectionFailure => [
+            "A copy or an alias selects no node, or several",
+            "The engine raises `selectionFailure` unless each side of a copy, and each property alias, selects exactly \
+             one node. The variable may be unset, or the literal, copy or style sheet that filled it may lack the \
+             node. Where it only takes a valid message without an optional node, or with a repeated one twice, it is a \
+             note, and a warning if the node is a key.",
+            "Make the node before the copy, test for it first, or pick one of several with a position.",
+        ],
         Code::UnhandledFault => [
             "A fault ends the process",
             "A `throw`, a `rethrow` or a fault that a partner's WSDL declares reaches the top of the process, and no \
@@ -143,6 +151,21 @@ pub fn text(code: Code) -> [&'static str; 3] {
             "A variable, partner link, correlation set, role, operation, message part or prefix is used where no \
              declaration of it is visible, and no numbered rule covers the case.",
             "Correct the spelling, or declare it in an enclosing scope or in the WSDL.",
+        ],
+        Code::InvalidPath => [
+            "The schema rules a path out",
+            "A step in a copy, a condition, a property alias or a function's argument names something that no valid \
+             document has there, or a transformation is given a message where it takes an element. It is an error \
+             where the copy or the alias must fault, and otherwise a warning. A wildcard, a derived type or a missing \
+             schema leaves a path unknown, and gets no finding.",
+            "Correct the name or its prefix, or take out the step that is too many.",
+        ],
+        Code::ConstantCondition => [
+            "A test cannot tell what it seems to",
+            "XPath takes any node for true, so a bare path to an `xsd:boolean` element, or its comparison with \
+             `true()`, tests that it exists and not what it says. A string in quotes is true unless it is empty, and a \
+             field never equals a value that its type does not admit.",
+            "Compare the element's text, as in `$order.payload/urgent = 'true'`, with a value that it can have.",
         ],
         Code::MissingImport => [
             "An imported file cannot be found",

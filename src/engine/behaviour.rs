@@ -20,6 +20,15 @@ pub enum Habit {
     /// A callback finds its instance by WS-Addressing, with no correlation set.
     RoutesCallbacks,
 
+    /// A copy creates the nodes that its target path lacks.
+    CreatesTargets,
+    /// A step finds a child by its local name.
+    IgnoresNamespaces,
+    /// A path from a variable or part may name its root element again.
+    AcceptsRepeatedRoot,
+    /// An `xsd:boolean` element is a truth value to XPath, and no node.
+    ReadsNodesByType,
+
     /// It deploys a process that breaks a rule of form, if the meaning is plain.
     PassesSlips,
     /// It checks types loosely, or maps parts and data objects onto each other.

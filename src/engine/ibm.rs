@@ -7,6 +7,7 @@ use super::profile::has;
 
 #[rustfmt::skip]
 pub static PROFILE: Profile = Profile { name: "IBM", quirks: &[
+    has(CreatesTargets, Documented, "can create the nodes that a copy writes to"),
     has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
     has(TypesLoosely, Inferred, "checks the types of variables and parts loosely"),
     has(MixesVersions, Inferred, "takes forms of 2.0 in a 1.1 process"),

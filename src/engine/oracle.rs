@@ -11,6 +11,7 @@ use super::profile::{at, has};
 pub static PROFILE: Profile = Profile { name: "Oracle's engine", quirks: &[
     at(UnsetVariable, &[Fault], Unknown, "may supply an empty value instead"),
     has(RoutesCallbacks, Inferred, "routes a callback by WS-Addressing"),
+    has(CreatesTargets, Reported, "creates the nodes that a copy writes to in a variable that was unset"),
     has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
     has(TypesLoosely, Inferred, "checks the types of variables and parts loosely"),
     has(MixesVersions, Inferred, "takes forms of 2.0 in a 1.1 process"),

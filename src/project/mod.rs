@@ -9,6 +9,7 @@ mod imports;
 mod locate;
 mod neighbourhood;
 mod paths;
+mod sheets;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -132,6 +133,7 @@ impl Loader {
         gathering.supply_aliases(&mut reading.process);
 
         let mut process = reading.process;
+        gathering.findings.extend(sheets::supply(&neighbourhood, &mut process));
         process.assumptions.append(&mut gathering.assumptions);
         let subject = rules::Subject {
             xml: &xml,

@@ -13,6 +13,7 @@ use super::{archive, paths};
 use crate::source::limits::{FILE_BYTES, MIB};
 use crate::source::{self, Flaw, SourceFile, Sources};
 use crate::wsdl::{Document, DocumentKind};
+use crate::xslt::Sheet;
 
 /// Computes each key's value once. A thread that asks meanwhile waits for that key alone.
 pub struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
@@ -60,6 +61,7 @@ pub struct Store {
     mounts: Memo<PathBuf, Result<PathBuf, Flaw>>,
     listings: Memo<PathBuf, Result<Arc<Listing>, io::ErrorKind>>,
     documents: Memo<(PathBuf, Spelling), Opened>,
+    pub sheets: Memo<(PathBuf, Spelling), Result<Arc<Sheet>, Arc<Broken>>>,
     pub shelves: Memo<PathBuf, Arc<Shelf>>,
     pub indexes: Memo<(PathBuf, DocumentKind, Spelling), Arc<Index>>,
 }

@@ -4,7 +4,7 @@ use super::{Subject, Verdict, broken, describe_type};
 use crate::bpel::{Assignment, CopyOperation, Literal, PartnerLinkId, Process, Selection, Source, Target, VariableId};
 use crate::finding::{Finding, Severity};
 use crate::source::{Element, QName, Span};
-use crate::wsdl::{self, Content, DataType, Kind};
+use crate::wsdl::{self, DataType, Kind};
 use crate::xpath::{Axis, Expr, NodeTest, Operator};
 
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
@@ -214,15 +214,15 @@ fn may_substitute(process: &Process, source: &QName, target: &QName) -> bool {
     let definitions = &process.definitions;
     let mut name = source;
     for _ in 0..LONGEST_CHAIN {
-        match definitions.get(Kind::Element, name).map(|definition| &definition.content) {
-            _ if name == target => return true,
-            Some(Content::Element { substitution_group: Some(head), .. }) => name = head,
-            Some(_) => return false,
-            None => {
-                return definitions.may_lack(Kind::Element, &name.namespace)
-                    || !(name.namespace.is_empty() || definitions.imports_namespace(Kind::Element, &name.namespace));
-            }
+        if name == target {
+            return true;
         }
+        let Some(element) = definitions.element(name) else {
+            return definitions.may_lack(Kind::Element, &name.namespace)
+                || !(name.namespace.is_empty() || definitions.imports_namespace(Kind::Element, &name.namespace));
+        };
+        let Some(head) = &element.substitution_group else { return false };
+        name = head;
     }
     false
 }

@@ -15,6 +15,7 @@ mod imports;
 mod links;
 mod messages;
 mod outline;
+mod paths;
 mod properties;
 mod start;
 pub mod strictness;
@@ -67,6 +68,7 @@ pub fn check(subject: &Subject, findings: Vec<Finding>, has_lost_links: bool) ->
     messages::check(subject, &mut verdict);
     copies::check(subject, &mut verdict);
     expressions::check(subject, &outline, &mut verdict);
+    paths::check(subject, &mut verdict);
     handlers::check(subject, &outline, &mut verdict);
     links::check(subject, &outline, has_lost_links, &mut verdict);
     start::check(subject, &outline, &mut verdict);

@@ -14,6 +14,12 @@ pub const EXPANDED_ENTITY_BYTES: usize = MIB;
 pub const XPATH_DEPTH: usize = 64;
 pub const XPATH_OPERATORS: usize = 1_000;
 
+/// Of one content model, with its bases and groups.
+pub const SCHEMA_DEPTH: usize = 128;
+pub const SCHEMA_PARTICLES: usize = 20_000;
+/// The declarations that a `//` is held against.
+pub const SCHEMA_DESCENDANTS: usize = 2_000;
+
 pub const IMPORTED_FILES: usize = 5_000;
 
 pub const ARCHIVE_BYTES: usize = 512 * MIB;

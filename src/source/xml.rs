@@ -77,6 +77,11 @@ pub struct Attribute<'a> {
     pub span: Span,
 }
 
+pub enum Content<'a> {
+    Element(Element<'a>),
+    Text(&'a str),
+}
+
 impl<'a> Element<'a> {
     pub fn name(self) -> &'a str {
         self.xml.synonym(self.node.tag_name().name())
@@ -170,6 +175,16 @@ impl<'a> Element<'a> {
         }
     }
 
+    /// A prefix that stands for that namespace here.
+    pub fn prefix_of(self, namespace: &str) -> Option<&'a str> {
+        self.node.namespaces().find_map(|declared| declared.name().filter(|_| declared.uri() == namespace))
+    }
+
+    /// The text of a span of its file, as it is written.
+    pub fn text_at(self, span: Span) -> &'a str {
+        self.xml.file.text.get(span.start..span.end).unwrap_or_default()
+    }
+
     pub fn namespaces(self) -> impl Iterator<Item = &'a str> {
         self.node.namespaces().map(|namespace| namespace.uri())
     }
@@ -193,6 +208,14 @@ impl<'a> Element<'a> {
 
     pub fn children(self) -> impl Iterator<Item = Element<'a>> + Clone {
         self.node.children().filter(Node::is_element).map(move |node| Element { node, ..self })
+    }
+
+    /// Its children and the texts between them.
+    pub fn content(self) -> impl Iterator<Item = Content<'a>> {
+        self.node.children().filter_map(move |node| match node.is_element() {
+            true => Some(Content::Element(Element { node, ..self })),
+            false => node.text().filter(|_| node.is_text()).map(Content::Text),
+        })
     }
 
     /// The element itself comes first.

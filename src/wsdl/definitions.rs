@@ -1,9 +1,11 @@
 //! The definitions of several files, as one process sees them.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::schemas::SchemaIndex;
 use super::*;
 use crate::source::{FileId, QName, Span};
 
@@ -26,7 +28,7 @@ pub struct Member {
 }
 
 /// A member, and an item of its document.
-type Slot = (usize, usize);
+pub(super) type Slot = (usize, usize);
 
 /// Every definition that one process can see. Of two with one name, the first added counts.
 #[derive(Debug, Default)]
@@ -40,6 +42,7 @@ pub struct Definitions {
     /// The namespaces of files that are imported but not at hand.
     gaps: FxHashSet<String>,
     lacks_wsdl: bool,
+    pub(super) schemas: SchemaIndex,
 }
 
 impl Definitions {
@@ -56,8 +59,13 @@ impl Definitions {
             if namespaces.get(&name.namespace).is_none_or(|&was_imported| is_imported && !was_imported) {
                 namespaces.insert(name.namespace.clone(), is_imported);
             }
-            self.by_name.entry(definition.kind).or_default().entry(name).or_insert((at, item));
+            self.schemas.note_parent(definition, &name, (at, item), adopted);
+            match self.by_name.entry(definition.kind).or_default().entry(name) {
+                Entry::Occupied(first) => self.schemas.note_namesake(*first.get(), (at, item)),
+                Entry::Vacant(slot) => drop(slot.insert((at, item))),
+            }
         }
+        self.schemas.note_member(adopted);
         for (item, alias) in member.document.aliases.iter().enumerate() {
             self.aliases.entry(alias.property.clone()).or_default().entry(alias.subject.clone()).or_insert((at, item));
         }
@@ -90,8 +98,15 @@ impl Definitions {
     }
 
     pub fn get(&self, kind: Kind, name: &QName) -> Option<&Definition> {
-        let &(member, item) = self.by_name.get(&kind)?.get(name)?;
-        Some(&self.members[member].document.definitions[item])
+        self.slot(kind, name).map(|slot| self.at(slot))
+    }
+
+    pub(super) fn slot(&self, kind: Kind, name: &QName) -> Option<Slot> {
+        self.by_name.get(&kind)?.get(name).copied()
+    }
+
+    pub(super) fn at(&self, (member, item): Slot) -> &Definition {
+        &self.members[member].document.definitions[item]
     }
 
     pub fn names(&self, kind: Kind) -> impl Iterator<Item = &QName> {

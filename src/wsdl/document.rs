@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use super::schemas::Components;
 use super::*;
 use crate::source::{Element, Flaw, QName, SourceFile, Span, Xml};
 use crate::xpath;
@@ -25,6 +26,7 @@ pub struct Document {
     pub imports: Vec<Import>,
     pub definitions: Vec<Definition>,
     pub aliases: Vec<PropertyAlias>,
+    pub(super) components: Components,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +77,7 @@ impl Document {
             imports: Vec::new(),
             definitions: Vec::new(),
             aliases: Vec::new(),
+            components: Components::default(),
         };
         match kind {
             DocumentKind::Wsdl => document.read_wsdl(root),
@@ -148,7 +151,6 @@ impl Document {
                 Content::Element {
                     schema_type: element.qname("type"),
                     is_complex: element.named("complexType").any(holds_more_than_text),
-                    substitution_group: element.qname("substitutionGroup"),
                 },
             ),
             "simpleType" => (Kind::Type, Content::Type { is_complex: false }),
@@ -169,6 +171,12 @@ impl Document {
             span: element.span(),
             fingerprint: fingerprint(element),
             redefines: element.parent().is_some_and(|parent| parent.name() == "redefine"),
+            qualifies_locals: element.parent().and_then(|schema| schema.value("elementFormDefault"))
+                == Some("qualified"),
+            parent: match kind {
+                Kind::Type => xsd::base_of(element).filter(|base| !is_schema_namespace(&base.namespace)),
+                _ => element.qname("substitutionGroup"),
+            },
             content,
         });
     }

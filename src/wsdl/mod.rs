@@ -1,8 +1,10 @@
-//! WSDL 1.1 with BPEL's additions: partner link types, properties and aliases. Also XML Schema's top-level names.
+//! WSDL 1.1 with BPEL's additions: partner link types, properties and aliases. Also what schema files declare.
 
 mod definitions;
 mod document;
 mod model;
+mod schemas;
+pub mod xsd;
 
 pub use definitions::{Definitions, Member, Reach};
 pub use document::{Document, DocumentKind, Import, ImportKind};

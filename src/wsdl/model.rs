@@ -130,6 +130,10 @@ pub struct Definition {
     pub fingerprint: u64,
     /// It stands in an `xsd:redefine`.
     pub redefines: bool,
+    /// Its schema has `elementFormDefault="qualified"`.
+    pub qualifies_locals: bool,
+    /// A type's base, or the head of an element's substitution group.
+    pub parent: Option<QName>,
     pub content: Content,
 }
 
@@ -149,7 +153,6 @@ pub enum Content {
         schema_type: Option<QName>,
         /// It declares a type of its own that holds more than text.
         is_complex: bool,
-        substitution_group: Option<QName>,
     },
     Type {
         /// It holds more than text.

@@ -39,7 +39,10 @@ impl<'a> Reader<'a> {
         };
         let ignore_missing_from_data = is_yes(element, "ignoreMissingFromData")
             || element.foreign_attribute("ignoreMissingFromData").is_some_and(|ignore| ignore.value == "yes");
-        assignments.push(Assignment::Copy(Box::new(CopyOperation { span, from, to, ignore_missing_from_data })));
+        let asks = |holder: Element, name| holder.attributes().any(|found| found.name == name && found.value == "yes");
+        let creates_target = asks(element, "insertMissingToData") || asks(self.root, "createTargetXPath");
+        let copy = CopyOperation { span, from, to, ignore_missing_from_data, creates_target };
+        assignments.push(Assignment::Copy(Box::new(copy)));
     }
 
     pub(super) fn source(&mut self, from: Element<'a>) -> Source {

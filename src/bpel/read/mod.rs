@@ -65,6 +65,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         message_exchanges: declared.message_exchanges,
         links: declared.links,
         definitions,
+        sheets: Default::default(),
         assumptions,
     };
     Reading { process, findings, has_lost_links }

@@ -19,7 +19,7 @@ const RICH: &str = r#"<reply partnerLink="client" operation="buy" variable="bill
       <toParts><toPart part="sum" fromVariable="count"/><toPart part="id" fromVariable="item"/></toParts></invoke></scope>
   <forEach counterName="i" parallel="no"><targets><joinCondition>not($a)</joinCondition><target linkName="a"/></targets>
     <sources><source linkName="b"/></sources>
-    <startCounterValue>1</startCounterValue><finalCounterValue>count($item/a[@b = 'é'])</finalCounterValue>
+    <startCounterValue>1</startCounterValue><finalCounterValue>count($item/*[@b = 'é'])</finalCounterValue>
     <scope><assign><copy><from>bpel:getVariableProperty('order', 's:id')</from><to>$bill.id</to></copy>
       <copy><from><literal><s:item>1</s:item></literal></from><to variable="order" part="item"><query>a</query></to></copy>
     </assign></scope></forEach>

@@ -272,7 +272,7 @@ pub(super) fn expressions() -> Vec<Case> {
                 r#"type="xsd:int"><from>«s:current-dateTime()¦1 + 1»</from></variable>"#,
             ),
         ),
-        error(27, "1 + total", copy(r#"<from>1 + «¦$item[total &gt; 1]/»total</from><to variable="count"/>"#)),
+        error(27, "1 + total", copy(r#"<from>1 + «¦$item[self::total &gt; 1]/../»total</from><to variable="count"/>"#)),
         error(
             30,
             "bpel:getVariableProperty",

@@ -4,11 +4,14 @@
 mod control;
 mod data;
 mod messages;
+mod paths;
 mod strictness;
 mod structure;
 
 use crate::finding::Code;
 use crate::project::fixture::*;
+
+const SHEET: &str = r#"<x:transform version="1.0" xmlns:x="http://www.w3.org/1999/XSL/Transform"/>"#;
 
 struct Case {
     expected: String,
@@ -18,7 +21,12 @@ struct Case {
 }
 
 fn case(expected: &str, underlined: &'static str, process: String) -> Case {
-    Case { expected: expected.to_owned(), underlined, process, files: vec![("shop.wsdl", wsdl(""))] }
+    Case {
+        expected: expected.to_owned(),
+        underlined,
+        process,
+        files: vec![("shop.wsdl", wsdl("")), ("a.xsl", SHEET.to_owned())],
+    }
 }
 
 fn error(rule: u8, underlined: &'static str, process: String) -> Case {

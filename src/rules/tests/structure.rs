@@ -113,7 +113,11 @@ fn names() -> Vec<Case> {
                 "<empty/>",
             ),
         ),
-        case("Warning unresolved-name", "$item/x:size", copy(r#"<from>$item/«x¦s»:size</from><to variable="count"/>"#)),
+        case(
+            "Warning unresolved-name",
+            "$item/../x:size",
+            copy(r#"<from>$item/../«x¦s»:size</from><to variable="count"/>"#),
+        ),
         case(
             "Warning unresolved-name",
             r#"faultName="s:late""#,

@@ -117,7 +117,7 @@ fn version_1_1_is_read_into_the_same_tree() {
         V11,
         "",
         r#"<switch><case condition="true()"><terminate/></case><otherwise><wait for="'PT1S'"/></otherwise></switch>
-           <assign><copy><from>plain text</from><to variable="order" part="item" query="/s:item/size"/></copy></assign>
+           <assign><copy><from>plain text</from><to variable="order" part="item" query="/s:item/text()"/></copy></assign>
            <scope variableAccessSerializable="yes">
              <faultHandlers><catch faultName="bpel:forcedTermination"><compensate/></catch>
                <catch faultName="s:soldOut" faultVariable="order"><empty/></catch></faultHandlers>
@@ -127,7 +127,7 @@ fn version_1_1_is_read_into_the_same_tree() {
     let process = outcome.clean();
     assert_eq!(
         shapes(process),
-        "if(exit wait) assign(copy:order.item//s:item/size) scope[](empty empty compensate implied[](empty))"
+        "if(exit wait) assign(copy:order.item//s:item/text()) scope[](empty empty compensate implied[](empty))"
     );
     assert!(matches!(&first_copy(rest(process)[1]).from, Source::Literal(Literal::Text(text)) if text == "plain text"));
     let scope = rest(process)[2].as_scope().unwrap();

@@ -11,12 +11,12 @@ fn oracles_assign_operations_alter_their_targets() {
         V20,
         ORACLE,
         r#"<assign><x:annotation/>
-             <x:append><x:from variable="count"/><x:to variable="item" query="list"/></x:append>
-             <extensionAssignOperation><x:insertAfter><x:from>1</x:from><x:to>$order.item/a</x:to></x:insertAfter>
+             <x:append><x:from variable="count"/><x:to variable="item" query="*"/></x:append>
+             <extensionAssignOperation><x:insertAfter><x:from>1</x:from><x:to>$order.item/*</x:to></x:insertAfter>
                </extensionAssignOperation>
              <x:remove><x:target variable="bill" part="id" query="b"/></x:remove></assign>"#,
     );
-    assert_eq!(shapes(outcome.clean()), "assign(alter:item/list alter:order.item alter:bill.id)");
+    assert_eq!(shapes(outcome.clean()), "assign(alter:item/* alter:order.item alter:bill.id)");
 }
 
 #[test]
