@@ -21,7 +21,7 @@ const RICH: &str = r#"<reply partnerLink="client" operation="buy" variable="bill
     <sources><source linkName="b"/></sources>
     <startCounterValue>1</startCounterValue><finalCounterValue>count($item/*[@b = 'é'])</finalCounterValue>
     <scope><assign><copy><from>bpel:getVariableProperty('order', 's:id')</from><to>$bill.id</to></copy>
-      <copy><from><literal><s:item>1</s:item></literal></from><to variable="order" part="item"><query>a</query></to></copy>
+      <copy><from><literal><s:item>1</s:item></literal></from><to variable="order" part="item"><query>*</query></to></copy>
     </assign></scope></forEach>
   <pick><targets><target linkName="b"/></targets><onMessage partnerLink="client" operation="ping"><exit/></onMessage>
     <onAlarm><for><![CDATA['PT1S']]></for><if><condition>$count &lt; 1</condition><empty/></if></onAlarm></pick></flow>"#;
