@@ -2,6 +2,7 @@
 
 mod activity;
 mod data;
+mod deployment;
 mod dialect;
 mod process;
 mod read;
@@ -10,6 +11,7 @@ mod walk;
 
 pub use activity::*;
 pub use data::*;
+pub use deployment::*;
 pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, is_vendors};
 pub use process::*;
 pub use read::{is_decoration, is_known_extension, read, vendors_timer};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Activity, Expression, Inbound, Source, Timer};
+use super::{Activity, DeploymentFacts, Expression, Inbound, Source, Timer};
 use crate::engine::{Engine, Profile};
 use crate::ids::id_types;
 use crate::source::{QName, Span};
@@ -40,6 +40,7 @@ pub struct Process {
     pub definitions: Definitions,
     /// The style sheets at hand, by the locations that its calls give.
     pub sheets: FxHashMap<String, Arc<Sheet>>,
+    pub deployment: DeploymentFacts,
     /// What the reader assumed in place of things that it could not see or model, in a designer's words.
     pub assumptions: Vec<String>,
 }

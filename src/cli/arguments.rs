@@ -72,6 +72,9 @@ pub struct Inputs {
     /// More WSDL or XSD files, or folders of them, to resolve against
     #[arg(short = 'I', long, value_name = "PATH")]
     include: Vec<PathBuf>,
+    /// A folder or an archive with the files that oramds: locations name
+    #[arg(long, value_name = "PATH")]
+    mds: Vec<PathBuf>,
     /// The engine that will run the processes [default: auto, as the files show]
     #[arg(long, value_name = "NAME", ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(EngineSetting::keys()).try_map(|name| name.parse::<EngineSetting>()))]
@@ -89,6 +92,7 @@ impl Inputs {
         let config = self.config.clone();
         Settings {
             includes: self.include.clone(),
+            mds: self.mds.clone(),
             engine: self.engine,
             compose: self.compose,
             config,
@@ -98,7 +102,7 @@ impl Inputs {
 
     /// Every path that the user named as something to read.
     pub fn named(&self) -> Vec<PathBuf> {
-        self.paths.iter().chain(&self.include).chain(&self.config).cloned().collect()
+        self.paths.iter().chain(&self.include).chain(&self.mds).chain(&self.config).cloned().collect()
     }
 }
 

@@ -84,6 +84,7 @@ struct Written {
     warn: Vec<Spanned<String>>,
     deny: Vec<Spanned<String>>,
     include: Vec<Spanned<PathBuf>>,
+    mds: Vec<Spanned<PathBuf>>,
     max_states: Option<Spanned<i64>>,
     max_memory: Option<Spanned<String>>,
     timeout: Option<Spanned<f64>>,
@@ -95,6 +96,7 @@ pub struct Config {
     pub engine: Option<EngineSetting>,
     pub levels: Levels,
     pub includes: Vec<PathBuf>,
+    pub mds: Vec<PathBuf>,
     pub budget: Budget,
     choices: Vec<Choice>,
 }
@@ -143,13 +145,12 @@ impl Config {
                 config.levels.0.push((selector, level));
             }
         }
-        for include in written.include {
-            let path = folder.join(include.get_ref());
-            if !path.exists() {
-                return Err(fail(include.span().start, &format!("no such file or folder: {}", path.display())));
-            }
-            config.includes.push(path);
-        }
+        let existing = |given: Spanned<PathBuf>| match folder.join(given.get_ref()) {
+            path if path.exists() => Ok(path),
+            path => Err(fail(given.span().start, &format!("no such file or folder: {}", path.display()))),
+        };
+        config.includes = written.include.into_iter().map(existing).collect::<Result<_, _>>()?;
+        config.mds = written.mds.into_iter().map(existing).collect::<Result<_, _>>()?;
         config.budget = Budget {
             max_states: written.max_states.map(|value| checked(&value, parse_states, &fail)).transpose()?,
             max_memory: written.max_memory.map(|value| checked(&value, parse_size, &fail)).transpose()?,

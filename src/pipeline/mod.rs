@@ -2,6 +2,7 @@
 
 mod config;
 mod levels;
+mod reading;
 mod run;
 mod suppression;
 mod workers;
@@ -30,6 +31,8 @@ use config::{Config, Configs};
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub includes: Vec<PathBuf>,
+    /// Folders that hold what `oramds:` locations name.
+    pub mds: Vec<PathBuf>,
     /// Used for every process, in place of the file found above it.
     pub config: Option<PathBuf>,
     pub engine: Option<EngineSetting>,
@@ -52,7 +55,7 @@ impl Settings {
             Some(setting) => setting.choice(EngineReason::Flag),
             None => config.engine.and_then(|setting| setting.choice(EngineReason::Configuration)),
         };
-        Options { engine }
+        Options { engine, mds: self.mds.iter().chain(&config.mds).cloned().collect() }
     }
 }
 
@@ -106,8 +109,12 @@ impl<'a> Batch<'a> {
         if let Some(missing) = includes.iter().find(|path| !path.exists()) {
             return Err(Error::new(format!("--include {}: no such file or folder", missing.display())));
         }
+        if let Some(missing) = settings.mds.iter().find(|path| !path.exists()) {
+            return Err(Error::new(format!("--mds {}: no such file or folder", missing.display())));
+        }
+        let may_go_on = || !settings.monitor.limits.interrupted.load(Ordering::Relaxed);
         let mut loader = Loader::new(&includes);
-        let mut inputs = loader.discover(paths);
+        let mut inputs = loader.discover_while(paths, may_go_on);
         if inputs.is_empty() {
             return Err(Error::new("no path was given"));
         }
@@ -120,7 +127,7 @@ impl<'a> Batch<'a> {
         }
         if includes.len() > settings.includes.len() {
             loader = Loader::new(&includes);
-            inputs = loader.discover(paths);
+            inputs = loader.discover_while(paths, may_go_on);
         }
         for (input, config) in inputs.iter_mut().zip(&configs) {
             input.options = settings.reading_options(config);
@@ -144,7 +151,7 @@ impl<'a> Batch<'a> {
         check::Options { limits, reduce, may_tighten: reduce && budget.max_states.is_none() }
     }
 
-    fn load(&self, input: &Input) -> Loaded {
+    fn load(&self, input: &Input, config: &Config) -> Loaded {
         let not_read = |message: String| {
             let file = self.loader.sources().add(input.path().to_owned(), String::new());
             let findings = vec![incomplete(Span { file: file.id, start: 0, end: 0 }, message)];
@@ -153,11 +160,12 @@ impl<'a> Batch<'a> {
         if self.settings.monitor.limits.interrupted.load(Ordering::Relaxed) {
             return not_read("the run was interrupted before this file was checked".to_owned());
         }
-        contained(|| self.loader.load(input)).unwrap_or_else(not_read)
+        let limits = self.options(config, 1).limits;
+        contained(|| reading::load_within(&self.loader, input, &limits)).unwrap_or_else(not_read)
     }
 
     fn load_all(&self) -> Vec<Loaded> {
-        workers::map(&self.inputs, self.jobs, |(input, _)| self.load(input))
+        workers::map(&self.inputs, self.jobs, |(input, config)| self.load(input, config))
     }
 
     fn analyse(&self, loaded: &mut Loaded, options: &check::Options) -> Option<Outcome> {
@@ -174,7 +182,7 @@ impl<'a> Batch<'a> {
 
     fn check_apart(&self) -> (Results, Vec<Wire>) {
         let mut results = workers::map(&self.inputs, self.jobs, |(input, config)| {
-            let mut loaded = self.load(input);
+            let mut loaded = self.load(input, config);
             let outcome = self.analyse(&mut loaded, &self.options(config, self.jobs));
             self.settings.monitor.done.fetch_add(1, Ordering::Relaxed);
             (loaded, outcome)
@@ -215,9 +223,13 @@ impl<'a> Batch<'a> {
 
     /// The processes that can be translated, with what their deployment says of their partners.
     fn members<'p>(&self, loaded: impl IntoIterator<Item = &'p Loaded>) -> Vec<Member<'p>> {
-        let members = loaded.into_iter().zip(&self.inputs).filter_map(|(loaded, (input, config))| {
+        let members = loaded.into_iter().zip(&self.inputs).filter_map(|(loaded, (_, config))| {
             let process = loaded.process.as_ref()?;
-            Some(Member { process, endpoints: self.loader.wiring(input), choices: config.choices(&process.name) })
+            Some(Member {
+                process,
+                endpoints: process.deployment.endpoints.clone(),
+                choices: config.choices(&process.name),
+            })
         });
         members.collect()
     }

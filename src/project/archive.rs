@@ -5,7 +5,9 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::{paths, store};
+use super::bytes::{cannot_open, read_bounded};
+use super::kinds::{self, Descriptor};
+use super::paths;
 use crate::source::Flaw;
 use crate::source::limits::*;
 
@@ -13,7 +15,6 @@ use crate::source::limits::*;
 pub type Content = Result<Vec<u8>, Flaw>;
 
 const EXTENSIONS: &[&str] = &["zip", "jar", "bpr", "sar", "ear", "war"];
-const DEFINITIONS: &[&str] = &["bpel", "wsdl", "xsd"];
 
 pub fn is_archive(path: &Path) -> bool {
     paths::has_extension(path, EXTENSIONS)
@@ -34,9 +35,9 @@ pub fn is_within(path: &Path) -> bool {
     })
 }
 
-/// The entries that matter to a process, those of inner archives included.
+/// The entries that may matter to a process, those of inner archives included.
 pub fn unpack(path: &Path) -> Result<Vec<(PathBuf, Content)>, Flaw> {
-    let file = std::fs::File::open(path).map_err(|error| store::cannot_open(error.kind()))?;
+    let file = std::fs::File::open(path).map_err(|error| cannot_open(error.kind()))?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > ARCHIVE_BYTES as u64) {
         return Err(past_limit(format!("is larger than the limit of {} MiB", ARCHIVE_BYTES / MIB)));
     }
@@ -90,6 +91,8 @@ struct Unpacking {
     files: Vec<(PathBuf, Content)>,
     entries: usize,
     bytes: usize,
+    /// Of entries that are kept only because an import may have any name. Past the limit, no more are.
+    other_bytes: usize,
 }
 
 impl Unpacking {
@@ -106,22 +109,29 @@ impl Unpacking {
             if name.ends_with('/') || path.components().count() > folder.components().count() + 64 {
                 continue;
             }
-            if is_archive(&path) && !is_library(&rooted) {
-                self.add_inner(&mut archive, index, &path, level)?;
-            } else if paths::has_extension(&path, DEFINITIONS) || super::descriptors::is_descriptor(&path) {
-                let content = archive.by_index(index).map_err(damaged).and_then(|entry| {
-                    let size = entry.size();
-                    store::read_bounded(entry, size)
-                });
+            if rooted.ancestors().any(|part| paths::name(part) == "__macosx" || paths::name(part).starts_with("._")) {
+                continue;
+            }
+            if is_archive(&path) {
+                if may_hold_processes(&rooted) {
+                    self.add_inner(&mut archive, index, &path, level)?;
+                }
+            } else if is_needed(&path) {
+                let content = read_entry(&mut archive, index);
                 // A refused entry may have cost its full limit.
                 self.spend(content.as_ref().map_or(FILE_BYTES, Vec::len))
                     .map_err(|flaw| content.clone().err().unwrap_or(flaw))?;
+                self.files.push((path, content));
+            } else if self.other_bytes < ARCHIVE_UNPACKED_BYTES && looks_like_xml(&mut archive, index) {
+                let content = read_entry(&mut archive, index);
+                self.other_bytes += content.as_ref().map_or(FILE_BYTES, Vec::len);
                 self.files.push((path, content));
             }
         }
         Ok(())
     }
 
+    /// One that cannot be opened stays a file, with its flaw as its content, and the rest is read.
     fn add_inner(
         &mut self,
         outer: &mut zip::ZipArchive<impl Read + Seek>,
@@ -129,20 +139,21 @@ impl Unpacking {
         path: &Path,
         level: usize,
     ) -> Result<(), Flaw> {
-        if level == ARCHIVE_NESTING {
-            return Err(past_limit(format!("nests archives deeper than the limit of {ARCHIVE_NESTING}")));
-        }
-        let mut bytes = Vec::new();
-        let room = (ARCHIVE_UNPACKED_BYTES - self.bytes) as u64;
-        let entry = outer.by_index(index).map_err(damaged)?;
-        let stated = entry.size();
-        if stated <= room {
-            entry.take(stated).read_to_end(&mut bytes).map_err(damaged)?;
-        }
+        let stated = outer.by_index_raw(index).map_or(0, |entry| entry.size());
         self.spend(usize::try_from(stated).unwrap_or(usize::MAX))?;
-        let inner = open(Cursor::new(bytes))
-            .map_err(|flaw| Flaw { cause: format!("in `{}`: {}", paths::name(path), flaw.cause), ..flaw })?;
-        self.add(inner, &folder_for(path), level + 1)
+        let mut open_inner = || {
+            if level == ARCHIVE_NESTING {
+                return Err(past_limit(format!("nests archives deeper than the limit of {ARCHIVE_NESTING}")));
+            }
+            let mut bytes = Vec::new();
+            outer.by_index(index).map_err(damaged)?.take(stated).read_to_end(&mut bytes).map_err(damaged)?;
+            open(Cursor::new(bytes))
+        };
+        match open_inner() {
+            Ok(inner) => self.add(inner, &folder_for(path), level + 1)?,
+            Err(flaw) => self.files.push((path.to_owned(), Err(flaw))),
+        }
+        Ok(())
     }
 
     fn spend(&mut self, bytes: usize) -> Result<(), Flaw> {
@@ -154,9 +165,29 @@ impl Unpacking {
     }
 }
 
-/// Java libraries are large and hold no processes.
-fn is_library(entry: &Path) -> bool {
-    entry.parent().is_some_and(|folder| paths::name(folder) == "lib")
+fn is_needed(entry: &Path) -> bool {
+    let is_plain_xml = paths::has_extension(entry, &["xml"]);
+    paths::has_extension(entry, &["bpel"])
+        || Descriptor::of(entry).is_some()
+        || (kinds::is_resource(entry) && !is_plain_xml)
+}
+
+fn read_entry(archive: &mut zip::ZipArchive<impl Read + Seek>, index: usize) -> Content {
+    let entry = archive.by_index(index).map_err(damaged)?;
+    let size = entry.size();
+    read_bounded(entry, size)
+}
+
+fn looks_like_xml(archive: &mut zip::ZipArchive<impl Read + Seek>, index: usize) -> bool {
+    let mut head = Vec::new();
+    let is_read = archive.by_index(index).is_ok_and(|entry| entry.take(256).read_to_end(&mut head).is_ok());
+    is_read && crate::source::decode(&head).0.trim_start().starts_with('<')
+}
+
+/// Java libraries and a compiler's output are large and hold none.
+fn may_hold_processes(entry: &Path) -> bool {
+    let is_library = entry.parent().is_some_and(|folder| paths::name(folder) == "lib");
+    !is_library && !entry.ancestors().any(kinds::is_generated)
 }
 
 fn past_limit(what: String) -> Flaw {

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::store::{self, Spelling, Store};
-use super::{archive, paths};
+use super::bytes::cannot_open;
+use super::store::{Spelling, Store};
+use super::watch::Watch;
+use super::{archive, kinds, paths};
 use crate::engine::EngineChoice;
 use crate::source::Flaw;
 
@@ -24,6 +26,8 @@ pub struct Input {
 pub struct Options {
     /// `None` leaves the choice to the files.
     pub engine: Option<EngineChoice>,
+    /// Folders or archives that hold what `oramds:` locations name.
+    pub mds: Vec<PathBuf>,
 }
 
 impl Input {
@@ -49,7 +53,8 @@ impl Input {
     }
 }
 
-pub fn discover(store: &Store, paths: &[PathBuf]) -> Vec<Input> {
+/// Once the watch has stopped it, each path that is left stands for all that it holds.
+pub fn discover(store: &Store, paths: &[PathBuf], watch: &Watch) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         let spelling = if path.is_absolute() { Spelling::Absolute } else { Spelling::Relative };
@@ -61,12 +66,16 @@ pub fn discover(store: &Store, paths: &[PathBuf]) -> Vec<Input> {
             options: Options::default(),
         };
         let (found, noun) = if path.is_dir() {
-            (in_folder(store, &given), "folder")
+            (in_folder(store, &given, watch), "folder")
         } else if archive::is_archive(path) {
-            (in_archive(store, &given), "archive")
+            (in_archive(store, &given, watch), "archive")
         } else {
             (vec![given.clone()], "file")
         };
+        if watch.has_stopped() {
+            inputs.push(given);
+            continue;
+        }
         if found.is_empty() {
             let help = "Give a .bpel file, or a folder or an archive that holds one.";
             inputs.push(given.with(Flaw::new(0, format!("the {noun} holds no .bpel file"), help)));
@@ -78,32 +87,74 @@ pub fn discover(store: &Store, paths: &[PathBuf]) -> Vec<Input> {
     inputs
 }
 
-fn in_archive(store: &Store, archive: &Input) -> Vec<Input> {
+fn in_archive(store: &Store, archive: &Input, watch: &Watch) -> Vec<Input> {
+    if watch.check().is_err() {
+        return Vec::new();
+    }
     match store.mount(&archive.location) {
-        Ok(location) => in_folder(store, &Input { shown: format!("{}!", archive.shown), location, ..archive.clone() }),
+        Ok(location) => {
+            in_folder(store, &Input { shown: format!("{}!", archive.shown), location, ..archive.clone() }, watch)
+        }
         Err(flaw) => vec![archive.with(flaw)],
     }
 }
 
-fn in_folder(store: &Store, top: &Input) -> Vec<Input> {
-    let (mut inputs, mut archives) = (Vec::new(), Vec::new());
-    let is_shown = |path: &&PathBuf| !paths::name(path).starts_with('.') && paths::name(path) != "__macosx";
-    let mut pending = vec![top.location.clone()];
-    while let Some(folder) = pending.pop() {
-        match store.try_list(&folder) {
-            Ok(listing) => {
-                for file in listing.files.iter().filter(is_shown) {
-                    if paths::has_extension(file, &["bpel"]) {
-                        inputs.push(top.within(file));
-                    } else if archive::is_archive(file) {
-                        archives.push(top.within(file));
-                    }
-                }
-                pending.extend(listing.folders.iter().filter(is_shown).rev().cloned());
+/// Whether a folder holds what a build has made.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    Source,
+    /// It only has such a name, and `target` may as well be the system that a process writes to.
+    PerhapsBuilt,
+    Built,
+}
+
+fn in_folder(store: &Store, top: &Input, watch: &Watch) -> Vec<Input> {
+    let (mut found, mut archives) = (Vec::new(), Vec::new());
+    let is_shown = |path: &&PathBuf| !kinds::is_hidden(path);
+    let mut pending = vec![(top.location.clone(), Origin::Source)];
+    while let Some((folder, origin)) = pending.pop().filter(|_| watch.check().is_ok()) {
+        let listing = match store.try_list(&folder) {
+            Ok(listing) => listing,
+            Err(error) => {
+                found.push((top.within(&folder).with(cannot_open(error)), origin));
+                continue;
             }
-            Err(error) => inputs.push(top.within(&folder).with(store::cannot_open(error))),
+        };
+        for file in listing.files.iter().filter(is_shown) {
+            if paths::has_extension(file, &["bpel"]) {
+                found.push((top.within(file), origin));
+            } else if archive::is_archive(file) && archive::is_within(file) {
+                found.extend(in_archive(store, &top.within(file), watch).into_iter().map(|damaged| (damaged, origin)));
+            } else if archive::is_archive(file) {
+                archives.push(top.within(file));
+            }
+        }
+        let has_build = || listing.files.iter().chain(&listing.folders).any(|entry| kinds::is_built_from(entry));
+        for inner in listing.folders.iter().filter(is_shown).rev() {
+            let own = match kinds::may_be_output(inner) {
+                true if kinds::is_generated(inner) || has_build() => Origin::Built,
+                true => Origin::PerhapsBuilt,
+                false => Origin::Source,
+            };
+            pending.push((inner.clone(), origin.max(own)));
         }
     }
     // Beside sources, archives are what a build made of them.
-    if inputs.is_empty() { archives.iter().flat_map(|archive| in_archive(store, archive)).collect() } else { inputs }
+    if found.is_empty() {
+        return archives.iter().flat_map(|archive| in_archive(store, archive, watch)).collect();
+    }
+    without_build_output(found)
+}
+
+/// Output is checked only where there is nothing else.
+fn without_build_output(found: Vec<(Input, Origin)>) -> Vec<Input> {
+    let sources = found.iter().filter(|(_, origin)| *origin == Origin::Source);
+    let names: FxHashSet<String> = sources.map(|(input, _)| paths::name(&input.location)).collect();
+    let has_only_output = found.iter().all(|(_, origin)| *origin == Origin::Built);
+    let is_kept = |(input, origin): &(Input, Origin)| match origin {
+        Origin::Source => true,
+        Origin::PerhapsBuilt => !names.contains(&paths::name(&input.location)),
+        Origin::Built => has_only_output,
+    };
+    found.into_iter().filter(is_kept).map(|(input, _)| input).collect()
 }

@@ -1,17 +1,55 @@
-//! From an import to a local file. Nothing is ever fetched.
+//! From a location to a local file. Nothing is ever fetched.
 
+use std::cell::OnceCell;
 use std::path::{Component, Path, PathBuf};
 
-use super::neighbourhood::{Find, Neighbourhood, Tier, Want};
+use super::mds::{self, Located, Mds};
+use super::neighbourhood::Neighbourhood;
+use super::search::{Find, Tier, Want};
 use super::{archive, paths};
+use crate::finding::Finding;
 use crate::wsdl::{Document, DocumentKind, Import, ImportKind};
 
-impl Neighbourhood<'_> {
-    /// The file that the location itself leads to, read leniently, or that a catalog gives for it.
-    pub fn locate(&self, import: &Import, importer: &Path) -> Option<PathBuf> {
+pub struct Locator<'a> {
+    pub neighbourhood: &'a Neighbourhood<'a>,
+    mds: OnceCell<Mds>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(neighbourhood: &'a Neighbourhood<'a>) -> Self {
+        Locator { neighbourhood, mds: OnceCell::new() }
+    }
+
+    /// For the catalogs and settings that were needed and cannot be read.
+    pub fn findings(&self) -> impl Iterator<Item = Finding> {
+        let of_mds = self.mds.get().and_then(|mds| mds.finding.as_ref());
+        self.neighbourhood.catalog_findings().iter().chain(of_mds).cloned()
+    }
+
+    pub fn locate_import(&self, import: &Import, importer: &Path) -> Option<Located> {
+        match &import.location {
+            Some(location) => self.locate(location, importer),
+            None => self.by_catalog(import.namespace.as_ref()?).map(Located::surely),
+        }
+    }
+
+    /// The file that a location in the file `importer` leads to, read leniently, or that a catalog gives for it.
+    pub fn locate(&self, location: &str, importer: &Path) -> Option<Located> {
+        let Some(segments) = mds::segments(location) else {
+            return self.as_path(location, importer).map(Located::surely);
+        };
+        self.by_catalog(location).map(Located::surely).or_else(|| {
+            let mds = self.mds.get_or_init(|| Mds::of(self.neighbourhood));
+            mds.locate(self.neighbourhood, &segments, importer, |path| self.existing(path))
+        })
+    }
+
+    fn by_catalog(&self, key: &str) -> Option<PathBuf> {
+        self.existing(self.neighbourhood.catalogs().look_up(key)?)
+    }
+
+    fn as_path(&self, location: &str, importer: &Path) -> Option<PathBuf> {
         let folder = importer.parent()?;
-        let by_catalog = |key: &Option<String>| self.existing(self.catalog().look_up(key.as_ref()?)?);
-        let Some(location) = &import.location else { return by_catalog(&import.namespace) };
         let unescaped = paths::unescape(location);
         let as_path = match paths::scheme(&unescaped) {
             None => Some(unescaped.as_str()),
@@ -24,31 +62,37 @@ impl Neighbourhood<'_> {
             self.existing(Some(found).filter(|found| archive::is_within(found) || !archive::is_within(folder))?)
         };
         let direct = as_path.and_then(|path| from(folder, path).or_else(|| from(folder, location)));
-        direct.or_else(|| by_catalog(&import.location)).or_else(|| {
+        direct.or_else(|| self.by_catalog(location)).or_else(|| {
             // Engines also resolve against the top of the deployment unit.
             let path = as_path?.trim_start_matches('/');
-            self.own_folders().chain(self.includes().iter().map(PathBuf::as_path)).find_map(|top| from(top, path))
+            let included = self.neighbourhood.includes.iter().map(PathBuf::as_path);
+            self.neighbourhood.own_folders().chain(included).find_map(|top| from(top, path))
         })
     }
 
     /// The file, in whatever letter case it exists.
     fn existing(&self, path: PathBuf) -> Option<PathBuf> {
-        if self.store.is_file(&path) {
+        let Neighbourhood { store, folder, .. } = self.neighbourhood;
+        if store.is_file(&path) {
             return Some(path);
         }
         let mut found = PathBuf::new();
         for component in path.components() {
             let next = found.join(component);
-            let is_certain =
-                !matches!(component, Component::Normal(_)) || self.folder.starts_with(&next) || next.exists();
+            let is_certain = !matches!(component, Component::Normal(_)) || folder.starts_with(&next) || next.exists();
             found = if is_certain {
                 next
             } else {
-                let (listing, name) = (self.store.list(&found), paths::name(&next));
-                listing.files.iter().chain(&listing.folders).find(|entry| paths::name(entry) == name)?.clone()
+                let (listing, name) = (store.list(&found), next.file_name()?);
+                let mut entries = listing.files.iter().chain(&listing.folders);
+                let lower = paths::name(&next);
+                let is_alike = |entry: &&PathBuf| {
+                    entry.file_name().is_some_and(|own| own.len() == name.len()) && paths::name(entry) == lower
+                };
+                entries.find(is_alike)?.clone()
             };
         }
-        self.store.is_file(&found).then_some(found)
+        store.is_file(&found).then_some(found)
     }
 
     /// A file elsewhere that has the location's file name and the import's namespace.
@@ -57,7 +101,7 @@ impl Neighbourhood<'_> {
         let last = location.rsplit(['/', ':', '=']).next()?;
         let stem = last.split(['?', '#']).next()?;
         let names = [stem.to_owned(), format!("{stem}.wsdl")];
-        self.search_by_name(&names, |document| {
+        self.neighbourhood.search_by_name(&names, farthest_substitute(import, Tier::Far), |document| {
             let adopts = import.kind == ImportKind::Include && document.namespace.is_empty();
             let has_namespace = import.namespace.as_deref().unwrap_or_default() == document.namespace;
             (adopts || has_namespace) && importer.is_none_or(|importer| importer.fingerprint != document.fingerprint)
@@ -67,6 +111,12 @@ impl Neighbourhood<'_> {
     /// A file of the project, under any name, that has the import's namespace.
     pub fn stand_in(&self, import: &Import, accept: impl Fn(&Document) -> bool) -> Option<Find> {
         let kind = if import.kind == ImportKind::Wsdl { DocumentKind::Wsdl } else { DocumentKind::Schema };
-        self.search(&Want::Namespace(kind, import.namespace.clone()?), Tier::Project, accept)
+        let want = Want::Namespace(kind, import.namespace.clone()?);
+        self.neighbourhood.search(&want, farthest_substitute(import, Tier::Project), accept)
     }
+}
+
+/// Projects keep stale copies of shared files, so only the user may name a substitute for one.
+fn farthest_substitute(import: &Import, otherwise: Tier) -> Tier {
+    if import.location.as_deref().and_then(mds::segments).is_some() { Tier::Included } else { otherwise }
 }

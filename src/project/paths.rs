@@ -68,3 +68,29 @@ pub fn scheme(location: &str) -> Option<&str> {
     let (scheme, _) = location.split_once(':')?;
     Some(scheme).filter(|scheme| scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '-'))
 }
+
+/// Where a descriptor's or a catalog's location leads from that folder.
+pub fn resolve(folder: &Path, location: &str) -> PathBuf {
+    normalise(&folder.join(unescape(location.strip_prefix("file:").unwrap_or(location))))
+}
+
+/// Whether it is no path on this machine.
+pub fn is_remote(location: &str) -> bool {
+    scheme(location).is_some_and(|scheme| scheme != "file")
+}
+
+/// The folder that a descriptor's paths start from.
+pub fn base(descriptor: &Path) -> &Path {
+    let folder = descriptor.parent().unwrap_or(descriptor);
+    folder.parent().filter(|_| name(folder) == "meta-inf").unwrap_or(folder)
+}
+
+/// The root, the system's folders under it, the home folder and the temporary folder are nobody's project.
+pub fn is_catch_all(folder: &Path) -> bool {
+    const SHARED: &[&str] = &["tmp", "home", "users", "var", "usr", "opt", "mnt", "media", "volumes", "dev", "proc"];
+    let is_shared = folder.components().count() == 2 && SHARED.contains(&name(folder).as_str());
+    folder.parent().is_none()
+        || is_shared
+        || folder == std::env::temp_dir()
+        || std::env::home_dir().is_some_and(|home| home == folder)
+}

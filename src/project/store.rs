@@ -1,35 +1,17 @@
 //! The disk and the archives as one tree of files, with everything that is read from it remembered.
 
 use std::collections::BTreeMap;
-use std::hash::Hash;
-use std::io::{self, Read};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
-use rustc_hash::FxHashMap;
-
-use super::neighbourhood::{Index, Shelf};
+use super::bytes::{cannot_open, read_bounded};
+use super::memo::Memo;
 use super::{archive, paths};
-use crate::source::limits::{FILE_BYTES, MIB};
-use crate::source::{self, Flaw, SourceFile, Sources};
-use crate::wsdl::{Document, DocumentKind};
+use crate::source::{self, Flaw, SourceFile, Sources, Xml};
+use crate::wsdl::Document;
 use crate::xslt::Sheet;
-
-/// Computes each key's value once. A thread that asks meanwhile waits for that key alone.
-pub struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
-
-impl<K, V> Default for Memo<K, V> {
-    fn default() -> Self {
-        Memo(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Memo<K, V> {
-    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        let cell = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
-        cell.get_or_init(compute).clone()
-    }
-}
 
 /// Both sorted.
 #[derive(Default)]
@@ -50,7 +32,20 @@ pub struct Broken {
     pub flaw: Flaw,
 }
 
-pub type Opened = Result<Arc<Document>, Arc<Broken>>;
+/// A file's text. With a flaw, it is still fit to show the place.
+#[derive(Clone)]
+pub struct Text {
+    pub file: Arc<SourceFile>,
+    pub flaw: Option<Flaw>,
+}
+
+impl Text {
+    pub fn parse(&self) -> Result<Xml<'_>, Flaw> {
+        self.flaw.clone().map_or_else(|| Xml::parse(&self.file), Err)
+    }
+}
+
+pub type Opened<T = Document> = Result<Arc<T>, Arc<Broken>>;
 
 /// All paths in it are absolute and normal. The files of `a.zip` lie in the folder `a.zip!`.
 #[derive(Default)]
@@ -61,9 +56,10 @@ pub struct Store {
     mounts: Memo<PathBuf, Result<PathBuf, Flaw>>,
     listings: Memo<PathBuf, Result<Arc<Listing>, io::ErrorKind>>,
     documents: Memo<(PathBuf, Spelling), Opened>,
-    pub sheets: Memo<(PathBuf, Spelling), Result<Arc<Sheet>, Arc<Broken>>>,
-    pub shelves: Memo<PathBuf, Arc<Shelf>>,
-    pub indexes: Memo<(PathBuf, DocumentKind, Spelling), Arc<Index>>,
+    sheets: Memo<(PathBuf, Spelling), Opened<Sheet>>,
+    texts: Memo<(PathBuf, Spelling), Text>,
+    files: Memo<PathBuf, bool>,
+    digests: Memo<PathBuf, u64>,
 }
 
 impl Store {
@@ -92,10 +88,29 @@ impl Store {
     /// Unpacks an archive into memory, and gives the folder that stands for it.
     pub fn mount(&self, path: &Path) -> Result<PathBuf, Flaw> {
         self.mounts.get(path.to_owned(), || {
+            // Of the archives in an archive, only those that cannot be unpacked are files.
+            if let Some(Err(flaw)) = self.unpacked(path).as_deref() {
+                return Err(flaw.clone());
+            }
             let files = archive::unpack(path)?;
             let mut unpacked = self.unpacked.write().unwrap_or_else(PoisonError::into_inner);
             unpacked.extend(files.into_iter().map(|(path, content)| (path, Arc::new(content))));
             Ok(archive::folder_for(path))
+        })
+    }
+
+    /// A place that the user has named, as a folder of this tree.
+    pub fn folder_or_archive(&self, path: &Path) -> PathBuf {
+        let path = self.absolute(path);
+        if archive::is_archive(&path) { self.mount(&path).unwrap_or(path) } else { path }
+    }
+
+    /// Equal for files that differ only in white space.
+    pub fn digest(&self, path: &Path) -> u64 {
+        self.digests.get(path.to_owned(), || {
+            let mut hasher = DefaultHasher::new();
+            self.peek(path).text.split_whitespace().for_each(|word| word.hash(&mut hasher));
+            hasher.finish()
         })
     }
 
@@ -105,7 +120,7 @@ impl Store {
 
     /// A device or a pipe is none, so an import can never make us wait.
     pub fn is_file(&self, path: &Path) -> bool {
-        self.unpacked(path).is_some() || path.is_file()
+        self.unpacked(path).is_some() || self.files.get(path.to_owned(), || path.is_file())
     }
 
     /// A folder that cannot be read seems empty.
@@ -155,18 +170,30 @@ impl Store {
         (sources.add(shown, text), flaw)
     }
 
-    /// The text of a descriptor or a catalog, which no finding points into.
+    /// A descriptor or a catalog, which findings may point into.
+    pub fn text(&self, path: &Path, spelling: Spelling) -> Text {
+        self.texts.get((path.to_owned(), spelling), || {
+            let (file, flaw) = self.open(path, self.shown(path, spelling), &self.sources);
+            Text { file, flaw }
+        })
+    }
+
+    /// A text that no finding points into, and that is not kept.
     pub fn peek(&self, path: &Path) -> Arc<SourceFile> {
         self.open(path, String::new(), &Sources::default()).0
     }
 
     pub fn document(&self, path: &Path, spelling: Spelling) -> Opened {
-        self.documents.get((path.to_owned(), spelling), || {
-            let (file, flaw) = self.open(path, self.shown(path, spelling), &self.sources);
-            flaw.map_or_else(|| Document::read(&file), Err)
-                .map(Arc::new)
-                .map_err(|flaw| Arc::new(Broken { file, flaw }))
-        })
+        self.documents.get((path.to_owned(), spelling), || self.read(path, spelling, Document::read))
+    }
+
+    pub fn sheet(&self, path: &Path, spelling: Spelling) -> Opened<Sheet> {
+        self.sheets.get((path.to_owned(), spelling), || self.read(path, spelling, |file| Sheet::read(file)))
+    }
+
+    fn read<T>(&self, path: &Path, spelling: Spelling, read: fn(&Arc<SourceFile>) -> Result<T, Flaw>) -> Opened<T> {
+        let (file, flaw) = self.open(path, self.shown(path, spelling), &self.sources);
+        flaw.map_or_else(|| read(&file), Err).map(Arc::new).map_err(|flaw| Arc::new(Broken { file, flaw }))
     }
 }
 
@@ -181,26 +208,4 @@ fn list_disk(folder: &Path) -> io::Result<Listing> {
         }
     }
     Ok(listing)
-}
-
-/// `stated_size` may be wrong: it only spares reading what is certain to be refused.
-pub fn read_bounded(file: impl Read, stated_size: u64) -> Result<Vec<u8>, Flaw> {
-    let too_large = || {
-        let cause = format!("the file is larger than the limit of {} MiB", FILE_BYTES / MIB);
-        Flaw::new(0, cause, "Check that it is the right file.")
-    };
-    if stated_size > FILE_BYTES as u64 {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(stated_size as usize + 1);
-    file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| cannot_open(error.kind()))?;
-    if bytes.len() > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
-}
-
-pub fn cannot_open(error: io::ErrorKind) -> Flaw {
-    match error {
-        io::ErrorKind::NotFound => Flaw::new(0, "there is no such file or folder", "Check the path."),
-        io::ErrorKind::PermissionDenied => Flaw::new(0, "permission to read it is denied", "Check who may read it."),
-        other => Flaw::new(0, format!("it cannot be read: {other}"), "Check that the file is whole."),
-    }
 }

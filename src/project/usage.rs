@@ -1,4 +1,4 @@
-//! Which of two rival WSDL files suits a process better.
+//! Which of two candidate WSDL files suits a process better.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,10 +18,10 @@ impl Usage {
         Usage { operations: values("operation"), parts: values("part") }
     }
 
-    /// Whether `rival` has more of them, in the port types and messages that both files define.
-    pub fn prefers(&self, rival: &Document, chosen: &Document) -> bool {
-        let (rival, chosen) = (self.counts(rival), self.counts(chosen));
-        let shared = || rival.iter().filter_map(|(name, theirs)| Some((theirs, chosen.get(name)?)));
+    /// Whether `candidate` has more of them, in the port types and messages that both files define.
+    pub fn prefers(&self, candidate: &Document, chosen: &Document) -> bool {
+        let (candidate, chosen) = (self.counts(candidate), self.counts(chosen));
+        let shared = || candidate.iter().filter_map(|(name, theirs)| Some((theirs, chosen.get(name)?)));
         shared().map(|(theirs, _)| theirs).sum::<usize>() > shared().map(|(_, ours)| ours).sum()
     }
 

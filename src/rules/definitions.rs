@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, Verdict, broken, repeats};
+use crate::engine::Habit;
 use crate::finding::Severity;
 use crate::wsdl::{Content, Member, Reach};
 
@@ -44,7 +45,13 @@ fn port_types(subject: &Subject, verdict: &mut Verdict) {
 
 /// One finding for each pair of files: two versions of a file conflict in many names.
 fn conflicts(subject: &Subject, verdict: &mut Verdict) {
-    let members = subject.process.definitions.members().iter().filter(|member| member.reach != Reach::Nearby);
+    // Where descriptors give each partner link its own WSDL, only the process's own imports meet.
+    let may_meet = |member: &&Member| match member.reach {
+        Reach::Imported => true,
+        Reach::Nested => !subject.has(Habit::ImportsByDescriptor),
+        Reach::Nearby => false,
+    };
+    let members = subject.process.definitions.members().iter().filter(may_meet);
     let all = members.flat_map(|member| member.document.definitions.iter().map(move |definition| (member, definition)));
     let named = all.filter(|(_, definition)| !definition.name.namespace.is_empty());
     let mut conflicts = repeats(named, |(_, definition)| (definition.kind, &definition.name));

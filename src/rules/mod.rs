@@ -29,7 +29,7 @@ use self::outline::Outline;
 use crate::bpel::{Dialect, OPAQUE, Process, Reference};
 use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
-use crate::source::{Element, Span, Xml};
+use crate::source::{Element, Span, Xml, listed};
 use crate::wsdl::{DataType, Document};
 
 /// A process, as a tree and as the XML that it came from.
@@ -142,18 +142,6 @@ fn describe_type(data_type: &DataType) -> String {
     match data_type.reference() {
         Some((kind, name)) => format!("{} `{}`", kind.noun(), name.local),
         None => "an unknown type".to_owned(),
-    }
-}
-
-/// Names in backticks, with a conjunction before the last. A long list is cut short.
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
-    const SHOWN: usize = 8;
-    let mut names: Vec<String> = names.into_iter().take(SHOWN + 1).map(|name| format!("`{name}`")).collect();
-    let is_long = names.len() > SHOWN;
-    match names.pop() {
-        Some(_) if is_long => format!("{} {conjunction} more", names.join(", ")),
-        Some(last) if !names.is_empty() => format!("{} {conjunction} {last}", names.join(", ")),
-        last => last.unwrap_or_else(|| "none".to_owned()),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The texts that a run has read, and spans in them.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// Numbered in the order of loading, which threads decide: never order output by it.
@@ -65,10 +66,12 @@ impl SourceFile {
 #[derive(Debug, Default)]
 pub struct Sources {
     files: RwLock<Vec<Arc<SourceFile>>>,
+    bytes: AtomicUsize,
 }
 
 impl Sources {
     pub fn add(&self, path: String, text: String) -> Arc<SourceFile> {
+        self.bytes.fetch_add(text.len(), Ordering::Relaxed);
         let bytes = text.as_bytes();
         let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
         let line_starts = std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect();
@@ -80,6 +83,11 @@ impl Sources {
         let file = Arc::new(SourceFile { id: FileId(files.len() as u32), path, text, line_starts, characters_before });
         files.push(Arc::clone(&file));
         file
+    }
+
+    /// Of all texts together.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
     }
 
     pub fn paths(&self) -> Vec<String> {

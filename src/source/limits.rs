@@ -32,3 +32,6 @@ pub const SEARCH_DEPTH: usize = 8;
 pub const SEARCH_ENTRIES: usize = 20_000;
 pub const SEARCH_FILES: usize = 2_000;
 pub const SEARCH_BYTES: usize = 32 * MIB;
+
+pub const REPOSITORY_DEPTH: usize = 40;
+pub const REPOSITORY_ENTRIES: usize = 500_000;

@@ -9,7 +9,7 @@ mod xml;
 
 pub use decode::decode;
 pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use name::{QName, closest, is_name, is_name_char, is_name_start, is_qualified_name};
+pub use name::{QName, closest, is_name, is_name_char, is_name_start, is_qualified_name, listed};
 pub use xml::{Attribute, Content, Element, Xml};
 
 /// Why a file cannot be read, and where in its text.

@@ -55,3 +55,15 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .min()
         .map(|(_, candidate)| candidate)
 }
+
+/// Names in backticks, with a conjunction before the last. A long list is cut short.
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
+    const SHOWN: usize = 8;
+    let mut names: Vec<String> = names.into_iter().take(SHOWN + 1).map(|name| format!("`{name}`")).collect();
+    let is_long = names.len() > SHOWN;
+    match names.pop() {
+        Some(_) if is_long => format!("{} {conjunction} more", names.join(", ")),
+        Some(last) if !names.is_empty() => format!("{} {conjunction} {last}", names.join(", ")),
+        last => last.unwrap_or_else(|| "none".to_owned()),
+    }
+}

@@ -202,6 +202,16 @@ impl<'a> Element<'a> {
         self.resolve(self.value(attribute).filter(|value| !value.is_empty())?)
     }
 
+    /// A location that it gives, with the `xml:base` of itself and of the elements round it applied.
+    pub fn against_base(self, location: &str) -> String {
+        let bases = self.node.ancestors().filter_map(|node| node.attribute((roxmltree::NS_XML_URI, "base")));
+        bases.fold(location.to_owned(), |location, base| {
+            let has_scheme = location.split(['/', '?']).next().is_some_and(|first| first.contains(':'));
+            let folder = &base[..base.rfind('/').map_or(0, |slash| slash + 1)];
+            if has_scheme || location.starts_with('/') { location } else { format!("{}{location}", folder.trim()) }
+        })
+    }
+
     pub fn parent(self) -> Option<Element<'a>> {
         self.node.parent_element().map(|node| Element { node, ..self })
     }
@@ -245,6 +255,9 @@ fn explain(error: &Error, file: &SourceFile, outline: &Outline) -> Flaw {
     let ill_formed = |at, cause: &str, help: &str| Flaw::new(at, format!("not well-formed XML: {cause}"), help);
     match error {
         _ if text.trim().is_empty() => Flaw::new(0, "the file is empty", "Check that it was saved or copied whole."),
+        _ if text.starts_with("version https://git-lfs.") => {
+            Flaw::new(0, "the file is a Git LFS pointer, without its content", "Fetch the content with `git lfs pull`.")
+        }
         _ if !text.trim_start().starts_with('<') => {
             let start = text.len() - text.trim_start().len();
             Flaw::new(start, "the file is not XML: it does not start with `<`", "Check that it is the right file.")

@@ -43,6 +43,10 @@ pub struct Definitions {
     gaps: FxHashSet<String>,
     lacks_wsdl: bool,
     pub(super) schemas: SchemaIndex,
+    /// For a partner link's name, the members that are its own WSDL, the nearest first.
+    own_files: FxHashMap<String, Vec<usize>>,
+    /// Those that an engine works out from others, by property and subject.
+    derived_aliases: FxHashMap<QName, FxHashMap<DataType, PropertyAlias>>,
 }
 
 impl Definitions {
@@ -109,6 +113,41 @@ impl Definitions {
         &self.members[member].document.definitions[item]
     }
 
+    pub fn set_own_files(&mut self, partner_link: &str, files: Vec<FileId>) {
+        let members = files.iter().filter_map(|file| self.by_file.get(file).copied()).collect();
+        self.own_files.insert(partner_link.to_owned(), members);
+    }
+
+    /// The definition in that partner link's own WSDL, or else the one that counts for the process.
+    pub fn get_for_link(&self, partner_link: &str, kind: Kind, name: &QName) -> Option<&Definition> {
+        let mut own = self.own_files.get(partner_link).into_iter().flatten();
+        let found =
+            own.find_map(|&member| Some(&self.members[member].document.definitions[self.item(member, kind, name)?]));
+        found.or_else(|| self.get(kind, name))
+    }
+
+    fn item(&self, member: usize, kind: Kind, name: &QName) -> Option<usize> {
+        let document = &self.members[member].document;
+        let may_have_it = kind.is_of_schema() || document.namespace == name.namespace;
+        may_have_it.then(|| document.definitions.iter().position(|found| found.kind == kind && found.name == *name))?
+    }
+
+    /// Makes that file's definition the one that counts.
+    pub fn prefer(&mut self, kind: Kind, name: &QName, file: FileId) {
+        let slot = self.by_file.get(&file).and_then(|&member| Some((member, self.item(member, kind, name)?)));
+        self.by_name.entry(kind).or_default().extend(slot.map(|slot| (name.clone(), slot)));
+    }
+
+    /// Makes a definition unknown, as if its file were missing.
+    pub fn withdraw(&mut self, kind: Kind, name: &QName) {
+        self.by_name.entry(kind).or_default().remove(name);
+        self.gaps.insert(name.namespace.clone());
+    }
+
+    pub fn derive_alias(&mut self, alias: PropertyAlias) {
+        self.derived_aliases.entry(alias.property.clone()).or_default().insert(alias.subject.clone(), alias);
+    }
+
     pub fn names(&self, kind: Kind) -> impl Iterator<Item = &QName> {
         self.by_name.get(&kind).into_iter().flat_map(FxHashMap::keys)
     }
@@ -117,18 +156,16 @@ impl Definitions {
         if let Content::Message(message) = &self.get(Kind::Message, name)?.content { Some(message) } else { None }
     }
 
-    pub fn port_type(&self, name: &QName) -> Option<&PortType> {
-        if let Content::PortType(port_type) = &self.get(Kind::PortType, name)?.content { Some(port_type) } else { None }
-    }
-
-    /// The roles of a partner link type, each with its port type.
-    pub fn roles(&self, link_type: &QName) -> Option<&[(String, Option<QName>)]> {
-        if let Content::LinkType(roles) = &self.get(Kind::LinkType, link_type)?.content { Some(roles) } else { None }
-    }
-
     pub fn alias(&self, property: &QName, subject: &DataType) -> Option<&PropertyAlias> {
-        let &(member, item) = self.aliases.get(property)?.get(subject)?;
-        Some(&self.members[member].document.aliases[item])
+        let written = |subject| {
+            let &(member, item) = self.aliases.get(property)?.get(subject)?;
+            Some(&self.members[member].document.aliases[item])
+        };
+        // An alias that names nothing but a transport property holds for every message.
+        let for_all = || written(&DataType::Unknown).filter(|alias| alias.is_vendor_form);
+        written(subject)
+            .or_else(|| self.derived_aliases.get(property)?.get(subject))
+            .or_else(|| for_all().filter(|_| matches!(subject, DataType::Message(_))))
     }
 
     /// The aliases that count, in the order of their files.

@@ -49,7 +49,7 @@ pub struct Import {
 impl Import {
     pub fn new(element: Element, kind: ImportKind) -> Self {
         let value = |name| element.value(name).filter(|value| !value.is_empty()).map(str::to_owned);
-        let location = value("location").or_else(|| value("schemaLocation"));
+        let location = value("location").or_else(|| value("schemaLocation")).map(|given| element.against_base(&given));
         Import { span: element.span(), kind, namespace: value("namespace"), location }
     }
 }
@@ -217,7 +217,7 @@ fn role(element: Element) -> (String, Option<QName>) {
 }
 
 fn alias(element: Element) -> Option<PropertyAlias> {
-    let is_vendor_form = element.has("header") || element.foreign_attribute("nmProperty").is_some();
+    let is_vendor_form = element.has("header") || element.attributes().any(|found| found.name == "nmProperty");
     let (text, holder) = match element.named("query").next() {
         Some(query) => (query.text().trim().to_owned(), query),
         None => (element.value("query").unwrap_or_default().to_owned(), element),

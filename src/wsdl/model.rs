@@ -41,6 +41,13 @@ pub struct Operation {
     pub starts_with_output: bool,
 }
 
+impl Operation {
+    /// Its input, its output and those of its faults.
+    pub fn messages(&self) -> impl Iterator<Item = &QName> {
+        self.input.iter().chain(&self.output).chain(self.faults.iter().flat_map(|fault| &fault.message))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct OperationFault {
     /// In the namespace of the port type.

@@ -7,7 +7,7 @@ use super::scopes::fault_name;
 use super::*;
 use crate::finding::{Code, Severity};
 use crate::source::{QName, closest};
-use crate::wsdl::{DataType, Kind, Operation};
+use crate::wsdl::{Content, DataType, Kind, Operation};
 
 /// How one direction of data is written: the standard's list of parts, and IBM's.
 struct PartList {
@@ -141,7 +141,9 @@ impl<'a> Reader<'a> {
 
     /// Reports an unknown operation, and then goes on with the one that was most likely meant.
     fn operation(&mut self, element: Element, port_type: &QName, name: &str) -> Option<Arc<Operation>> {
-        let operations = self.definitions.port_type(port_type)?;
+        let link = element.value("partnerLink").unwrap_or_default();
+        let definition = self.definitions.get_for_link(link, Kind::PortType, port_type)?;
+        let Content::PortType(operations) = &definition.content else { return None };
         if let Some(operation) = operations.operation(name) {
             return Some(Arc::clone(operation));
         }
@@ -155,7 +157,7 @@ impl<'a> Reader<'a> {
         let message = format!("port type `{}` has no operation `{name}`", port_type.local);
         let code = if self.header.dialect == Dialect::V20 { Code::Rule(10) } else { Code::UnresolvedName };
         let finding = Finding::new(code, Severity::Error, element.span_of("operation"), message);
-        let defined = self.definitions.get(Kind::PortType, port_type)?.span;
+        let defined = definition.span;
         self.findings.push(finding.label("unknown operation").related(defined, "the port type").help(help));
         // In a file that may be another process's, a similar name is no sign of a slip.
         operations.operation(meant.filter(|_| !self.definitions.is_merely_found(defined))?).cloned()

@@ -66,6 +66,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         links: declared.links,
         definitions,
         sheets: Default::default(),
+        deployment: DeploymentFacts::default(),
         assumptions,
     };
     Reading { process, findings, has_lost_links }

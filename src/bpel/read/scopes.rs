@@ -4,7 +4,7 @@ use super::names::Sort;
 use super::*;
 use crate::finding::{Code, Severity};
 use crate::source::{QName, Span, closest};
-use crate::wsdl::{self, DataType, Kind};
+use crate::wsdl::{self, Content, DataType, Kind};
 
 impl<'a> Reader<'a> {
     /// Makes what `element` declares visible until the scope is closed.
@@ -81,9 +81,10 @@ impl<'a> Reader<'a> {
     fn role(&mut self, element: Element, attribute: &str, link_type: Option<&QName>) -> Option<Role> {
         let name = element.value(attribute).filter(|name| !name.is_empty())?;
         let mut role = Role { name: name.to_owned(), port_type: None };
-        let definition = link_type.and_then(|link_type| self.definitions.get(Kind::LinkType, link_type));
+        let link = element.value("name").unwrap_or_default();
+        let definition = link_type.and_then(|link_type| self.definitions.get_for_link(link, Kind::LinkType, link_type));
         let Some(definition) = definition.filter(|_| name != OPAQUE) else { return Some(role) };
-        let roles = self.definitions.roles(&definition.name).unwrap_or_default();
+        let Content::LinkType(roles) = &definition.content else { return Some(role) };
         if let Some((_, port_type)) = roles.iter().find(|(found, _)| found == name) {
             role.port_type = port_type.clone();
             return Some(role);

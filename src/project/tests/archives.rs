@@ -67,3 +67,26 @@ fn a_bad_archive_is_unreadable() {
         assert!(outcome.only("Error unreadable").message.contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn an_import_in_an_archive_may_have_any_name() {
+    for name in ["Service.xml", "service"] {
+        let archive = zip(&[("shop.bpel", importing(name).as_bytes()), (name, wsdl("").as_bytes())]);
+        Project::new().with("a.zip", archive).load("a.zip").clean();
+    }
+}
+
+#[test]
+fn an_inner_archive_that_cannot_be_opened_spoils_nothing_else() {
+    let entries: [(&str, &[u8]); 4] =
+        [("__MACOSX/._shop.jar", b"?"), ("SCA-INF/map.jar", b"?"), ("cut.jar", b"PK"), ("shop.jar", &shop())];
+    let project = Project::new().with("a.zip", zip(&entries));
+    let loader = Loader::new(&[]);
+    let told = |input| {
+        let loaded = loader.load(input);
+        (project.inner(&loaded.path), loaded.process.is_some(), loaded.findings.len())
+    };
+    let inputs = loader.discover(&[project.path("a.zip")]);
+    let found: Vec<_> = inputs.iter().map(told).collect();
+    assert_eq!(found, [("a.zip!/cut.jar".into(), false, 1), ("a.zip!/shop.jar!/bpel/shop.bpel".into(), true, 0)]);
+}

@@ -1,21 +1,4 @@
 use super::*;
-use crate::source::QName;
-use crate::wsdl::Kind;
-
-fn importing(location: &str) -> String {
-    after_start("").replace("shop.wsdl", location)
-}
-
-fn version_1_1() -> String {
-    process_in(V11, "", &format!("{DECLARATIONS}{START}"))
-}
-
-/// The file from which the process got the shop's port type.
-fn home(project: &Project, outcome: &Outcome) -> String {
-    let definition =
-        outcome.tree().definitions.get(Kind::PortType, &QName::new("urn:shop", "shopPT")).expect("the port type");
-    project.inner(&outcome.loader.sources().get(definition.span.file).path)
-}
 
 #[test]
 fn a_location_is_read_leniently() {
@@ -79,7 +62,7 @@ fn a_catalog_maps_addresses_to_files() {
 
 #[test]
 fn a_remote_location_is_mapped_by_name_and_namespace() {
-    for location in ["http://shop.invalid/Store?wsdl", "oramds:/apps/Store.wsdl", "project:/Other/wsdl/Store.wsdl"] {
+    for location in ["http://shop.invalid/Store?wsdl", "project:/Other/wsdl/Store.wsdl"] {
         let project = Project::new()
             .with("one/shop.bpel", importing(location))
             .with("one/Store.wsdl", wsdl_in("urn:unrelated", ""))
@@ -203,7 +186,7 @@ fn a_path_without_a_process_is_unreadable() {
 }
 
 #[test]
-fn of_rival_files_the_one_with_the_operations_in_use_is_read() {
+fn of_candidate_files_the_one_with_the_operations_in_use_is_read() {
     let project = Project::new()
         .with("p/shop.bpel", version_1_1())
         .with("p/a.wsdl", wsdl("").replace("\"buy\"", "\"rent\""))

@@ -3,9 +3,8 @@ use super::*;
 fn ends(descriptor: &str, content: &str) -> Vec<String> {
     let text = after_start("").replace(r#"partnerRole="shop""#, r#"partnerRole="shop" myRole="shop""#);
     let project = Project::shop(&text).with(descriptor, content);
-    let loader = Loader::new(&[]);
-    let found = loader.wiring(&loader.discover(&[project.path("shop.bpel")])[0]);
-    found
+    let outcome = project.load("shop.bpel");
+    (outcome.tree().deployment.endpoints)
         .iter()
         .map(|end| {
             format!("{} {} {}", end.partner_link, if end.provides { "provides" } else { "invokes" }, end.address)

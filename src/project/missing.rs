@@ -1,0 +1,157 @@
+//! Files that are not where an import says: one finding for each cause, with one remedy.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::neighbourhood::Neighbourhood;
+use super::store::Broken;
+use super::{mds, paths};
+use crate::finding::{Code, Finding, Severity};
+use crate::source::{Span, listed};
+use crate::wsdl::Import;
+
+const UNKNOWN: &str = "what it holds is taken to be unknown";
+
+#[derive(Default)]
+pub struct Missing {
+    /// The locations and namespaces that have been dealt with.
+    known: FxHashSet<String>,
+    groups: Vec<Group>,
+    by_cause: FxHashMap<(Cause, Fate), usize>,
+    findings: Vec<Finding>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Cause {
+    /// The first folder of an `oramds:` path.
+    Mds(String),
+    /// With its scheme.
+    Host(String),
+    /// The outermost folder or file on the way that does not exist.
+    Path(PathBuf),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fate {
+    Unknown,
+    /// Another file is read in its place.
+    Replaced,
+}
+
+/// The files with one cause and one fate. The first gives the finding its place.
+struct Group {
+    cause: Cause,
+    span: Span,
+    locations: Vec<String>,
+    substitute: Option<String>,
+}
+
+fn key(import: &Import) -> String {
+    import.location.clone().or_else(|| import.namespace.clone()).unwrap_or_default()
+}
+
+impl Missing {
+    pub fn count(&self) -> usize {
+        self.known.len()
+    }
+
+    pub fn knows(&self, import: &Import) -> bool {
+        self.known.contains(&key(import))
+    }
+
+    /// `substitute` is the file that is read in its place, as a message shows it.
+    pub fn add(&mut self, neighbourhood: &Neighbourhood, import: &Import, importer: &Path, substitute: Option<String>) {
+        if !self.known.insert(key(import)) {
+            return;
+        }
+        let Some(location) = &import.location else {
+            let finding = warning(import.span, format!("no file with the namespace `{}` is found", key(import)));
+            return self.findings.push(finding.help("Give the import a location, or name the file with -I."));
+        };
+        let cause = Cause::of(neighbourhood, location, importer);
+        let fate = if substitute.is_some() { Fate::Replaced } else { Fate::Unknown };
+        let at = *self.by_cause.entry((cause.clone(), fate)).or_insert(self.groups.len());
+        if at == self.groups.len() {
+            self.groups.push(Group { cause, span: import.span, locations: Vec::new(), substitute });
+        }
+        self.groups[at].locations.push(location.clone());
+    }
+
+    pub fn add_broken(&mut self, import: &Import, Broken { file, flaw }: &Broken) {
+        if !self.known.insert(key(import)) {
+            return;
+        }
+        let finding =
+            warning(import.span, format!("`{}` cannot be read: {}", key(import), flaw.cause)).help(&flaw.help);
+        self.findings.push(match file.text.is_empty() {
+            true => finding,
+            false => finding.related(flaw.span(file), "reading stops here"),
+        });
+    }
+
+    pub fn into_findings(self, neighbourhood: &Neighbourhood) -> Vec<Finding> {
+        self.groups.iter().map(|group| group.finding(neighbourhood)).chain(self.findings).collect()
+    }
+}
+
+fn warning(span: Span, message: String) -> Finding {
+    Finding::new(Code::MissingImport, Severity::Warning, span, message).label(UNKNOWN)
+}
+
+impl Cause {
+    fn of(neighbourhood: &Neighbourhood, location: &str, importer: &Path) -> Cause {
+        if let Some(segments) = mds::segments(location) {
+            return Cause::Mds(segments.into_iter().next().unwrap_or_default());
+        }
+        if paths::is_remote(location) {
+            let (scheme, rest) = location.split_at(location.find(':').map_or(0, |colon| colon + 1));
+            let slashes = rest.len() - rest.trim_start_matches('/').len();
+            let host = rest[slashes..].split(['/', '?']).next().unwrap_or_default();
+            return Cause::Host(format!("{scheme}{}{host}", &rest[..slashes]));
+        }
+        let path = paths::resolve(importer.parent().unwrap_or(importer), location);
+        let is_absent = |folder: &&Path| {
+            let listing = neighbourhood.store.list(folder);
+            listing.files.is_empty() && listing.folders.is_empty()
+        };
+        Cause::Path(path.ancestors().skip(1).take_while(is_absent).last().unwrap_or(&path).to_owned())
+    }
+}
+
+impl Group {
+    fn finding(&self, neighbourhood: &Neighbourhood) -> Finding {
+        let (first, count) = (&self.locations[0], self.locations.len());
+        let names = listed(self.locations.iter().filter_map(|location| location.rsplit(['/', '\\']).next()), "and");
+        let place = match &self.cause {
+            Cause::Mds(folder) => format!("oramds:/{folder}"),
+            Cause::Host(host) => host.clone(),
+            Cause::Path(folder) => neighbourhood.shown(folder),
+        };
+        let Some(substitute) = &self.substitute else {
+            let message = match (&self.cause, count) {
+                (Cause::Host(_), 1) => format!("no local copy of `{first}` is found, and nothing is ever fetched"),
+                (Cause::Host(_), _) => format!("{count} files at `{place}` have no local copy: {names}"),
+                (_, 1) => format!("`{first}` cannot be found"),
+                (_, _) => format!("{count} files under `{place}` cannot be found: {names}"),
+            };
+            return warning(self.span, message).help(match self.cause {
+                Cause::Mds(_) => "Name the folder that holds the shared files with --mds, or `mds` in bpel2vpn.toml.",
+                Cause::Host(_) => "Put a copy in the project, map it in a catalog.xml, or name its folder with -I.",
+                Cause::Path(_) => "Correct the location, or name the file's folder with -I.",
+            });
+        };
+        let message = match count {
+            1 => format!("`{first}` is not at hand, so `{substitute}` is read in its place"),
+            _ => format!("{count} files under `{place}` are not at hand, so others such as `{substitute}` are read"),
+        };
+        match self.cause {
+            Cause::Path(_) => warning(self.span, message)
+                .label("no file is at this location")
+                .help("Correct the location, or name the right file with -I."),
+            Cause::Mds(_) | Cause::Host(_) => Finding::new(Code::MissingImport, Severity::Note, self.span, message)
+                .label("resolved to a local file")
+                .help("If that is the wrong file, name the right one with -I."),
+        }
+    }
+}
