@@ -9,7 +9,7 @@ use super::{Found, Options, Outcome, dead, defects, loops, standstill, summary};
 use crate::bpel::Process;
 use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
-use crate::translate::{Bounds, Deployment, MOST_STEPS, TooLarge, Translation, translate_within};
+use crate::translate::{Bounds, Deployment, MOST_STEPS, Manner, TooLarge, Translation, translate};
 
 /// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
 const STATES_OF_A_TRIAL: usize = 100_000;
@@ -78,7 +78,7 @@ fn most_steps(options: &Options) -> usize {
 }
 
 pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, TooLarge> {
-    translate_within(deployment, most_steps(options))
+    translate(deployment, Manner { most_steps: most_steps(options), ..Manner::default() })
 }
 
 pub fn is_same(one: &Finding, other: &Finding) -> bool {

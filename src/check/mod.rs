@@ -23,7 +23,7 @@ use crate::bpel::Process;
 use crate::finding::Finding;
 use crate::net::Net;
 use crate::translate::program::SiteId;
-use crate::translate::{Bounds, Deployment, TooLarge, routes, translate};
+use crate::translate::{Bounds, Deployment, Manner, TooLarge, routes, translate};
 pub use crate::translate::{Member, Wire};
 
 /// A finding, with what the later checks and the composition need to know of it.
@@ -51,5 +51,7 @@ pub fn net(members: &[Member]) -> Result<Net, String> {
         [only] => Deployment::alone(only.process, Bounds::default()),
         _ => Deployment::of(members, Bounds::default()),
     };
-    translate(&deployment).map(|translation| translation.net).map_err(|TooLarge| summary::too_large_message())
+    translate(&deployment, Manner::default())
+        .map(|translation| translation.net)
+        .map_err(|TooLarge| summary::too_large_message())
 }

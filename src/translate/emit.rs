@@ -1,4 +1,4 @@
-//! Spells a finished program out as a pure VPN.
+//! Writes a finished program as a pure VPN.
 
 use std::collections::BTreeMap;
 
@@ -227,7 +227,7 @@ impl Emitter<'_> {
                 other => Guard::Not(Box::new(other)),
             },
             Test::Relates(..) | Test::KeysMeet { .. } | Test::IsLiteral(_) | Test::Answer(..) => {
-                unreachable!("the passes spell these out")
+                unreachable!("the passes lower these")
             }
         }
     }
@@ -318,10 +318,15 @@ impl Emitter<'_> {
             self.held(draft, write.cell);
             self.operand(draft, write.value);
         }
+        for &cell in &step.clears {
+            self.held(draft, cell);
+        }
         let (mut inputs, mut outputs): (Vec<Arc>, Vec<Arc>) = Default::default();
         let mut reads_virtually = false;
         for (cell, before) in draft.before.clone() {
-            let after = step.write_to(cell).map_or(before, |write| self.operand(draft, write.value));
+            let cleared = step.clears.binary_search(&cell).is_ok().then_some(ValueId::NONE.into());
+            let written = step.write_to(cell).map(|write| write.value).or(cleared);
+            let after = written.map_or(before, |value| self.operand(draft, value));
             let (place, tag) = self.cell(cell);
             let action = step
                 .key_place

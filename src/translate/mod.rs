@@ -14,8 +14,9 @@ mod wiring;
 pub use bounds::{Bounds, MOST_STEPS};
 pub use deployment::{Deployment, MailboxId};
 pub use emit::Legend;
-pub use passes::TooLarge;
+pub use passes::PASSES;
 pub use patterns::Remarks;
+pub use program::TooLarge;
 pub use wiring::{Member, Wire, routes};
 
 use crate::net::Net;
@@ -29,28 +30,24 @@ pub struct Translation {
     pub remarks: Vec<Remarks>,
 }
 
-pub fn translate(deployment: &Deployment) -> Result<Translation, TooLarge> {
-    translate_within(deployment, MOST_STEPS)
+/// How to translate.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// More steps than this, and the translation is given up.
+    pub most_steps: usize,
+    /// Optional passes run only if they are among the first so many of [`PASSES`]. Tests hold one count against another.
+    pub passes: usize,
 }
 
-pub fn translate_within(deployment: &Deployment, most_steps: usize) -> Result<Translation, TooLarge> {
-    translate_with(deployment, most_steps, passes::shrink)
+impl Default for Manner {
+    fn default() -> Self {
+        Manner { most_steps: MOST_STEPS, passes: PASSES.len() }
+    }
 }
 
-/// The net as the patterns make it, for tests to hold the shrunk one against.
-#[cfg(test)]
-pub fn translate_plainly(deployment: &Deployment) -> Result<Translation, TooLarge> {
-    translate_with(deployment, MOST_STEPS, |_| Ok(()))
-}
-
-fn translate_with(
-    deployment: &Deployment,
-    most_steps: usize,
-    shrink: fn(&mut program::Program) -> Result<(), TooLarge>,
-) -> Result<Translation, TooLarge> {
-    let (mut program, remarks) = patterns::build(deployment, most_steps);
-    passes::spell_out(&mut program)?;
-    shrink(&mut program)?;
+pub fn translate(deployment: &Deployment, manner: Manner) -> Result<Translation, TooLarge> {
+    let (mut program, remarks) = patterns::build(deployment, manner.most_steps);
+    passes::run(&mut program, manner.passes)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));
     Ok(Translation { net, program, legend, remarks })

@@ -11,7 +11,7 @@ use crate::explore::{Explorer, Limits, Search};
 use crate::finding::Severity;
 use crate::net::{read_vpn, validate, write_vpn};
 use crate::translate::program::Mark;
-use crate::translate::{Bounds, Deployment, Translation, translate, translate_plainly};
+use crate::translate::{Bounds, Deployment, Manner, Translation, translate};
 
 /// A process with more states than this is passed over, to keep the tests quick.
 const MOST_STATES: usize = 3000;
@@ -41,7 +41,7 @@ fn for_each_process(property: impl Fn(&Deployment, &Generator, &str) -> bool) {
 }
 
 fn net_of(deployment: &Deployment) -> Translation {
-    translate(deployment).ok().unwrap()
+    translate(deployment, Manner::default()).ok().unwrap()
 }
 
 fn findings(outcome: &Outcome, with_severity: bool) -> BTreeSet<(usize, String, Option<Severity>)> {
@@ -118,7 +118,7 @@ fn reduction_keeps_findings_severities_endings_and_links() {
 #[test]
 fn shrinking_the_net_keeps_findings_endings_and_links() {
     for_each_process(|deployment, generator, context| {
-        let nets = [translate_plainly(deployment).ok().unwrap(), net_of(deployment)];
+        let nets = [translate(deployment, Manner { passes: 0, ..Manner::default() }).ok().unwrap(), net_of(deployment)];
         let [plain, shrunk] = nets.map(|net| examine_net(deployment, net, &options(true)).swap_remove(0).outcome);
         if plain.analysis.complete && shrunk.analysis.complete {
             // Which timers are guesses is decided while shrinking.

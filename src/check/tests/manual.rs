@@ -6,7 +6,7 @@ use super::{load, options};
 use crate::check::process;
 use crate::finding::{Code, Severity};
 use crate::net::write_vpn;
-use crate::translate::{Bounds, Deployment, translate};
+use crate::translate::{Bounds, Deployment, Manner, translate};
 
 const FINDINGS: &str = include_str!("../../../docs/findings.md");
 const PATTERNS: &str = include_str!("../../../docs/patterns.md");
@@ -69,7 +69,7 @@ fn net_of(activities: &str) -> String {
     let content = after_start(activities);
     let (tree, _) = load(&content);
     let first = super::document(&content).find("<!---->").unwrap();
-    let translation = translate(&Deployment::alone(&tree, Bounds::default())).ok().unwrap();
+    let translation = translate(&Deployment::alone(&tree, Bounds::default()), Manner::default()).ok().unwrap();
     let (text, program) = (write_vpn(&translation.net), &translation.program);
     let transitions = text.split("\ntransition ").skip(1).zip(&program.steps);
     transitions

@@ -216,7 +216,7 @@ fn tight_bounds_make_fewer_states_and_say_so() {
     ));
     let [usual, tight] = [Bounds::default(), Bounds::TIGHT].map(|bounds| {
         let deployment = Deployment::alone(&tree, bounds);
-        examine(&deployment, translate(&deployment), &options(true)).swap_remove(0).outcome.analysis
+        examine(&deployment, translate(&deployment, Default::default()), &options(true)).swap_remove(0).outcome.analysis
     });
     assert!(tight.complete && tight.configurations * 4 < usual.configurations);
     assert_eq!(

@@ -1,49 +1,78 @@
 //! From what the patterns built to a small program of plain steps. No pass reports anything about the process.
 
-mod answers;
-mod classes;
-mod concurrency;
-mod fuse;
-mod index;
-mod liveness;
-mod possible;
-mod prune;
-mod ranges;
-mod reaching;
-mod sharing;
-mod turns;
+mod analysis;
+mod lower;
+mod reduce;
 
-use super::program::Program;
+use super::program::{Phase, Program, TooLarge, validate};
 
-/// The program outgrew [`Program::most_steps`].
-pub struct TooLarge;
-
-/// The second round gains from the ways round that the first has closed.
-const SETTLING_ROUNDS: usize = 2;
-
-/// Leaves only steps that a net can express.
-pub fn spell_out(program: &mut Program) -> Result<(), TooLarge> {
-    program.note_written_cells();
-    let possible = possible::analyse(program)?;
-    possible.drop_impossible_steps(program);
-    answers::spell_out(program, &possible)?;
-    prune::prune(program)
+pub struct Pass {
+    pub name: &'static str,
+    work: Work,
+    /// What the program is like afterwards.
+    leaves: Phase,
 }
 
-/// Makes the net and its state space smaller, keeping every finding.
-pub fn shrink(program: &mut Program) -> Result<(), TooLarge> {
-    for _ in 0..SETTLING_ROUNDS {
-        let possible = possible::analyse(program)?;
-        reaching::settle_tests(program, &possible);
-        prune::prune(program)?;
-    }
+enum Work {
+    Required(fn(&mut Program) -> Result<(), TooLarge>),
+    Optional(fn(&mut Program)),
+}
 
-    let index = index::Index::of(program);
-    let liveness = liveness::analyse(program, &index);
-    let plan = concurrency::Plan::of(program, &index, &liveness.exposed);
-    liveness.clear_dead_cells(program);
-    plan.apply(program);
-    prune::prune(program)?;
-    fuse::drop_idle_steps(program);
+const fn required(name: &'static str, work: fn(&mut Program) -> Result<(), TooLarge>, leaves: Phase) -> Pass {
+    Pass { name, work: Work::Required(work), leaves }
+}
+
+const fn optional(name: &'static str, work: fn(&mut Program)) -> Pass {
+    Pass { name, work: Work::Optional(work), leaves: Phase::Normal }
+}
+
+/// In the order in which they run.
+pub const PASSES: &[Pass] = &[
+    required("expand-cases", lower::cases::expand, Phase::Expanded),
+    required("lower-tests", lower::answers::lower, Phase::Lowered),
+    required("normalise", normalise, Phase::Normal),
+    optional("settle-tests", reduce::settle::settle_tests),
+    optional("prune", lower::prune::prune),
+    // The second round gains from the ways that the first has closed.
+    optional("settle-tests", reduce::settle::settle_tests),
+    optional("prune", lower::prune::prune),
+    optional("guess-timers", reduce::timers::guess_races),
+    optional("drop-pauses", reduce::pauses::drop_needless),
+    optional("drop-second-instances", reduce::second_instances::drop_needless),
+    optional("clear-dead-cells", reduce::dead_cells::clear),
+    optional("serialise", reduce::serialise::serialise),
+    optional("prune", lower::prune::prune),
+    optional("fuse", reduce::fuse::drop_idle_steps),
+];
+
+fn normalise(program: &mut Program) -> Result<(), TooLarge> {
+    lower::prune::prune(program);
     Ok(())
+}
+
+/// Runs the required passes, and of the optional ones those that lie among the first `wanted` of [`PASSES`].
+pub fn run(program: &mut Program, wanted: usize) -> Result<(), TooLarge> {
+    inspect(program, "patterns", Phase::Built);
+    for (index, pass) in PASSES.iter().enumerate() {
+        match pass.work {
+            Work::Required(work) => work(program)?,
+            Work::Optional(work) if index < wanted => work(program),
+            Work::Optional(_) => continue,
+        }
+        inspect(program, pass.name, pass.leaves);
+    }
+    Ok(())
+}
+
+/// A debug build validates the program after each pass, and prints it after the one that `BPEL2VPN_DUMP` names.
+fn inspect(program: &Program, pass: &str, phase: Phase) {
+    if !cfg!(debug_assertions) {
+        return;
+    }
+    if std::env::var("BPEL2VPN_DUMP").is_ok_and(|wanted| wanted == pass) {
+        eprintln!("# after {pass}\n{program}");
+    }
+    if let Err(flaw) = validate(program, phase) {
+        panic!("`{pass}` leaves an invalid program: {flaw}");
+    }
 }

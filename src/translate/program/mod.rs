@@ -1,11 +1,13 @@
-//! The net before it is spelled out, and afterwards the map from its elements back to the process.
+//! The net before it is emitted, and afterwards the map from its elements back to the process.
 //!
 //! A *point* becomes a place for a black token, a *cell* a place that always holds one value, and a *step* a
 //! transition. Patterns build a program, passes make it smaller, and step `i` of the result is transition `i`.
 
 mod meaning;
 mod order;
+mod print;
 mod step;
+mod validate;
 mod value;
 
 use std::ops::Range;
@@ -13,6 +15,7 @@ use std::ops::Range;
 pub use meaning::*;
 pub use order::BranchOrder;
 pub use step::*;
+pub use validate::{Phase, validate};
 pub use value::*;
 
 use super::data::Term;
@@ -62,6 +65,9 @@ tables! {
     InstanceId => instances: Instance,
 }
 
+/// The program outgrew [`Program::most_steps`].
+pub struct TooLarge;
+
 #[derive(Default)]
 pub struct Program {
     /// More steps than this, and the translation is given up.
@@ -94,6 +100,16 @@ impl Program {
 
     pub fn cell(&mut self, name: String, kind: CellKind) -> Cell {
         self.add(CellInfo { name, kind, is_written: false })
+    }
+
+    pub fn numbered_steps(&self) -> impl Iterator<Item = (StepId, &Step)> {
+        self.steps.iter().enumerate().map(|(id, step)| (StepId(id), step))
+    }
+
+    /// The steps that are kept get new numbers.
+    pub fn retain_steps(&mut self, mut keep: impl FnMut(StepId) -> bool) {
+        let mut ids = (0..).map(StepId);
+        self.steps.retain(|_| ids.next().is_some_and(&mut keep));
     }
 
     pub fn note_written_cells(&mut self) {
@@ -132,14 +148,14 @@ impl Program {
     }
 
     /// As [`Self::has_others`], but leaving out the branches that links put wholly before or after this one.
-    pub fn has_rivals(&self, regions: &[Region], block: BlockId, branch: Region) -> bool {
+    pub fn has_concurrent(&self, regions: &[Region], block: BlockId, branch: Region) -> bool {
         let Block { branches, order, .. } = &self[block];
         let index_of = |region: Region| branches.partition_point(|branch| branch.region <= region).saturating_sub(1);
         let (own, inside) = (index_of(branch), self.extent(self[block].region));
-        let is_rival = |&region: &Region| {
+        let is_concurrent = |&region: &Region| {
             inside.contains(&region) && index_of(region) != own && !order.relates(own, index_of(region))
         };
-        self.has_others(regions, block, branch) && (order.is_empty() || regions.iter().any(is_rival))
+        self.has_others(regions, block, branch) && (order.is_empty() || regions.iter().any(is_concurrent))
     }
 
     /// The site and those around it, innermost first.
@@ -240,7 +256,7 @@ pub struct Question {
 /// Gives the steps that stand for one choice of values.
 pub type Expansion = Box<dyn FnMut(&mut Values, Step, &[ValueId]) -> Vec<Step>>;
 
-/// A step that depends on the values of some cells, to be spelled out once it is known which they can hold.
+/// A step that depends on the values of some cells, to be expanded once it is known which they can hold.
 pub struct Cases {
     pub template: Step,
     pub cells: Vec<Cell>,

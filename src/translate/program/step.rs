@@ -37,7 +37,7 @@ pub enum Test {
     Not(Box<Test>),
     All(Vec<Test>),
     Any(Vec<Test>),
-    /// How a carried value stands to a key. This and the next three are spelled out before the net is.
+    /// How a carried value stands to a key. This and the next three are lowered before the net is made.
     Relates(Operand, Cell, Relation),
     /// Two keys have values that are surely equal or, if not `surely`, are not known to differ.
     KeysMeet {
@@ -189,6 +189,8 @@ pub struct Step {
     pub to: Vec<Point>,
     pub tests: Vec<Test>,
     pub writes: Vec<Write>,
+    /// Dead cells that it resets. Unlike a write, that makes it depend on no other step.
+    pub clears: Vec<Cell>,
     pub port: Option<(PortId, PortAction)>,
     /// The set whose cells it reaches through `CName`.
     pub key_place: Option<(KeyPlaceId, KeyAction)>,
@@ -208,6 +210,7 @@ impl Step {
             to: Vec::new(),
             tests: Vec::new(),
             writes: Vec::new(),
+            clears: Vec::new(),
             port: None,
             key_place: None,
             role: Role::Plain,

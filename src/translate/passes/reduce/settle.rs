@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::index::{Index, regions};
-use super::possible::Possible;
-use super::ranges::Ranges;
+use crate::translate::passes::analysis::LiveRanges;
+use crate::translate::passes::analysis::Possible;
+use crate::translate::passes::analysis::{Index, regions};
 use crate::translate::program::*;
 
 /// Values of one cell, as bits in the order of its domain. A cell with more values than bits is left alone.
@@ -73,9 +73,10 @@ fn before(masks: &FxHashMap<Point, Mask>, step: &Step) -> Mask {
     step.from.iter().fold(0, |mask, point| mask | masks.get(point).unwrap_or(&UNSET))
 }
 
-pub fn settle_tests(program: &mut Program, possible: &Possible) {
+pub fn settle_tests(program: &mut Program) {
+    let possible = &Possible::of(program);
     let index = Index::of(program);
-    let mut ranges = Ranges::new(program, &index);
+    let mut ranges = LiveRanges::new(program, &index);
     let mut known: FxHashMap<(StepId, Cell), Mask> = FxHashMap::default();
     for cell in (0..program.cells.len()).map(Cell) {
         let readers = &index.readers[cell.0];

@@ -3,35 +3,36 @@
 use rustc_hash::FxHashSet;
 
 use super::index::{Index, regions};
+use super::liveness::Exposed;
 use crate::translate::program::*;
 
 #[derive(Default)]
-pub struct Sharing {
+pub struct Dependence {
     /// They share data with something that runs beside them, so their steps must interleave.
-    pub entangled: FxHashSet<Region>,
+    pub dependent: FxHashSet<Region>,
     /// Those of them that share more than links.
     pub racing: FxHashSet<Region>,
     /// Once their block has been stopped, something can see how far they got.
-    pub watched: FxHashSet<Region>,
+    pub visible: FxHashSet<Region>,
     /// They write a cell that another branch writes too. The order may not matter, but the search cannot know that.
     pub contending: FxHashSet<Region>,
 }
 
-impl Sharing {
-    pub fn of(program: &Program, index: &Index, exposed: &FxHashSet<(BlockId, Cell)>) -> Sharing {
-        let mut sharing = Sharing::default();
+impl Dependence {
+    pub fn of(program: &Program, index: &Index, exposed: &Exposed) -> Dependence {
+        let mut dependence = Dependence::default();
         if program.blocks.is_empty() {
-            return sharing;
+            return dependence;
         }
-        sharing.watched.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
+        dependence.visible.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
         let spinning = spinning_regions(program).flat_map(|region| program.branches_around(region));
         let spinning: Vec<(BlockId, Region)> = spinning.collect();
-        sharing.entangled.extend(spinning.iter().map(|(_, branch)| branch));
+        dependence.dependent.extend(spinning.iter().map(|(_, branch)| branch));
         for cell in (0..program.cells.len()).map(Cell) {
             let writes = regions(program, &index.writers[cell.0]);
             for &region in &writes {
-                mark(&mut sharing.contending, program, region, |block, branch| {
-                    program.has_rivals(&writes, block, branch)
+                mark(&mut dependence.contending, program, region, |block, branch| {
+                    program.has_concurrent(&writes, block, branch)
                 });
             }
             if program[cell].kind == CellKind::Incidental {
@@ -44,30 +45,30 @@ impl Sharing {
             let values: FxHashSet<Operand> = in_blocks.filter_map(|step| Some(step.write_to(cell)?.value)).collect();
             let writes_commute = values.len() == 1 && values.iter().all(|value| value.cell().is_none());
             let shared =
-                if program[cell].kind == CellKind::Link { &mut sharing.entangled } else { &mut sharing.racing };
+                if program[cell].kind == CellKind::Link { &mut dependence.dependent } else { &mut dependence.racing };
             for &region in &reads {
-                mark(shared, program, region, |block, branch| program.has_rivals(&writes, block, branch));
+                mark(shared, program, region, |block, branch| program.has_concurrent(&writes, block, branch));
             }
             for &region in &writes {
                 mark(shared, program, region, |block, branch| {
-                    program.has_rivals(&reads, block, branch)
-                        || (!writes_commute && program.has_rivals(&writes, block, branch))
+                    program.has_concurrent(&reads, block, branch)
+                        || (!writes_commute && program.has_concurrent(&writes, block, branch))
                 });
-                mark(&mut sharing.watched, program, region, |block, _| exposed.contains(&(block, cell)));
+                mark(&mut dependence.visible, program, region, |block, _| exposed.contains(&(block, cell)));
             }
         }
-        sharing.entangled.extend(&sharing.racing);
+        dependence.dependent.extend(&dependence.racing);
         for (id, block) in program.blocks.iter().enumerate().filter(|(_, block)| !block.order.is_empty()) {
             // A branch that waits for one that may never end must not hold up the turns.
             if !program.buffers.is_empty() || spinning.iter().any(|(block, _)| block.0 == id) {
-                spread(&mut sharing.entangled, block, |marked, other| block.order.precedes(marked, other));
+                spread(&mut dependence.dependent, block, |marked, other| block.order.precedes(marked, other));
             }
             // What a branch waits for must be as free to run, and as far along, as the branch itself.
-            for marked in [&mut sharing.entangled, &mut sharing.watched] {
+            for marked in [&mut dependence.dependent, &mut dependence.visible] {
                 spread(marked, block, |marked, other| block.order.precedes(other, marked));
             }
         }
-        sharing
+        dependence
     }
 }
 

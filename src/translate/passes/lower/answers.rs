@@ -1,4 +1,4 @@
-//! Spells out the tests of data, now that it is known what each cell can hold.
+//! Lowers the tests of data, now that it is known what each cell can hold.
 //!
 //! A test of literals is computed. Otherwise the net chooses, and remembers its choice while the operands last.
 
@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::TooLarge;
 use super::classes::Classes;
-use super::possible::{Possible, combinations, each_combination};
+use super::combinations::{combinations, each_combination};
 use crate::translate::data::{Path, Term};
+use crate::translate::passes::analysis::Possible;
 use crate::translate::program::*;
 use crate::xpath::Operator;
 
@@ -26,7 +26,7 @@ struct Knowledge {
     alone: bool,
 }
 
-struct Speller<'a> {
+struct Lowering<'a> {
     program: &'a mut Program,
     possible: &'a Possible,
     knowledge: BTreeMap<ValueId, Knowledge>,
@@ -35,42 +35,43 @@ struct Speller<'a> {
     stale: FxHashMap<Cell, Vec<Cell>>,
 }
 
-pub fn spell_out(program: &mut Program, possible: &Possible) -> Result<(), TooLarge> {
+pub fn lower(program: &mut Program) -> Result<(), TooLarge> {
+    let possible = &Possible::of(program);
     let steps = std::mem::take(&mut program.steps);
     let questions = steps.iter().filter_map(|step| question_of(step).map(|(question, _)| question)).collect();
     let knowledge = gather_knowledge(program, possible, &questions);
-    let mut speller =
-        Speller { program, possible, knowledge, outcomes: FxHashMap::default(), stale: FxHashMap::default() };
-    let mut spelled = Vec::new();
+    let mut lowering =
+        Lowering { program, possible, knowledge, outcomes: FxHashMap::default(), stale: FxHashMap::default() };
+    let mut lowered = Vec::new();
     for mut step in steps {
         let (question, tests) = (question_of(&step), Test::All(std::mem::take(&mut step.tests)));
         match question {
-            Some((question, answer)) => spelled.extend(speller.answer(step, question, answer)),
-            None => spelled.push(step.when(tests.rewrite(&mut |test| speller.enumerate(test)))),
+            Some((question, answer)) => lowered.extend(lowering.answer(step, question, answer)),
+            None => lowered.push(step.when(tests.rewrite(&mut |test| lowering.enumerate(test)))),
         }
-        if spelled.len() > speller.program.most_steps {
+        if lowered.len() > lowering.program.most_steps {
             return Err(TooLarge);
         }
     }
-    forget_stale_answers(speller, spelled);
+    forget_stale_answers(lowering, lowered);
     Ok(())
 }
 
 /// Makes each step that writes an operand, or makes a symbol anew, forget what was known of the old value.
-fn forget_stale_answers(speller: Speller, steps: Vec<Step>) {
+fn forget_stale_answers(lowering: Lowering, steps: Vec<Step>) {
     let forgetting = |step: Step| {
         let mut stale = Vec::new();
         for write in &step.writes {
-            stale.extend(speller.stale.get(&write.cell).into_iter().flatten());
+            stale.extend(lowering.stale.get(&write.cell).into_iter().flatten());
             if let Operand::Value(value) = write.value
-                && let Some(known) = speller.knowledge.get(&value)
+                && let Some(known) = lowering.knowledge.get(&value)
             {
                 stale.extend(known.classes.iter().map(|(cell, _)| *cell).chain([known.asked]));
             }
         }
         step.set_all(stale, ValueId::NONE)
     };
-    speller.program.steps = steps.into_iter().map(forgetting).collect();
+    lowering.program.steps = steps.into_iter().map(forgetting).collect();
 }
 
 fn question_of(step: &Step) -> Option<(QuestionId, bool)> {
@@ -116,7 +117,7 @@ fn gather_knowledge(
     knowledge
 }
 
-impl Speller<'_> {
+impl Lowering<'_> {
     fn enumerate(&self, test: Test) -> Test {
         let (values, possible) = (&self.program.values, self.possible);
         let one_of = |cell: Cell, fits: &dyn Fn(ValueId) -> bool| {
@@ -127,7 +128,7 @@ impl Speller<'_> {
             Relation::Different if self.knowledge.contains_key(&key) => Relation::Unknown,
             relation => relation,
         };
-        let spelled = match test {
+        let lowered = match test {
             Test::IsLiteral(cell) => one_of(cell, &|value| values.text(value).is_some()),
             Test::Relates(Operand::Value(carried), key, wanted) => one_of(key, &|key| relation(carried, key) == wanted),
             Test::Relates(Operand::Cell(cell), key, wanted) => {
@@ -149,7 +150,7 @@ impl Speller<'_> {
             }
             other => return other,
         };
-        spelled.rewrite(&mut |test| test)
+        lowered.rewrite(&mut |test| test)
     }
 
     /// The steps by which a question gets this answer.

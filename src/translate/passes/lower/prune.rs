@@ -1,16 +1,15 @@
 //! Drops steps that cannot fire, tests that cannot fail and cells that decide nothing.
 
-use super::TooLarge;
-use super::possible::analyse;
+use crate::translate::passes::analysis::Possible;
 use crate::translate::program::*;
 
 /// Dropping steps settles more tests, which drops more steps. Little is left to gain after a few rounds.
 const ROUNDS: usize = 3;
 
-pub fn prune(program: &mut Program) -> Result<(), TooLarge> {
+pub fn prune(program: &mut Program) {
     for _ in 0..ROUNDS {
-        let possible = analyse(program)?;
-        possible.drop_impossible_steps(program);
+        let possible = Possible::of(program);
+        program.retain_steps(|id| possible.may_fire(id));
         let before = program.steps.len();
         program.steps.retain_mut(|step| {
             let test = Test::All(std::mem::take(&mut step.tests)).rewrite(&mut |test| match test {
@@ -27,7 +26,6 @@ pub fn prune(program: &mut Program) -> Result<(), TooLarge> {
         }
     }
     drop_unread_cells(program);
-    Ok(())
 }
 
 fn drop_unread_cells(program: &mut Program) {
@@ -49,5 +47,6 @@ fn drop_unread_cells(program: &mut Program) {
         step.writes.retain(|write| needed[write.cell.0]);
         step.writes.sort_by_key(|write| write.cell);
         step.writes.dedup_by_key(|write| write.cell);
+        step.clears.retain(|cell| needed[cell.0]);
     }
 }

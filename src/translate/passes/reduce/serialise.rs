@@ -1,22 +1,68 @@
-//! Lets the independent branches of a block take turns: any one goes first, and the rest follow in order.
+//! Serialises the independent branches of a flow: any one goes first, and the rest follow in order.
 //!
 //! A leader that links put after other branches has those run before it.
-//! Going first lets each show its defects whatever the others do. If the leader stops the block, the watched branches
+//! Going first lets each show its defects whatever the others do. If the leader stops the block, the visible branches
 //! still get their turns, and may give up at any pause, so a handler sees them at every stage. If a follower stops it,
 //! the rest are left out: the run in which that follower leads covers them. Every run is one that the block had
 //! before, and the states grow with the square of the branches instead of exponentially.
 
+use rustc_hash::FxHashMap;
+
+use crate::translate::passes::analysis::{Dependence, Index, Liveness};
 use crate::translate::program::*;
 
-pub struct Turn {
+/// Fewer independent branches than this cost little side by side, and read better that way.
+const FEWEST_IN_TURN: usize = 3;
+
+struct Turn {
     /// Among the block's branches.
-    pub index: usize,
-    pub branch: Branch,
-    pub is_watched: bool,
+    index: usize,
+    branch: Branch,
+    is_visible: bool,
+}
+
+pub fn serialise(program: &mut Program) {
+    let is_wide = |block: &Block| block.kind == BlockKind::Flow && block.branches.len() >= FEWEST_IN_TURN;
+    if !program.blocks.iter().any(is_wide) {
+        return;
+    }
+    let index = Index::of(program);
+    let dependence = Dependence::of(program, &index, &Liveness::of(program, &index).exposed);
+    let mut ends: FxHashMap<BlockId, Vec<StepId>> = FxHashMap::default();
+    for (id, step) in program.numbered_steps() {
+        if let Role::Fork(block) | Role::Join(block) = step.role {
+            ends.entry(block).or_default().push(id);
+        }
+    }
+    for id in (0..program.blocks.len()).map(BlockId) {
+        let block = &program[id];
+        let turns = independent_branches(block, &dependence);
+        let contends = turns.iter().any(|turn| dependence.contending.contains(&turn.branch.region));
+        if is_wide(block)
+            && turns.len() >= FEWEST_IN_TURN
+            && (index.can_abort(block) || contends)
+            && let Some(ends) = ends.get(&id)
+        {
+            take_turns(program, id, &turns, ends);
+        }
+    }
+}
+
+/// In an order that respects the block's links.
+fn independent_branches(block: &Block, dependence: &Dependence) -> Vec<Turn> {
+    let turn = |(index, &branch): (usize, &Branch)| Turn {
+        index,
+        branch,
+        is_visible: dependence.visible.contains(&branch.region),
+    };
+    let mut turns: Vec<Turn> = block.branches.iter().enumerate().map(turn).collect();
+    turns.retain(|turn| !dependence.dependent.contains(&turn.branch.region));
+    turns.sort_by_cached_key(|turn| block.order.depth(turn.index));
+    turns
 }
 
 /// `turns` respect the order of the block's links, and `ends` are its fork and joins.
-pub fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[StepId]) {
+fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[StepId]) {
     let Block { site, stop, .. } = program[block];
     let (region, name) = (program[ends[0]].region, program[site].stem.clone());
     let [first, late] =
@@ -35,13 +81,13 @@ pub fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &
         points.push(shared);
     }
     let step = |verb, from| Step::new(site, region, verb, from);
-    let (any_watched, order) = (turns.iter().any(|turn| turn.is_watched), &program.blocks[block.0].order);
-    for (at, Turn { index, branch, is_watched }) in turns.iter().enumerate() {
+    let (any_visible, order) = (turns.iter().any(|turn| turn.is_visible), &program.blocks[block.0].order);
+    for (at, Turn { index, branch, is_visible }) in turns.iter().enumerate() {
         let leads = Test::Is(first, marks[at]);
         let later = turns.iter().zip(&marks).filter(|(later, _)| order.precedes(*index, later.index));
         let prepares = Test::any(later.map(|(_, &mark)| Test::Is(first, mark)));
         let is_early = Test::any([leads.clone(), prepares.clone()]);
-        let is_due = Test::all([!is_early.clone(), if *is_watched { Test::TRUE } else { Test::unset(late) }]);
+        let is_due = Test::all([!is_early.clone(), if *is_visible { Test::TRUE } else { Test::unset(late) }]);
         let goes_on = Test::any([Test::unset(stop), Test::yes(late)]);
         let has_earlier = turns.iter().any(|earlier| order.precedes(earlier.index, *index));
         let stopped = step("ledAndStopped", branch.end).when(leads.clone());
@@ -57,7 +103,7 @@ pub fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &
             // After a halt nothing is seen.
             stopped.clone().to(over).when(Test::Is(stop, ValueId::HALT)),
             match stopped.when(Test::Is(stop, ValueId::TERMINATE)) {
-                stopped if any_watched => stopped.to(rest[0]).set(late, ValueId::YES),
+                stopped if any_visible => stopped.to(rest[0]).set(late, ValueId::YES),
                 stopped => stopped.to(over),
             },
             step("follow", rest[at]).to(branch.start).when(is_due.clone()),

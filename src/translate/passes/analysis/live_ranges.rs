@@ -4,7 +4,7 @@ use super::index::Index;
 use crate::translate::program::*;
 
 /// Serves one cell after another.
-pub struct Ranges<'a> {
+pub struct LiveRanges<'a> {
     program: &'a Program,
     index: &'a Index,
     order: Vec<usize>,
@@ -12,9 +12,9 @@ pub struct Ranges<'a> {
     live: Vec<Option<Cell>>,
 }
 
-impl<'a> Ranges<'a> {
+impl<'a> LiveRanges<'a> {
     pub fn new(program: &'a Program, index: &'a Index) -> Self {
-        Ranges { program, index, order: flow_order(program, index), live: vec![None; program.points.len()] }
+        LiveRanges { program, index, order: flow_order(program, index), live: vec![None; program.points.len()] }
     }
 
     /// Marks the cell live backwards from `seeds`, and gives the points newly marked.

@@ -1,6 +1,6 @@
 //! Who touches each point and each cell.
 
-use crate::translate::program::{Program, Region, StepId};
+use crate::translate::program::{Block, Program, Region, StepId};
 
 pub struct Index {
     pub producers: Vec<Vec<StepId>>,
@@ -25,6 +25,10 @@ impl Index {
             step.writes.iter().for_each(|write| note(&mut index.writers[write.cell.0]));
         }
         index
+    }
+
+    pub fn can_abort(&self, block: &Block) -> bool {
+        !self.producers[block.aborted.0].is_empty()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Drops steps that only move control on, where no finding or witness refers to the point that they leave.
 
-use super::index::Index;
+use crate::translate::passes::analysis::Index;
 use crate::translate::program::*;
 
 pub fn drop_idle_steps(program: &mut Program) {

@@ -1,0 +1,13 @@
+//! Facts about a program. Nothing here changes one.
+
+mod dependence;
+mod index;
+mod live_ranges;
+mod liveness;
+mod possible;
+
+pub use dependence::Dependence;
+pub use index::{Index, regions};
+pub use live_ranges::LiveRanges;
+pub use liveness::{Death, Liveness};
+pub use possible::{Fact, Possible, Solver};

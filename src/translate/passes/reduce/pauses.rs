@@ -1,0 +1,59 @@
+//! Lets a branch be stopped only before something that matters.
+//!
+//! Stopping a block is what multiplies states, since each branch may be anywhere when another faults. To run on to the
+//! next pause is the same as the fault coming a little later.
+
+use rustc_hash::FxHashSet;
+
+use crate::translate::passes::analysis::{Index, Liveness};
+use crate::translate::program::*;
+
+pub fn drop_needless(program: &mut Program) {
+    if !program.steps.iter().any(|step| matches!(step.role, Role::Stop(..))) {
+        return;
+    }
+    let index = Index::of(program);
+    let exposed = Liveness::of(program, &index).exposed;
+    let with_handlers: FxHashSet<Region> =
+        program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
+    let is_needed = |step: &Step| {
+        let Role::Stop(block, order) = step.role else { return true };
+        let terminates = order == ValueId::TERMINATE;
+        let mut around = program.branches_around(step.region).peekable();
+        let nearest = around.peek().map_or(block, |(nearest, _)| *nearest);
+        let is_seen = |cell: Cell| terminates && [nearest, block].iter().any(|&block| exposed.contains(&(block, cell)));
+        program[step.from[0]].pause != Some(Pause::Optional)
+            || (terminates && around.any(|(_, branch)| with_handlers.contains(&branch)))
+            || matters_next(program, &index, step.from[0], &is_seen)
+    };
+    let needed: Vec<bool> = program.steps.iter().map(is_needed).collect();
+    program.retain_steps(|id| needed[id.0]);
+}
+
+/// Whether running on from a pause to the next could leave a trace, need a guess or end the instance.
+fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl Fn(Cell) -> bool) -> bool {
+    let (mut pending, mut visited) = (vec![pause], FxHashSet::default());
+    while let Some(point) = pending.pop() {
+        for step in index.consumers[point.0].iter().map(|&step| &program[step]) {
+            // A partner that misbehaves is only ever an alternative to one that does not.
+            if matches!(step.role, Role::Stop(..) | Role::Join(_))
+                || matches!(step.doubt, Some(Doubt::PartnerFault | Doubt::WrongKey))
+            {
+                continue;
+            }
+            let matters = |write: &Write| {
+                write.value == ValueId::HALT.into()
+                    || (program[write.cell].kind != CellKind::Incidental && is_seen(write.cell))
+            };
+            if step.doubt.is_some()
+                || step.role == Role::Timer
+                || step.shows_defect()
+                || step.writes.iter().any(matters)
+            {
+                return true;
+            }
+            pending.extend(step.to.iter().filter(|&&next| program[next].pause.is_none() && visited.insert(next)));
+        }
+    }
+    false
+}
