@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Found;
 use super::exploration::{Exploration, transition};
+use super::severity::{Claim, harm};
 use super::witness::Trace;
 use crate::finding::{Code, Finding, Severity};
 use crate::source::Span;
@@ -128,7 +129,7 @@ fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
     );
     let mut finding = Finding::new(
         Code::DeadActivity,
-        Severity::Warning,
+        harm(Claim::DeadActivity),
         site.span,
         format!("no run executes {}: {why}", site.label),
     )

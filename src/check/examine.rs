@@ -24,6 +24,7 @@ pub struct Examined {
     pub outcome: Outcome,
     /// For each finding, what it assumes.
     pub assumptions: Vec<Assumes>,
+    pub stops_at_full_buffer: bool,
 }
 
 pub fn examine_alone(process: &Process, options: &Options) -> Examined {
@@ -93,6 +94,7 @@ pub fn examine(
     let too_large = |process: &&Process| Examined {
         outcome: summary::too_large(process, most_steps(options)),
         assumptions: Vec::new(),
+        stops_at_full_buffer: false,
     };
     match translation {
         Ok(translation) => examine_net(deployment, translation, options),
@@ -131,6 +133,10 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
         .into_iter()
         .map(outcome)
         .zip(assumptions)
-        .map(|(outcome, assumptions)| Examined { outcome, assumptions })
+        .map(|(outcome, assumptions)| Examined {
+            outcome,
+            assumptions,
+            stops_at_full_buffer: standstills.meets_buffer_bound,
+        })
         .collect()
 }

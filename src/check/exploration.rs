@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::Options;
+use crate::bpel::Process;
 use crate::explore::{Explorer, Limit, Limits, Search, StateId, StateSpace};
 use crate::net::{Constant, TransitionId};
-use crate::translate::program::{Doubt, Point, Program, Role, Step, StepId};
+use crate::translate::program::{Doubt, Point, Program, Role, SiteId, Step, StepId};
 use crate::translate::{Deployment, Translation};
 
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
@@ -81,14 +82,13 @@ impl<'a> Exploration<'a> {
         }
     }
 
+    pub fn process_at(&self, site: SiteId) -> &'a Process {
+        self.deployment.processes[self.program.instance_at(site).member]
+    }
+
     /// The steps that fire in some run.
     pub fn fired(&self) -> impl Iterator<Item = (StepId, &'a Step)> {
-        self.program
-            .steps
-            .iter()
-            .enumerate()
-            .map(|(id, step)| (StepId(id), step))
-            .filter(|(id, _)| self.all.fired(transition(*id)))
+        self.program.numbered_steps().filter(|(id, _)| self.all.fired(transition(*id)))
     }
 
     /// The runs that go on after no swallowed defect. What only the others reach merely follows from that defect.

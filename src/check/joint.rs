@@ -5,9 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::examine::{Examined, examine, examine_alone, examine_within_reach, is_same, translate_for, trial};
-use super::summary::FULL_BUFFER;
 use super::witness::Assumes;
-use super::wording::ALSO_HERE;
 use super::{Ending, Member, Options, Outcome, Wire, wiring};
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::{Bounds, Deployment};
@@ -47,11 +45,7 @@ fn groups(deployment: &Deployment) -> Vec<Vec<usize>> {
 
 fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Options) -> (Deployment<'p>, Vec<Examined>) {
     let (deployment, examined) = examine_within_reach(|bounds| Deployment::of_group(members, group, bounds), options);
-    let analysis = &examined[0].outcome.analysis;
-    if analysis.complete
-        && analysis.not_checked.iter().any(|line| line == FULL_BUFFER)
-        && deployment.bounds != Bounds::TIGHT
-    {
+    if examined[0].outcome.analysis.complete && examined[0].stops_at_full_buffer && deployment.bounds != Bounds::TIGHT {
         let roomy = Deployment::of_group(members, group, Bounds { buffer_size: ROOMY_BUFFER, ..deployment.bounds });
         let further = examine(&roomy, translate_for(&roomy, options), &trial(options));
         if further[0].outcome.analysis.complete {
@@ -65,15 +59,13 @@ fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Optio
 fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment: &Deployment, member: usize) {
     let wired: FxHashSet<_> = deployment.wired_activities(member).into_iter().collect();
     let is_decided = |finding: &Finding, assumes: Option<&Assumes>| {
-        // One such finding stands for every receive of its set, and the environment may serve some of them.
-        let mut places = finding.related.iter().filter(|label| label.text == ALSO_HERE).map(|label| label.span);
-        let rests_on_partner = assumes.is_some_and(|assumes| {
-            assumes.partners.iter().any(|span| wired.contains(span)) || (assumes.keys && !wired.is_empty())
-        });
-        joint.analysis.complete
-            && finding.severity != Severity::Error
-            && rests_on_partner
-            && places.all(|span| wired.contains(&span))
+        let is_decided = |assumes: &Assumes| {
+            let rests_on_partner =
+                assumes.partners.iter().any(|span| wired.contains(span)) || (assumes.keys && !wired.is_empty());
+            // One such finding stands for every receive of its set, and the environment may serve some of them.
+            rests_on_partner && assumes.further_places.iter().all(|span| wired.contains(span))
+        };
+        joint.analysis.complete && finding.severity != Severity::Error && assumes.is_some_and(is_decided)
     };
     let alone = std::mem::take(&mut own.findings).into_iter().enumerate();
     own.findings = alone

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Found;
 use super::exploration::Exploration;
+use super::severity::{Claim, Evidence, Reach, severity};
 use super::witness::Trace;
 use super::wording::caveat;
 use crate::explore::TerminalComponent;
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding};
 use crate::translate::program::*;
 
 fn steps<'p>(program: &'p Program, component: &TerminalComponent) -> impl Iterator<Item = &'p Step> + Clone {
@@ -66,15 +67,17 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
         );
         let mut trace = Trace::of(exploration, &run, false);
         trace.line(exploration, site, span, format!("{label} goes round for ever"));
-        let is_abstract = exploration.deployment.processes[0].is_abstract;
-        let severity =
-            if (sure.is_some() || blocks) && !calls && !is_abstract { Severity::Error } else { Severity::Warning };
+        let evidence = Evidence {
+            reach: Reach::of(sure.is_some(), blocks),
+            is_abstract: exploration.process_at(site).is_abstract,
+        };
+        let severity = severity(Claim::EndlessLoop { calls }, evidence);
         let ending = if calls {
             "only a failure of the partner that it calls could end it"
         } else {
             "it waits for no message or alarm"
         };
-        let caveat = if blocks { String::new() } else { caveat(program, &trace, None) };
+        let caveat = if blocks { String::new() } else { caveat(program, &trace) };
         let finding = Finding::new(
             Code::EndlessLoop,
             severity,

@@ -1,5 +1,7 @@
 //! From a net's state space to findings with witness runs.
 
+mod avoidance;
+mod causes;
 mod dead;
 mod defects;
 mod examine;
@@ -8,6 +10,7 @@ mod joint;
 mod loops;
 mod outcome;
 mod restated;
+mod severity;
 mod standstill;
 mod summary;
 #[cfg(test)]

@@ -207,7 +207,7 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
             is_explained |= loss.holds_up_others();
             if lost
                 .get(&place(loss.sender))
-                .is_none_or(|(_, known): &(Scene, lost::Loss)| known.severity < loss.severity)
+                .is_none_or(|(_, known): &(Scene, lost::Loss)| known.severity() < loss.severity())
             {
                 lost.insert(place(loss.sender), (scene(), loss));
             }
@@ -218,7 +218,7 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
             if !is_explained
                 && deadlocks
                     .get(&at)
-                    .is_none_or(|(_, known): &(Scene, deadlock::Deadlock)| known.severity < deadlock.severity)
+                    .is_none_or(|(_, known): &(Scene, deadlock::Deadlock)| known.severity() < deadlock.severity())
             {
                 deadlocks.insert(at, (scene(), deadlock));
             }

@@ -18,7 +18,7 @@ use crate::translate::program::{Mark, SiteId};
 const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavioural finding may be missing. \
     Dead activities were not looked for, and an error may show as a warning.";
 
-pub const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
+const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
 const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
 
 /// A member's analysis, with the finding that says so if it is incomplete.

@@ -20,6 +20,8 @@ pub struct Assumes {
     /// The activities at which a partner misbehaves.
     pub partners: Vec<Span>,
     pub keys: bool,
+    /// The other places that the finding stands for.
+    pub further_places: Vec<Span>,
 }
 
 /// What a run has done by the time of its last step.
@@ -114,9 +116,7 @@ impl Trace {
             match mark {
                 Mark::Opens(request) => drop(self.unanswered.insert(*request, step.site)),
                 Mark::Answers(request) => drop(self.unanswered.remove(request)),
-                Mark::Shows(check) if program[*check].problem.is_fault() => {
-                    self.failed.push(program[step.site].instance)
-                }
+                Mark::Faults => self.failed.push(program[step.site].instance),
                 Mark::Ends(ending) => self.endings.push((program[step.site].instance, ending.clone())),
                 _ => {}
             }

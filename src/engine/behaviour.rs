@@ -3,8 +3,48 @@
 /// A situation for which the standard prescribes a fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Defect {
-    /// A copy, a condition or a message uses a variable that nothing has set.
-    UnsetVariable,
+    Reinitiation,
+    /// A message is to be routed by a set that is not initiated.
+    UninitiatedRouting,
+    /// A message that is sent, or a response, is to be held against a set that is not initiated.
+    UninitiatedComparison,
+    /// A message that is sent, or a response, carries another key than its set holds.
+    OtherKey,
+    ConflictingReceive,
+    AmbiguousReceive,
+    ConflictingRequest,
+    MissingReply,
+    MissingRequest,
+    /// A copy or an expression reads a variable that nothing has set.
+    UnsetRead,
+    UnsetRequest,
+    UnsetReply,
+    UnboundRole,
+    JoinFailure,
+    CompletionFailure,
+    TooManyBranches,
+    InvalidValue,
+}
+
+impl Defect {
+    pub fn standard_fault(self) -> &'static str {
+        match self {
+            Defect::Reinitiation | Defect::UninitiatedRouting | Defect::UninitiatedComparison | Defect::OtherKey => {
+                "correlationViolation"
+            }
+            Defect::ConflictingReceive => "conflictingReceive",
+            Defect::AmbiguousReceive => "ambiguousReceive",
+            Defect::ConflictingRequest => "conflictingRequest",
+            Defect::MissingReply => "missingReply",
+            Defect::MissingRequest => "missingRequest",
+            Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply => "uninitializedVariable",
+            Defect::UnboundRole => "uninitializedPartnerRole",
+            Defect::JoinFailure => "joinFailure",
+            Defect::CompletionFailure => "completionConditionFailure",
+            Defect::TooManyBranches => "invalidBranchCondition",
+            Defect::InvalidValue => "invalidExpressionValue",
+        }
+    }
 }
 
 /// What an engine does at a defect.

@@ -12,7 +12,7 @@ mod standard;
 
 pub use behaviour::{Defect, Habit, Reaction};
 pub use choice::{EngineChoice, EngineReason, EngineSetting};
-pub use profile::{Ground, Profile};
+pub use profile::{Ground, Profile, Quirk};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {

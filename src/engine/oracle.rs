@@ -9,7 +9,9 @@ use super::profile::{at, has};
 
 #[rustfmt::skip]
 pub static PROFILE: Profile = Profile { name: "Oracle's engine", quirks: &[
-    at(UnsetVariable, &[Fault], Unknown, "may supply an empty value instead"),
+    at(UnsetRead, &[Fault], Unknown, "may supply an empty value instead"),
+    at(UnsetRequest, &[Fault], Unknown, "may supply an empty value instead"),
+    at(UnsetReply, &[Fault], Unknown, "may supply an empty value instead"),
     has(RoutesCallbacks, Inferred, "routes a callback by WS-Addressing"),
     has(CreatesTargets, Reported, "creates the nodes that a copy writes to in a variable that was unset"),
     has(PassesSlips, Inferred, "deploys processes that break some rules of form"),

@@ -57,3 +57,12 @@ impl Profile {
         self.quirks.iter().find(|quirk| matches!(quirk.behaviour, Behaviour::At(at, _) if at == defect))
     }
 }
+
+impl Quirk {
+    pub fn reactions(&self) -> &'static [Reaction] {
+        match self.behaviour {
+            Behaviour::At(_, reactions) => reactions,
+            Behaviour::Has(_) => &[],
+        }
+    }
+}

@@ -182,7 +182,7 @@ impl Emitter<'_> {
 
     /// The box of the nearest structured activity or handler below the process.
     fn group(&mut self, site: SiteId) -> Option<u32> {
-        let Site { parent, kind, ref label, .. } = self.program[site];
+        let Site { parent, kind, ref title, .. } = self.program[site];
         let is_alone = parent.is_none() && self.program.instances.len() == 1;
         if kind == SiteKind::Basic || is_alone {
             return self.group(parent?);
@@ -190,10 +190,7 @@ impl Emitter<'_> {
         if let Some(&known) = self.groups.get(&site) {
             return Some(known);
         }
-        let group = Group {
-            label: label.trim_start_matches("the ").replace('`', ""),
-            parent: parent.and_then(|parent| self.group(parent)),
-        };
+        let group = Group { label: title.clone(), parent: parent.and_then(|parent| self.group(parent)) };
         self.net.groups.push(group);
         self.groups.insert(site, self.net.groups.len() as u32 - 1);
         self.groups.get(&site).copied()

@@ -2,6 +2,7 @@
 
 use super::Scene;
 use crate::check::Found;
+use crate::check::severity::{Claim, Evidence, Reach, severity};
 use crate::check::witness::Trace;
 use crate::check::wording::{caveat, quoted_list};
 use crate::finding::{Code, Finding, Severity};
@@ -11,8 +12,15 @@ use crate::translate::program::*;
 pub struct Deadlock {
     /// The wait that the finding is placed at.
     pub point: Point,
-    pub severity: Severity,
     never_passed: bool,
+    may_end: bool,
+    evidence: Evidence,
+}
+
+impl Deadlock {
+    pub fn severity(&self) -> Severity {
+        severity(Claim::Deadlock { may_end: self.may_end }, self.evidence)
+    }
 }
 
 fn mailboxes<'s>(scene: &'s Scene, point: Point) -> &'s [MailboxId] {
@@ -69,13 +77,13 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     let has_spare_message = mailboxes(scene, point).iter().any(|mailbox| scene.facts.ever_left.contains(mailbox));
     let later_call_may_help = has_spare_message
         && known_senders(scene, point).iter().any(|sender| !deployment.offspring(member(point)).contains(sender));
-    let engine_decides = waiting.iter().any(|&point| {
-        matches!(program[point].wait, Some(Wait::Isolation)) || deployment.processes[member(point)].is_abstract
-    });
+    // One lock for all isolated scopes is only one way to make them serialisable.
+    let engine_decides = waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Isolation)));
     let is_stranger = |other: &usize| !is_stuck(other) && !deployment.are_related(*other, member(point));
     let others_may_help = later_call_may_help || awaited(scene, point).iter().any(is_stranger);
-    let is_error = (scene.is_sure || never_passed) && !others_may_help && !engine_decides;
-    Some(Deadlock { point, severity: if is_error { Severity::Error } else { Severity::Warning }, never_passed })
+    let is_abstract = waiting.iter().any(|&point| deployment.processes[member(point)].is_abstract);
+    let evidence = Evidence { reach: Reach::of(scene.is_sure, never_passed), is_abstract };
+    Some(Deadlock { point, never_passed, may_end: others_may_help || engine_decides, evidence })
 }
 
 /// As in "waits for `shipped` from `Warehouse`".
@@ -116,8 +124,8 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
         )
     };
     let others: Vec<Point> = scene.rest.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
-    let (mut severity, mut message) =
-        (deadlock.severity, format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point)));
+    let mut message = format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point));
+    let mut may_end = deadlock.may_end;
     let mut help = "Change the order of the waits, so that one of them can go first.";
     match departure(scene, &trace, deadlock.point) {
         Some(ending) => {
@@ -132,10 +140,10 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
             };
             // The other process's own defect is the error; this only shows what comes of it.
             if trace.failed.iter().any(|&instance| awaited(scene, deadlock.point).contains(&program[instance].member)) {
-                severity = Severity::Warning;
+                may_end = true;
             }
             if matches!((ending, &program[deadlock.point].wait), (Ending::Fault { .. }, Some(Wait::Response(_)))) {
-                severity = Severity::Warning;
+                may_end = true;
                 message += "; some engines pass such a fault on to the caller";
             }
         }
@@ -145,8 +153,9 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
             .take(3)
             .for_each(|&other| message += &format!(", while {} {}", subject(other), wait_text(scene, other))),
     }
+    let severity = severity(Claim::Deadlock { may_end }, deadlock.evidence);
     if severity == Severity::Warning {
-        message += &caveat(program, &trace, None);
+        message += &caveat(program, &trace);
     }
     let mut finding =
         Finding::new(Code::Deadlock, severity, program[site].span, message).label("waits for ever").help(help);

@@ -2,6 +2,7 @@
 
 use super::Scene;
 use crate::check::Found;
+use crate::check::severity::{Claim, Evidence, Reach, severity};
 use crate::check::witness::Trace;
 use crate::check::wording::{caveat, contrast};
 use crate::finding::{Code, Finding, Keys, MessageKind, MessagePassed, Severity};
@@ -21,14 +22,19 @@ enum Reason {
     Late,
 }
 
+#[derive(Clone, Copy)]
 pub struct Loss {
     pub sender: SiteId,
-    pub severity: Severity,
+    evidence: Evidence,
     buffer: usize,
     reason: Reason,
 }
 
 impl Loss {
+    pub fn severity(&self) -> Severity {
+        severity(Claim::LostMessage { is_late: self.reason == Reason::Late }, self.evidence)
+    }
+
     /// Whether the waits in the same configuration follow from it.
     pub fn holds_up_others(&self) -> bool {
         self.reason != Reason::Late
@@ -64,18 +70,14 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
             _ => Reason::Late,
         };
         let is_only_instance = deployment.instances.iter().filter(|(member, _)| *member == receiver).count() == 1;
-        let is_error = match reason {
-            Reason::NoTaker => true,
-            Reason::OtherKey => never || (scene.is_sure && is_only_instance),
-            Reason::NeverTaken => deployment.offspring(receiver).contains(&from),
-            Reason::PassedOver | Reason::Late => false,
+        let reach = match reason {
+            Reason::NoTaker => Reach::Unavoidable,
+            Reason::OtherKey => Reach::of(scene.is_sure && is_only_instance, never),
+            Reason::NeverTaken => Reach::of(false, deployment.offspring(receiver).contains(&from)),
+            Reason::PassedOver | Reason::Late => Reach::Guessed,
         };
-        let severity = match reason {
-            Reason::Late => Severity::Note,
-            _ if is_error && !deployment.processes[receiver].is_abstract => Severity::Error,
-            _ => Severity::Warning,
-        };
-        Some(Loss { sender, severity, buffer, reason })
+        let evidence = Evidence { reach, is_abstract: deployment.processes[receiver].is_abstract };
+        Some(Loss { sender, evidence, buffer, reason })
     };
     scene.rest.messages.iter().filter_map(loss).collect()
 }
@@ -94,9 +96,16 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
     let (program, mut trace) = (scene.exploration.program, scene.trace());
     let mailbox = &scene.exploration.deployment.mailboxes[program.buffers[loss.buffer].mailbox.0];
     let (sender, receiver) = (&program[loss.sender], scene.process_name(mailbox.provider.member));
+    // No other conversation is needed to explain a receiver that ran to its end in this one.
+    let has_run = trace
+        .endings
+        .iter()
+        .any(|(instance, _)| program[*instance].member == mailbox.provider.member && !trace.failed.contains(instance));
+    let reach = if loss.reason == Reason::NeverTaken && has_run { Reach::Unavoidable } else { loss.evidence.reach };
+    let severity = Loss { evidence: Evidence { reach, ..loss.evidence }, ..*loss }.severity();
     let sends = format!("{} sends `{}` to `{receiver}`", sender.label, mailbox.operation);
     let new = |why: String, help: &str| {
-        Finding::new(Code::LostMessage, loss.severity, sender.span, format!("{sends}, {why}"))
+        Finding::new(Code::LostMessage, severity, sender.span, format!("{sends}, {why}"))
             .label("this message is not taken")
             .help(help)
     };
@@ -126,19 +135,8 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         }
         (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };
-    // No other conversation is needed to explain a receiver that ran to its end in this one.
-    let has_run = trace
-        .endings
-        .iter()
-        .any(|(instance, _)| program[*instance].member == mailbox.provider.member && !trace.failed.contains(instance));
-    if loss.reason == Reason::NeverTaken
-        && has_run
-        && !scene.exploration.deployment.processes[mailbox.provider.member].is_abstract
-    {
-        finding.severity = Severity::Error;
-    }
     if finding.severity != Severity::Error {
-        finding.message += &caveat(program, &trace, None);
+        finding.message += &caveat(program, &trace);
     }
     trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));
     let carried = |(taker, field, key): (&Taker, Operand, Cell)| Keys {

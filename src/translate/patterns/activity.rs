@@ -1,9 +1,12 @@
 //! The choice of pattern, and the patterns that need no file of their own.
 
 use super::Builder;
+use super::defects::{Breach, Showing};
 use super::scope::Opening;
 use super::signals::Signal;
 use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
+use crate::engine::Defect;
+use crate::source::Span;
 use crate::translate::data::{Location, is_deadline, is_duration};
 use crate::translate::program::*;
 
@@ -36,7 +39,7 @@ impl<'a> Builder<'a> {
         };
         let site = self.new_site(kind, activity.span, &activity.tag, activity.name.as_deref());
         (self.program[site].entry, self.program[site].start) = (Some(entry), Some(entry));
-        if self.program[entry].word == "ready" {
+        if self.program[entry].awaits_activity {
             self.program[entry].site = site;
         }
         site
@@ -44,7 +47,16 @@ impl<'a> Builder<'a> {
 
     /// A point for an activity to start from. It takes that activity's name.
     pub(super) fn ready(&mut self) -> Point {
-        self.point("ready")
+        let point = self.point("ready");
+        self.program[point].awaits_activity = true;
+        point
+    }
+
+    /// Adds the step, leading to a point for an activity to start from.
+    pub(super) fn then_ready(&mut self, step: Step) -> Point {
+        let point = self.ready();
+        self.add(step.to(point));
+        point
     }
 
     fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
@@ -122,12 +134,17 @@ impl<'a> Builder<'a> {
         if matches!(value, Operand::Value(value) if self.program.values.text(value).is_none_or(is_valid)) {
             return at;
         }
-        let wanted = if deadline { "a date or a date and time" } else { "a duration" };
-        let invalid = self.failure(at, expression.span, Problem::InvalidValue { value, wanted });
+        let expected = if deadline { Expected::Deadline } else { Expected::Duration };
+        let invalid = self.invalid_value(at, expression.span, value, expected);
         let valid = self.point("timed");
         self.cases(self.step(at, "time"), vec![value], move |values, step, held| {
             vec![if values.text(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
         });
         valid
+    }
+
+    pub(super) fn invalid_value(&mut self, at: Point, span: Span, value: Operand, expected: Expected) -> Showing {
+        let breach = Breach::new(Defect::InvalidValue, Problem::InvalidValue { value, expected });
+        self.prepare_defect(at, breach.at(span), None)
     }
 }

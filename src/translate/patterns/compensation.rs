@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
         let call =
             self.step(entry, "undo").when(Test::yes(completed.installed)).set(completed.installed, ValueId::NONE);
         let event = self.at_site(completed.site, |this| this.tell("is compensated"));
-        let start = self.then(call.told(event), "ready");
+        let start = self.then_ready(call.told(event));
         let done = self.point("compensated");
         self.restore(&completed.bindings);
         let known_requests = self.requests.owned_by(completed.bindings.owner).len();

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::Builder;
+use super::defects::Breach;
 use crate::bpel::{Channel, Initiate, Payload, SetId, VariableId};
+use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
 use crate::translate::data::{Path, field_of_property, in_payload, message_type, payload_parts};
@@ -40,8 +42,17 @@ pub enum Matching {
     Routed,
     /// A well-behaved partner echoes the key in its response.
     Echoed,
-    /// The values are compared. The word names the message.
-    Compared(&'static str),
+    /// The values are compared.
+    Compared(Carrier, Option<Uncertainty>),
+}
+
+impl Matching {
+    fn uncertainty(self) -> Option<Uncertainty> {
+        match self {
+            Matching::Compared(_, uncertainty) => uncertainty,
+            Matching::Routed | Matching::Echoed => None,
+        }
+    }
 }
 
 impl Builder<'_> {
@@ -82,19 +93,14 @@ impl Builder<'_> {
         Passage { partner: self.partner_name(channel), outgoing, kind, operation: channel.operation.clone(), sets }
     }
 
-    fn message(&self, payload: &Payload, declared: Option<&QName>) -> Message {
+    pub(super) fn message(&self, payload: &Payload, declared: Option<&QName>) -> Message {
         let data_type = message_type(self.process, payload, declared);
         Message { parts: payload_parts(self.process, payload, &data_type), data_type }
     }
 
-    pub(super) fn prepare_to_send(
-        &mut self,
-        at: Point,
-        payload: &Payload,
-        declared: Option<&QName>,
-    ) -> (Point, Message) {
-        let message = self.message(payload, declared);
-        (message.parts.iter().fold(at, |at, (_, variable)| self.require_complete(at, *variable)), message)
+    /// `unset` is the defect that it is to send a variable that nothing has set.
+    pub(super) fn prepare_to_send(&mut self, at: Point, message: &Message, unset: Defect) -> Point {
+        message.parts.iter().fold(at, |at, (_, variable)| self.require_complete(at, *variable, unset))
     }
 
     pub(super) fn incoming(&mut self, channel: &Channel, payload: &Payload, declared: Option<&QName>) -> Incoming {
@@ -159,12 +165,12 @@ impl Builder<'_> {
         mut at: Point,
         message: &Message,
         sets: &[SetUse],
-        word: &'static str,
+        matching: Matching,
     ) -> Point {
         for &used in sets {
             let fields = self.key_fields(message, used.0);
             let carried = fields.iter().map(|field| self.sent_field(message, field.as_ref()?)).collect();
-            at = self.correlate(at, used, carried, Matching::Compared(word));
+            at = self.correlate(at, used, carried, matching);
         }
         at
     }
@@ -205,16 +211,28 @@ impl Builder<'_> {
         let (fresh, initiated) = (self.step(at, "initiate").when(Test::unset(status)), self.step(at, "match"));
         if !self.certain.contains(status) {
             match initiate {
-                Initiate::No => self.fail(fresh, Problem::NotInitiated { set: place }),
+                Initiate::No => {
+                    let breach = Breach::new(Defect::UninitiatedComparison, Problem::NotInitiated { set: place });
+                    self.defect(fresh, breach.unless(matching.uncertainty()), None);
+                }
                 Initiate::Yes | Initiate::Join => self.initiate(fresh.to(next), set, &carried),
             }
         }
         let initiated = self.matching(initiated, set);
         match (initiate, matching) {
-            (Initiate::Yes, _) => self.fail(initiated, Problem::Reinitiated { set: place }),
-            (_, Matching::Compared(message)) => self.compare(initiated, next, place, carried, message),
+            (Initiate::Yes, _) => {
+                let breach = Breach::new(Defect::Reinitiation, Problem::Reinitiated { set: place });
+                self.defect(initiated, breach.unless(matching.uncertainty()), None);
+            }
+            (_, Matching::Compared(carrier, uncertainty)) => {
+                let pairs = carried.iter().zip(&self.program[place].keys);
+                let pairs: Vec<_> = pairs.filter_map(|(carried, key)| Some(((*carried)?, *key))).collect();
+                let breach = Breach::new(Defect::OtherKey, Problem::WrongValue { set: place, carried, carrier });
+                self.compare(initiated, next, &pairs, breach.unless(uncertainty));
+            }
             (_, Matching::Echoed) => {
-                self.fail(initiated.clone().doubt(Doubt::WrongKey), Problem::WrongResponse { set: place });
+                let breach = Breach::new(Defect::OtherKey, Problem::WrongResponse { set: place });
+                self.defect(initiated.clone().doubt(Doubt::WrongKey), breach, None);
                 self.add(initiated.to(next));
             }
             (_, Matching::Routed) => drop(self.add(initiated.to(next))),
@@ -240,26 +258,14 @@ impl Builder<'_> {
         self.add(step);
     }
 
-    fn compare(
-        &mut self,
-        step: Step,
-        next: Point,
-        set: KeyPlaceId,
-        carried: Vec<Option<Operand>>,
-        message: &'static str,
-    ) {
-        let pairs: Vec<_> = carried
-            .iter()
-            .zip(&self.program[set].keys)
-            .filter_map(|(carried, key)| Some(((*carried)?, *key)))
-            .collect();
-        let Comparison { equal, different, unknown } = Comparison::of(&pairs);
+    fn compare(&mut self, step: Step, next: Point, pairs: &[(Operand, Cell)], breach: Breach) {
+        let Comparison { equal, different, unknown } = Comparison::of(pairs);
         let guess = step.clone().when(unknown).doubt(Doubt::Comparison);
         self.add(step.clone().to(next).when(equal));
         self.add(guess.clone().to(next));
-        let failure = self.failure(step.from[0], self.span(), Problem::WrongValue { set, carried, message });
-        self.add(failure.by(step.when(different)));
-        self.add(failure.by(guess));
+        let showing = self.prepare_defect(step.from[0], breach, None);
+        self.add(showing.by(step.when(different)));
+        self.add(showing.by(guess));
     }
 }
 

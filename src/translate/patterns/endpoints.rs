@@ -1,8 +1,10 @@
 //! Partner links: the port that `PortType` names for each, and how an assigned endpoint relinks it.
 
 use super::Builder;
+use super::defects::Breach;
 use super::requests::Owner;
 use crate::bpel::{Channel, CopyOperation, PartnerLinkId, Source};
+use crate::engine::Defect;
 use crate::net::LinkChange;
 use crate::source::Span;
 use crate::translate::data::Formula;
@@ -141,7 +143,8 @@ impl Builder<'_> {
         }
         let unassigned = Test::unset(self.partner_link(link).endpoint);
         let problem = Problem::UninitializedRole { partner_link: declared.name.clone(), declaration: declared.span };
-        self.fail(self.step(at, "bind").when(unassigned).doubt(Doubt::Deployment), problem);
+        let unbound = self.step(at, "bind").when(unassigned).doubt(Doubt::Deployment);
+        self.defect(unbound, Breach::new(Defect::UnboundRole, problem), None);
         self.then(self.step(at, "bind"), "bound")
     }
 

@@ -5,9 +5,8 @@ use std::rc::Rc;
 use super::Builder;
 use super::signals::Signal;
 use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
-use crate::engine::{Defect, Ground};
 use crate::finding::Code;
-use crate::source::{QName, Span};
+use crate::source::QName;
 use crate::translate::data::Location;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, descend};
@@ -62,17 +61,17 @@ pub enum Choice {
     Default,
 }
 
-/// A way to a defect that steps can be completed with later.
+/// What becomes of a fault that is raised at some place.
 #[derive(Clone, Copy)]
-pub struct Failure {
-    pub point: Point,
-    pub check: CheckId,
-}
-
-impl Failure {
-    pub fn by(self, step: Step) -> Step {
-        Step { verb: "fail", ..step }.to(self.point).mark(Mark::Shows(self.check))
-    }
+pub enum Fate {
+    /// `is_rethrown` if a handler may pass it on, so that it matters where it came from.
+    Handled {
+        handling: Handling,
+        is_rethrown: bool,
+    },
+    /// By `exitOnStandardFault`.
+    Exits,
+    Unhandled,
 }
 
 fn surely_rethrows(activity: &Activity) -> bool {
@@ -151,103 +150,36 @@ impl<'a> Builder<'a> {
         Some(by_name + by_data)
     }
 
-    /// What becomes of a fault raised here, and whether anything may still ask where it came from.
-    fn fate(&self, fault: &Fault) -> (Result<Handling, Ending>, bool) {
-        let mut remembered = false;
+    pub(super) fn fate(&self, fault: &Fault) -> Fate {
+        let mut is_rethrown = false;
         for frame in self.frames.iter().rev() {
             let scope = match frame.catcher {
                 Catcher::Nothing | Catcher::Loop => continue,
-                Catcher::Everything => return (Ok(Handling::Swallowed), remembered),
+                Catcher::Everything => return Fate::Handled { handling: Handling::Swallowed, is_rethrown },
                 Catcher::Scope { scope, .. } => scope,
             };
             let choice = self.choose_handler(scope, fault);
             if choice == Choice::Exit {
-                return (Err(Ending::Exited), remembered);
+                return Fate::Exits;
             }
             let Some(handler) = handler_of(scope, choice) else { continue };
-            remembered |= contains(&handler.body, &|activity| matches!(activity.kind, ActivityKind::Rethrow));
+            is_rethrown |= contains(&handler.body, &|activity| matches!(activity.kind, ActivityKind::Rethrow));
             if choice != Choice::CatchAll {
-                return (Ok(Handling::Named), remembered);
+                return Fate::Handled { handling: Handling::Named, is_rethrown };
             }
             if !surely_rethrows(&handler.body) {
-                return (Ok(Handling::Swallowed), remembered);
+                return Fate::Handled { handling: Handling::Swallowed, is_rethrown };
             }
         }
-        (Ok(Handling::Unhandled), true)
+        Fate::Unhandled
     }
 
     pub(super) fn raise_fault(&mut self, step: Step, fault: Fault) {
-        let cause = if self.fate(&fault).1 { fault.cause } else { Cause::Forgotten };
+        let cause = match self.fate(&fault) {
+            Fate::Unhandled | Fate::Handled { is_rethrown: true, .. } => fault.cause,
+            Fate::Exits | Fate::Handled { is_rethrown: false, .. } => Cause::Forgotten,
+        };
         self.raise(step, Signal::Fault(Fault { cause, ..fault }));
-    }
-
-    fn engine_fault(&self, code: Code) -> Fault {
-        let name = standard_fault(code).map(|name| QName::new(&self.process.namespace, name));
-        Fault::new(name, None, Cause::Engine(code))
-    }
-
-    pub(super) fn handling(&self, code: Code) -> Handling {
-        self.fate(&self.engine_fault(code)).0.unwrap_or(Handling::Unhandled)
-    }
-
-    /// Raises a standard fault. One that nothing handles ends the run there, since all else would merely follow from it.
-    pub(super) fn raise_standard(&mut self, step: Step, code: Code) {
-        let fault = self.engine_fault(code);
-        match self.fate(&fault).0 {
-            Err(ending) => self.halt(step, ending),
-            Ok(Handling::Unhandled) => self.halt(step, Ending::Fault { code, fault: None }),
-            Ok(Handling::Named) => self.raise_fault(step, fault),
-            Ok(Handling::Swallowed) => {
-                let faulted = self.then(step, "faulted");
-                self.raise_fault(self.step(faulted, "raise").role(Role::Swallow), fault);
-            }
-        }
-    }
-
-    /// Records something that a step can show without any fault being raised.
-    pub(super) fn observation(&mut self, point: Point, span: Span, problem: Problem) -> Mark {
-        Mark::Shows(self.program.add(Check {
-            site: self.site,
-            span,
-            problem,
-            handling: Handling::Unhandled,
-            excuse: None,
-            point,
-        }))
-    }
-
-    fn check(&mut self, point: Point, span: Span, problem: Problem) -> CheckId {
-        let handling = self.handling(problem.code());
-        let profile = self.process.profile();
-        let quirk =
-            profile.quirk_at(Defect::UnsetVariable).filter(|_| matches!(problem, Problem::Uninitialized { .. }));
-        let doubtful = quirk.filter(|quirk| quirk.ground == Ground::Unknown);
-        let excuse = doubtful.map(|quirk| format!("{} {}", profile.name, quirk.does));
-        self.program.add(Check { site: self.site, span, problem, handling, excuse, point })
-    }
-
-    /// Completes `step` so that it shows the problem at the current activity and raises its standard fault.
-    pub(super) fn fail(&mut self, step: Step, problem: Problem) {
-        self.fail_unless(step, problem, None);
-    }
-
-    /// As [`Self::fail`], with a reason why the engine may not see the problem.
-    pub(super) fn fail_unless(&mut self, step: Step, problem: Problem, excuse: Option<&'static str>) {
-        let code = problem.code();
-        let check = self.check(step.from[0], self.span(), problem);
-        self.program[check].excuse = excuse.map(str::to_owned).or(self.program[check].excuse.take());
-        self.raise_standard(Step { verb: "fail", ..step }.mark(Mark::Shows(check)), code);
-    }
-
-    /// A point from which the standard fault is raised.
-    pub(super) fn fault_point(&mut self, code: Code) -> Point {
-        let point = self.point("failed");
-        self.raise_standard(self.step(point, "raise"), code);
-        point
-    }
-
-    pub(super) fn failure(&mut self, at: Point, span: Span, problem: Problem) -> Failure {
-        Failure { point: self.fault_point(problem.code()), check: self.check(at, span, problem) }
     }
 
     pub(super) fn throw(&mut self, fault: &QName, variable: Option<VariableId>, entry: Point) {

@@ -2,10 +2,11 @@
 
 use super::Builder;
 use super::compensation::Undo;
-use super::faults::Failure;
+use super::defects::{Breach, Showing};
 use super::scope::Opening;
 use super::signals::Signal;
 use crate::bpel::ForEach;
+use crate::engine::Defect;
 use crate::translate::bounds::{Bound, EXACT_ROUNDS};
 use crate::translate::data::{Formula, Holder, Path, number};
 use crate::translate::program::*;
@@ -102,10 +103,9 @@ impl<'a> Builder<'a> {
             bounds.push((value, expression.span));
             at = next;
         }
-        let invalid =
-            |&(value, span)| self.failure(at, span, Problem::InvalidValue { value, wanted: "an unsigned integer" });
-        let invalid: Vec<Failure> = bounds.iter().map(invalid).collect();
-        let too_many = self.failure(at, self.span(), Problem::TooManyBranches);
+        let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt);
+        let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
+        let too_many = self.prepare_defect(at, Breach::new(Defect::TooManyBranches, Problem::TooManyBranches), None);
         let is_only_use = self.slice.is_tested_once(&Formula::of(self.process, &each.last));
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
         let operands = bounds.iter().map(|(value, _)| *value).collect();
@@ -122,6 +122,10 @@ impl<'a> Builder<'a> {
             };
             plans.into_iter().map(start).collect()
         });
+    }
+
+    fn completion_failure(&mut self, at: Point) -> Showing {
+        self.prepare_defect(at, Breach::new(Defect::CompletionFailure, Problem::CompletionFailure), None)
     }
 
     fn counter_symbol(&mut self, each: &ForEach, kind: OriginKind) -> ValueId {
@@ -158,7 +162,7 @@ impl<'a> Builder<'a> {
         self.rounds(&each.body, first_head, |this, head, next| {
             let (start, done) = (this.ready(), this.point("round"));
             let (unknown, event) = (this.counter_symbol(each, OriginKind::Computed), this.tell("runs a round"));
-            let failure = this.failure(head, this.span(), Problem::CompletionFailure);
+            let failure = this.completion_failure(head);
             this.cases(
                 this.step(head, "next"),
                 [left, needed, last, first].map(Operand::Cell).to_vec(),
@@ -240,7 +244,7 @@ impl<'a> Builder<'a> {
                     (index + 1..=copies).map(|width| Test::Is(running, this.program.values.count(width as u64))),
                 );
                 this.add(this.step(start, "noRound").to(end).when(!runs.clone()));
-                let begun = this.then(this.step(start, "round").when(runs), "ready");
+                let begun = this.then_ready(this.step(start, "round").when(runs));
                 let faulted = this.cell("faulted", CellKind::Plain);
                 let opening = Opening::Round { counter: each.counter, value: counter.into(), faulted, parallel: true };
                 this.loop_body(end, met, |this| this.scope_body(&each.body, begun, done, opening));
@@ -271,7 +275,7 @@ impl<'a> Builder<'a> {
         let end = self.step(tallied, "end");
         self.add(end.clone().to(exit).when(Test::unset(needed)));
         self.add(end.clone().to(exit).when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Rounds));
-        let failure = self.failure(tallied, self.span(), Problem::CompletionFailure);
+        let failure = self.completion_failure(tallied);
         self.add(failure.by(end.clone().when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Rounds)));
         self.add(failure.by(end.when(Test::set(needed)).when(!Test::yes(rough))));
     }

@@ -29,7 +29,7 @@ impl<'a> Builder<'a> {
             (0..scope.catches.len()).map(Choice::Catch).chain(scope.catch_all.as_ref().map(|_| Choice::CatchAll));
         let mut entries: Vec<_> = explicit.map(|choice| (choice, self.point("caught"), Vec::new())).collect();
         let mut unwinding = Arrived { cell: arrived.cell, point: self.point("unwinding"), values: Default::default() };
-        let terminating = self.point("ready");
+        let terminating = self.ready();
         let compensates = !running.children.scopes().is_empty();
         self.dispatch(arrived, |this, step, signal, value| match &signal {
             Signal::Fault(fault) => match this.choose_handler(scope, fault) {
@@ -149,7 +149,7 @@ impl<'a> Builder<'a> {
         self.program[site].start = Some(entry);
         self.at_site(site, |this| {
             let event = this.tell("runs");
-            let start = this.then(this.step(entry, "handle").told(event), "ready");
+            let start = this.then_ready(this.step(entry, "handle").told(event));
             this.activity(&handler.body, start, exit);
         });
     }

@@ -2,9 +2,10 @@
 
 use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
+use super::defects::Breach;
 use super::faults::Catcher;
 use crate::bpel::{Activity, ActivityKind, Dialect, Inbound, Initiate, SetId};
-use crate::engine::Habit;
+use crate::engine::{Defect, Habit};
 use crate::finding::{Code, MessageKind};
 use crate::translate::deployment::Starter;
 use crate::translate::program::*;
@@ -84,7 +85,8 @@ impl Builder<'_> {
             if !self.certain.contains(status) {
                 for way in &ways {
                     let early = (waiting.kind == WaitKind::Event).then_some(Doubt::EarlyEvent);
-                    self.fail(way.clone().when(Test::unset(status)).doubt(early), Problem::NotInitiated { set: place });
+                    let breach = Breach::new(Defect::UninitiatedRouting, Problem::NotInitiated { set: place });
+                    self.defect(way.clone().when(Test::unset(status)).doubt(early), breach, None);
                 }
             }
             ways = ways.into_iter().map(|way| way.when(Test::yes(status))).collect();
@@ -156,7 +158,7 @@ impl Builder<'_> {
                 inbound.channel.operation, self.process[set].name
             );
             let event = self.tell_message(&text, Some(passage));
-            let seen = self.observation(offered, self.span(), Problem::Mismatch { set: place, endless });
+            let seen = self.hazard(offered, Problem::Mismatch { set: place, endless });
             let refuse =
                 self.step(offered, "mismatch").through(port, PortAction::Refuse(Token { key: key.into(), ..token }));
             let refuse = self.matching(refuse, set).told(event).mark(seen);
@@ -184,14 +186,14 @@ impl Builder<'_> {
         }
         let take = take.clone().mark(Mark::Wakes);
         let take = if inbound.create_instance { take.when(Test::yes(self.created())) } else { take };
-        let (at, span) = (take.from[0], self.span());
+        let at = take.from[0];
         let statuses: Vec<Cell> = routing.iter().map(|&(set, _)| self.status(set)).collect();
         if !routing.is_empty() {
             let keys: Vec<Cell> = routing.iter().flat_map(|&(set, _)| self.keys(set)).collect();
             let constant =
                 Test::all(statuses.iter().copied().map(Test::yes).chain(keys.into_iter().map(Test::IsLiteral)));
             let sets = routing.iter().map(|&(set, _)| self.set_cells(set).place).collect();
-            let seen = self.observation(at, span, Problem::KeyCollision { sets });
+            let seen = self.hazard(at, Problem::KeyCollision { sets });
             self.add(take.clone().when(constant).mark(seen));
         }
         if routing.iter().any(|(_, initiate)| *initiate == Initiate::No) {
@@ -205,7 +207,7 @@ impl Builder<'_> {
         let callbacks_are_normal = self.process.profile().has(Habit::RoutesCallbacks);
         for (callback, test) in [(false, !invoked.clone()), (true, invoked)] {
             if !(callback && callbacks_are_normal) {
-                let seen = self.observation(at, span, Problem::Uncorrelated { callback });
+                let seen = self.hazard(at, Problem::Uncorrelated { callback });
                 self.add(take.clone().when(test).mark(seen));
             }
         }

@@ -4,6 +4,7 @@ use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
 use super::faults::{Cause, Fault};
 use crate::bpel::{Initiate, Invoke, Pattern, Payload};
+use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
 use crate::translate::program::*;
@@ -33,16 +34,11 @@ impl Builder<'_> {
         let two_way = expects_response || operation.is_some_and(|operation| operation.output.is_some());
         let (request_sets, response_sets) = split_correlations(invoke, two_way);
         let at = channel.partner_link.map_or(entry, |link| self.require_partner_role(entry, link));
-        let (at, request) =
-            self.prepare_to_send(at, &invoke.input, operation.and_then(|operation| operation.input.as_ref()));
-        let first_check = self.program.checks.len();
-        let at = self.correlate_sent(at, &request, &request_sets, "request");
-        if two_way && invoke.correlations.iter().any(|used| used.pattern.is_none()) {
-            let checks = self.program.checks[first_check..].iter_mut();
-            checks.for_each(|check| {
-                check.excuse = Some("without a `pattern`, an engine may not check the request".into())
-            });
-        }
+        let request = self.message(&invoke.input, operation.and_then(|operation| operation.input.as_ref()));
+        let at = self.prepare_to_send(at, &request, Defect::UnsetRequest);
+        let lacks_pattern = two_way && invoke.correlations.iter().any(|used| used.pattern.is_none());
+        let matching = Matching::Compared(Carrier::Request, lacks_pattern.then_some(Uncertainty::NoPattern));
+        let at = self.correlate_sent(at, &request, &request_sets, matching);
 
         let mut outcomes = Vec::new();
         for (step, destination) in self.calls(at, channel) {

@@ -1,7 +1,9 @@
 //! Links round any activity: joins, transition conditions and dead-path elimination (section 11.6).
 
 use super::Builder;
+use super::defects::Breach;
 use crate::bpel::{Activity, Expression, LinkId, Referent};
+use crate::engine::Defect;
 use crate::translate::program::*;
 use crate::translate::survey::descend;
 use crate::xpath::{Expr, Operator};
@@ -70,8 +72,13 @@ impl<'a> Builder<'a> {
             let skip = Step { verb: "skip", ..step.clone() }.when(fails).told(event);
             self.add(skip.to(exit).set_all(self.links_leaving(activity), ValueId::NO));
         } else {
-            let links = incoming.iter().map(|&(link, cell)| (self.process[link].name.clone(), cell)).collect();
-            self.fail(step.clone().when(fails), Problem::JoinFailure { links });
+            let links =
+                incoming.iter().map(|&(link, cell)| Flag { name: self.process[link].name.clone(), cell }).collect();
+            self.defect(
+                step.clone().when(fails),
+                Breach::new(Defect::JoinFailure, Problem::JoinFailure { links }),
+                None,
+            );
         }
         self.then(step.when(passes), "joined")
     }

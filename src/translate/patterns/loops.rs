@@ -27,14 +27,14 @@ impl<'a> Builder<'a> {
             let [again, leave] = this.decide(head, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
             this.run_out_of_data(head, condition, true);
-            let start = this.then(again.mark(Mark::Repeats), "ready");
+            let start = this.then_ready(again.mark(Mark::Repeats));
             this.loop_body(next, exit, |this| this.activity(body, start, next));
         });
     }
 
     pub(super) fn repeat_until(&mut self, body: &'a Activity, condition: &Expression, entry: Point, exit: Point) {
         let certain = self.rounds(body, entry, |this, head, next| {
-            let start = this.then(this.step(head, "repeat").mark(Mark::Repeats), "ready");
+            let start = this.then_ready(this.step(head, "repeat").mark(Mark::Repeats));
             let end = this.point("round");
             this.loop_body(end, exit, |this| this.activity(body, start, end));
             let [leave, again] = this.decide(end, condition);

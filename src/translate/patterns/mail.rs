@@ -273,7 +273,7 @@ impl Builder<'_> {
                 let take = endpoint.into_iter().fold(take, |take, endpoint| take.set(endpoint, envelope.address));
                 takes.push(take.clone().when(Test::All(fits.clone())).doubt(may_be_anothers.then_some(Doubt::Routing)));
                 for (set, unknown) in &guesses {
-                    let seen = self.observation(take.from[0], self.span(), Problem::UnsureKey { set: *set });
+                    let seen = self.hazard(take.from[0], Problem::UnsureKey { set: *set });
                     takes.push(
                         take.clone()
                             .when(unknown.clone())
@@ -326,6 +326,6 @@ impl Builder<'_> {
                 self.take_fault(step, response, Some(name), Some(data));
             }
         }
-        self.accept_response(taken, incoming, response, Matching::Compared("response"));
+        self.accept_response(taken, incoming, response, Matching::Compared(Carrier::Response, None));
     }
 }

@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Builder;
+use super::correlation::Matching;
+use super::defects::Breach;
 use crate::bpel::{Channel, ExchangeId, Inbound, PartnerLinkId, Reply};
+use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::translate::program::*;
 use crate::translate::survey::reply_message;
@@ -26,7 +29,7 @@ pub struct Request {
     /// Its scope has ended, so it is open only if that scope's own fault left it so.
     is_orphan: bool,
     /// Why it may be opened or answered otherwise than the process shows.
-    excuse: Option<&'static str>,
+    uncertainty: Option<Uncertainty>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -95,10 +98,10 @@ impl Builder<'_> {
         let is_at_odds = channel.definition.as_ref().is_some_and(|operation| {
             operation.output.is_some() != is_answered && self.process.definitions.is_doubtful(operation.span)
         });
-        let excuse = if self.process[link].has_unseen_uses {
-            Some("a sub-process or a replayed scope may use this partner link")
+        let uncertainty = if self.process[link].has_unseen_uses {
+            Some(Uncertainty::UnseenUses)
         } else {
-            is_at_odds.then_some("the operation is that of a WSDL file that may not be the one deployed")
+            is_at_odds.then_some(Uncertainty::DoubtfulOperation)
         };
         self.requests.all.push(Request {
             open,
@@ -106,7 +109,7 @@ impl Builder<'_> {
             operation: channel.operation.clone(),
             takers: Vec::new(),
             is_orphan: false,
-            excuse,
+            uncertainty,
         });
         self.requests.owned[key.link.1.max(key.exchange.1).0].push(id);
         self.requests.ids.insert(key, id);
@@ -124,16 +127,13 @@ impl Builder<'_> {
     pub(super) fn open_request(&mut self, step: Step, inbound: &Inbound, caller: Operand) -> Step {
         let request = self.needs_reply(&inbound.channel).then(|| self.request(&inbound.channel, inbound.exchange));
         let Some(Some(id)) = request else { return step };
-        let Request { open, caller: caller_cell, excuse, .. } = self.requests[id];
+        let Request { open, caller: caller_cell, uncertainty, .. } = self.requests[id];
         self.requests.all[id.0].takers.push(self.site);
         let taker = self.program.values.intern(Value::Site(self.site));
         if !(inbound.create_instance && self.survey.start_activities == 1) {
             let second = self.step(step.from[0], "take").when(Test::set(open)).doubt(Doubt::SecondRequest);
-            self.fail_unless(
-                Step { event: step.event, ..second },
-                Problem::ConflictingRequest { request: open },
-                excuse,
-            );
+            let breach = Breach::new(Defect::ConflictingRequest, Problem::ConflictingRequest { request: open });
+            self.defect(Step { event: step.event, ..second }, breach.unless(uncertainty), None);
         }
         step.when(Test::unset(open)).set(open, taker).set(caller_cell, caller).mark(Mark::Opens(open))
     }
@@ -148,7 +148,8 @@ impl Builder<'_> {
                 let step = self.step(at, "end").role(role).when(still_open).set(open, ValueId::NONE);
                 let problem =
                     Problem::MissingReply { request: open, operation: self.requests[id].operation.clone(), end };
-                self.at_site(taker, |this| this.fail_unless(step, problem, this.requests[id].excuse));
+                let breach = Breach::new(Defect::MissingReply, problem).unless(self.requests[id].uncertainty);
+                self.at_site(taker, |this| this.defect(step, breach, None));
             }
             at = self.then(self.step(at, "noneOpen").role(role).when(Test::unset(open)), "answered");
         }
@@ -156,9 +157,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn reply(&mut self, reply: &Reply, entry: Point, exit: Point) {
-        let (at, message) = self.prepare_to_send(entry, &reply.payload, reply_message(reply));
+        let message = self.message(&reply.payload, reply_message(reply));
+        let at = self.prepare_to_send(entry, &message, Defect::UnsetReply);
         let correlations: Vec<_> = reply.correlations.iter().map(|used| (used.set, used.initiate)).collect();
-        let at = self.correlate_sent(at, &message, &correlations, "reply");
+        let at = self.correlate_sent(at, &message, &correlations, Matching::Compared(Carrier::Reply, None));
         let (kind, what) = match &reply.fault {
             Some(fault) => (MessageKind::Fault, format!("with the fault `{}`", fault.local)),
             None => (MessageKind::Response, String::new()),
@@ -168,9 +170,10 @@ impl Builder<'_> {
         let event = self.tell_message(&text, Some(passage));
         let mut step = self.step(at, "send").told(event);
         if let Some(id) = self.request(&reply.channel, reply.exchange) {
-            let Request { open, caller, excuse, .. } = self.requests[id];
+            let Request { open, caller, uncertainty, .. } = self.requests[id];
             let problem = Problem::MissingRequest { request: open, operation: reply.channel.operation.clone() };
-            self.fail_unless(self.step(at, "send").when(Test::unset(open)), problem, excuse);
+            let breach = Breach::new(Defect::MissingRequest, problem).unless(uncertainty);
+            self.defect(self.step(at, "send").when(Test::unset(open)), breach, None);
             step = step.when(Test::set(open)).set(open, ValueId::NONE).mark(Mark::Answers(open));
             if let Some(mailbox) = self.deployment.mailbox_of(self.member, &reply.channel) {
                 self.post_response(step.clone().to(exit).when(Test::set(caller)), mailbox, caller, reply, &message);

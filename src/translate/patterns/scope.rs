@@ -213,7 +213,7 @@ impl<'a> Builder<'a> {
         let lock = *self.isolation.get_or_insert_with(|| self.program.cell("isolation".into(), CellKind::Plain));
         self.pause(at, Pause::Required, &[]);
         self.program[at].wait = Some(Wait::Isolation);
-        self.then(self.step(at, "isolate").when(Test::unset(lock)).set(lock, ValueId::YES), "ready")
+        self.then_ready(self.step(at, "isolate").when(Test::unset(lock)).set(lock, ValueId::YES))
     }
 
     /// The links that leave from within, each with its cell outside. An isolated scope keeps them to itself until it ends.

@@ -184,15 +184,8 @@ impl<'a> Builder<'a> {
         let name = fault.name.map(|name| name.local);
         let site = fault.rethrown.or(thrown)?;
         let problem = Problem::UnhandledFault { name: name.clone(), thrown, by_partner };
-        let check = Check {
-            site,
-            span: self.program[site].span,
-            problem,
-            handling: Handling::Unhandled,
-            excuse: None,
-            point: step.from[0],
-        };
-        let step = step.mark(Mark::Shows(self.program.add(check)));
+        let seen = self.at_site(site, |this| this.hazard(step.from[0], problem));
+        let step = step.mark(seen);
         Some((step, Ending::Fault { code: Code::UnhandledFault, fault: name }))
     }
 

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Builder;
+use super::defects::{Breach, Resumes};
 use crate::bpel::VariableId;
+use crate::engine::Defect;
 use crate::translate::data::{Holder, Location, Need, Path};
 use crate::translate::program::*;
 use crate::wsdl::DataType;
@@ -118,15 +120,16 @@ impl Builder<'_> {
 
     /// Checks what an expression or a copy reads. A whole message may be copied while some of its parts are unset.
     pub(super) fn require(&mut self, at: Point, reads: &[Location]) -> Point {
-        reads.iter().fold(at, |at, read| self.check_flags(at, read, false))
+        reads.iter().fold(at, |at, read| self.check_flags(at, read, Defect::UnsetRead))
     }
 
     /// Checks a variable that is sent, and so needs every part.
-    pub(super) fn require_complete(&mut self, at: Point, variable: VariableId) -> Point {
-        self.check_flags(at, &Location::whole(variable), true)
+    pub(super) fn require_complete(&mut self, at: Point, variable: VariableId, unset: Defect) -> Point {
+        self.check_flags(at, &Location::whole(variable), unset)
     }
 
-    fn check_flags(&mut self, at: Point, read: &Location, needs_all: bool) -> Point {
+    fn check_flags(&mut self, at: Point, read: &Location, unset: Defect) -> Point {
+        let needs_all = unset != Defect::UnsetRead;
         let (cells, variable) = (self.cells_of(read.variable), &self.process[read.variable]);
         let (certain, doubtful): (Vec<_>, Vec<_>) =
             cells.flags_at(&read.path).partition(|(_, flag)| self.certain.contains(*flag));
@@ -136,28 +139,28 @@ impl Builder<'_> {
         let tests = doubtful.iter().map(|(_, flag)| Test::yes(*flag));
         let ready = if needs_all || doubtful.len() == 1 { Test::all(tests) } else { Test::any(tests) };
         let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
-        let parts = doubtful.iter().map(|(part, flag)| (name(part), *flag)).collect();
-        let excuse = if needs_all { self.doubt_about_parts(read.variable) } else { None };
-        let problem = Problem::Uninitialized { parts, declaration: variable.span };
-        self.fail_unless(self.step(at, "read").when(!ready.clone()), problem, excuse);
-        if excuse.is_some() {
-            return self.then(self.step(at, "read"), "checked");
-        }
-        if matches!(ready, Test::All(_)) {
+        let parts = doubtful.iter().map(|(part, flag)| Flag { name: name(part), cell: *flag }).collect();
+        let uncertainty = if needs_all { self.doubt_about_parts(read.variable) } else { None };
+        let breach = Breach::new(unset, Problem::Uninitialized { parts, declaration: variable.span });
+        let checked = self.point("checked");
+        let step = self.step(at, "read").to(checked);
+        let resumes = self.defect(step.clone().when(!ready.clone()), breach.unless(uncertainty), Some(step.clone()));
+        if resumes == Resumes::Never && matches!(ready, Test::All(_)) {
             self.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
         }
-        self.then(self.step(at, "read").when(ready), "checked")
+        self.add(step.when(ready));
+        checked
     }
 
     /// Why a message that is sent may not have the parts that seem to be unset.
-    fn doubt_about_parts(&self, variable: VariableId) -> Option<&'static str> {
+    fn doubt_about_parts(&self, variable: VariableId) -> Option<Uncertainty> {
         let DataType::Message(name) = &self.process[variable].data_type else { return None };
         match self.process.definitions.message(name) {
             None if self.process.writes(variable) => None,
-            None => Some("its message type is not at hand, and may have no parts"),
+            None => Some(Uncertainty::UnknownMessageType),
             Some(message) => (self.process.definitions.is_doubtful(message.span)
                 && (message.parts.len() > 1 || !self.process.writes(variable)))
-            .then_some("its parts are those of a WSDL file that may not be the one deployed"),
+            .then_some(Uncertainty::DoubtfulParts),
         }
     }
 

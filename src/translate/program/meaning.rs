@@ -1,6 +1,6 @@
-//! What steps mean to a designer: where they come from, how sure they are, and which defects they show.
+//! What steps mean to a designer: where they come from, how sure they are, and what they tell.
 
-use super::{Cell, CheckId, InstanceId, KeyPlaceId, Operand, Point, SiteId};
+use super::{Cell, CheckId, InstanceId, KeyPlaceId, Point, SiteId};
 use crate::finding::{Code, MessageKind};
 use crate::source::Span;
 use crate::translate::deployment::MailboxId;
@@ -13,6 +13,8 @@ pub struct Site {
     pub span: Span,
     /// As in "receive `lock`".
     pub label: String,
+    /// As in "receive lock", for a box in a drawing.
+    pub title: String,
     /// What its places and transitions are named after.
     pub stem: String,
     /// Marked when it starts to run.
@@ -35,8 +37,21 @@ impl Site {
         name: Option<&str>,
     ) -> Site {
         let label = name.map_or_else(|| format!("the {tag}"), |name| format!("{tag} `{name}`"));
+        let title = name.map_or_else(|| tag.to_owned(), |name| format!("{tag} {name}"));
         let stem = name.unwrap_or(tag).to_owned();
-        Site { instance, parent, kind, span, label, stem, start: None, entry: None, previous: None, steers: false }
+        Site {
+            instance,
+            parent,
+            kind,
+            span,
+            label,
+            title,
+            stem,
+            start: None,
+            entry: None,
+            previous: None,
+            steers: false,
+        }
     }
 }
 
@@ -88,6 +103,8 @@ pub enum Ending {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Mark {
     Shows(CheckId),
+    /// The engine raises a standard fault.
+    Faults,
     Ends(Ending),
     /// Opens the request that this cell stands for.
     Opens(Cell),
@@ -131,150 +148,4 @@ pub enum Wait {
     Response(MailboxId),
     /// For room in a buffer, which is a bound of ours and no fault of the process.
     Room,
-}
-
-/// A defect that the steps marked with it show.
-pub struct Check {
-    pub site: SiteId,
-    pub span: Span,
-    pub problem: Problem,
-    pub handling: Handling,
-    /// Why an engine may let it pass, if one may.
-    pub excuse: Option<String>,
-    /// Where control is when the check is made.
-    pub point: Point,
-}
-
-/// What becomes of the fault that the engine raises.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Handling {
-    /// A `catch` names it.
-    Named,
-    /// A `catchAll` or a termination handler ends it.
-    Swallowed,
-    Unhandled,
-}
-
-#[derive(Clone)]
-pub enum Problem {
-    Reinitiated {
-        set: KeyPlaceId,
-    },
-    NotInitiated {
-        set: KeyPlaceId,
-    },
-    /// `carried` holds the value of each property that an alias locates.
-    WrongValue {
-        set: KeyPlaceId,
-        carried: Vec<Option<Operand>>,
-        message: &'static str,
-    },
-    WrongResponse {
-        set: KeyPlaceId,
-    },
-    Mismatch {
-        set: KeyPlaceId,
-        endless: bool,
-    },
-    /// A composed process sends a value that may or may not be the key.
-    UnsureKey {
-        set: KeyPlaceId,
-    },
-    Uncorrelated {
-        callback: bool,
-    },
-    KeyCollision {
-        sets: Vec<KeyPlaceId>,
-    },
-    ConflictingReceive {
-        rival: SiteId,
-    },
-    AmbiguousReceive {
-        rival: SiteId,
-    },
-    ConflictingRequest {
-        request: Cell,
-    },
-    MissingReply {
-        request: Cell,
-        operation: String,
-        end: SiteId,
-    },
-    MissingRequest {
-        request: Cell,
-        operation: String,
-    },
-    /// Each part that is read, as `$order.payload`, with the cell that says whether it is set.
-    Uninitialized {
-        parts: Vec<(String, Cell)>,
-        declaration: Span,
-    },
-    UninitializedRole {
-        partner_link: String,
-        declaration: Span,
-    },
-    JoinFailure {
-        links: Vec<(String, Cell)>,
-    },
-    CompletionFailure,
-    TooManyBranches,
-    InvalidValue {
-        value: Operand,
-        wanted: &'static str,
-    },
-    UnhandledFault {
-        name: Option<String>,
-        thrown: Option<SiteId>,
-        by_partner: bool,
-    },
-}
-
-impl Problem {
-    pub fn code(&self) -> Code {
-        match self {
-            Problem::Reinitiated { .. }
-            | Problem::NotInitiated { .. }
-            | Problem::WrongValue { .. }
-            | Problem::WrongResponse { .. } => Code::CorrelationViolation,
-            Problem::Mismatch { .. } | Problem::UnsureKey { .. } => Code::CorrelationMismatch,
-            Problem::Uncorrelated { .. } => Code::UncorrelatedReceive,
-            Problem::KeyCollision { .. } => Code::KeyCollision,
-            Problem::ConflictingReceive { .. } => Code::ConflictingReceive,
-            Problem::AmbiguousReceive { .. } => Code::AmbiguousReceive,
-            Problem::ConflictingRequest { .. } => Code::ConflictingRequest,
-            Problem::MissingReply { .. } => Code::MissingReply,
-            Problem::MissingRequest { .. } => Code::MissingRequest,
-            Problem::Uninitialized { .. } => Code::UninitializedVariable,
-            Problem::UninitializedRole { .. } => Code::UninitializedPartnerRole,
-            Problem::JoinFailure { .. } => Code::JoinFailure,
-            Problem::CompletionFailure => Code::CompletionConditionFailure,
-            Problem::TooManyBranches => Code::InvalidBranchCondition,
-            Problem::InvalidValue { .. } => Code::InvalidExpressionValue,
-            Problem::UnhandledFault { .. } => Code::UnhandledFault,
-        }
-    }
-
-    /// Whether the engine raises a standard fault for it.
-    pub fn is_fault(&self) -> bool {
-        standard_fault(self.code()).is_some()
-    }
-}
-
-/// The standard's name for the fault behind a code.
-pub fn standard_fault(code: Code) -> Option<&'static str> {
-    Some(match code {
-        Code::CorrelationViolation => "correlationViolation",
-        Code::ConflictingReceive => "conflictingReceive",
-        Code::AmbiguousReceive => "ambiguousReceive",
-        Code::ConflictingRequest => "conflictingRequest",
-        Code::MissingReply => "missingReply",
-        Code::MissingRequest => "missingRequest",
-        Code::UninitializedVariable => "uninitializedVariable",
-        Code::UninitializedPartnerRole => "uninitializedPartnerRole",
-        Code::JoinFailure => "joinFailure",
-        Code::CompletionConditionFailure => "completionConditionFailure",
-        Code::InvalidBranchCondition => "invalidBranchCondition",
-        Code::InvalidExpressionValue => "invalidExpressionValue",
-        _ => return None,
-    })
 }

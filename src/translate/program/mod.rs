@@ -6,6 +6,7 @@
 mod meaning;
 mod order;
 mod print;
+mod problem;
 mod step;
 mod validate;
 mod value;
@@ -14,6 +15,7 @@ use std::ops::Range;
 
 pub use meaning::*;
 pub use order::BranchOrder;
+pub use problem::*;
 pub use step::*;
 pub use validate::{Phase, validate};
 pub use value::*;
@@ -95,7 +97,7 @@ impl Program {
     }
 
     pub fn point(&mut self, site: SiteId, word: &'static str) -> Point {
-        self.add(PointInfo { site, word, pause: None, wait: None })
+        self.add(PointInfo { site, word, awaits_activity: false, pause: None, wait: None })
     }
 
     pub fn cell(&mut self, name: String, kind: CellKind) -> Cell {
@@ -171,6 +173,8 @@ impl Program {
 pub struct PointInfo {
     pub site: SiteId,
     pub word: &'static str,
+    /// An activity will start from it, and give it its name.
+    pub awaits_activity: bool,
     pub pause: Option<Pause>,
     pub wait: Option<Wait>,
 }

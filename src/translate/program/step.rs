@@ -1,7 +1,8 @@
 //! Steps: transitions in terms of points and cells.
 
 use super::{
-    BlockId, Cell, Doubt, EventId, KeyPlaceId, Mark, Point, PortId, QuestionId, Region, Relation, SiteId, ValueId,
+    BlockId, Cell, CheckId, Doubt, EventId, KeyPlaceId, Mark, Point, PortId, QuestionId, Region, Relation, SiteId,
+    ValueId,
 };
 use crate::net::LinkChange;
 use crate::source::Span;
@@ -265,8 +266,12 @@ impl Step {
         self
     }
 
+    pub fn checks(&self) -> impl Iterator<Item = CheckId> {
+        self.marks.iter().filter_map(|mark| if let Mark::Shows(check) = mark { Some(*check) } else { None })
+    }
+
     pub fn shows_defect(&self) -> bool {
-        self.marks.iter().any(|mark| matches!(mark, Mark::Shows(_)))
+        self.checks().next().is_some()
     }
 
     /// Pruning leaves one write to each cell, in the order of the cells.

@@ -195,6 +195,14 @@ impl Values {
         if different { Relation::Different } else { Relation::Unknown }
     }
 
+    /// Whether a designer would write the two symbols alike, as for one field in two rounds.
+    pub fn are_namesakes(&self, one: ValueId, other: ValueId) -> bool {
+        let (Value::Symbol(one, field), Value::Symbol(other, other_field)) = (&self[one], &self[other]) else {
+            return false;
+        };
+        field == other_field && self[*one].kind == self[*other].kind && self[*one].label == self[*other].label
+    }
+
     /// The value as a designer would write it.
     pub fn describe(&self, id: ValueId) -> String {
         match &self[id] {

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::Builder;
 use super::correlation::SetUse;
-use super::faults::Failure;
+use super::defects::Aftermath;
 use super::inbound::{WaitKind, Waiting};
 use super::requests::Owner;
 use crate::bpel::{Inbound, Initiate, PartnerLinkId};
+use crate::engine::Defect;
 use crate::finding::Code;
 use crate::source::QName;
 use crate::translate::program::*;
@@ -27,8 +28,9 @@ pub struct Listener {
     way_on: Step,
     /// The steps by which a message can come.
     steps: Range<usize>,
-    /// Where each of the two faults is raised from, and what becomes of it.
-    faults: [(Point, Handling); 2],
+    /// What follows each of the two defects. It depends on the handlers around, which are known only here.
+    conflicting: Aftermath,
+    ambiguous: Aftermath,
 }
 
 impl Builder<'_> {
@@ -57,13 +59,13 @@ impl Builder<'_> {
             keys,
             way_on: Step { site: self.site, ..way_on.clone() },
             steps,
-            faults: [Code::ConflictingReceive, Code::AmbiguousReceive]
-                .map(|code| (self.fault_point(code), self.handling(code))),
+            conflicting: self.aftermath(Defect::ConflictingReceive, Code::ConflictingReceive, None, None),
+            ambiguous: self.aftermath(Defect::AmbiguousReceive, Code::AmbiguousReceive, None, None),
         };
         self.listeners.push(listener);
     }
 
-    /// Called once the whole instance is built, when each listener's rivals are known.
+    /// Called once the whole instance is built, when all listeners are known.
     pub(super) fn add_conflicts(&mut self) {
         let listeners = std::mem::take(&mut self.listeners);
         let mut by_operation: BTreeMap<_, Vec<&Listener>> = BTreeMap::new();
@@ -72,9 +74,11 @@ impl Builder<'_> {
         }
         for group in by_operation.values() {
             for (one, other) in group.iter().flat_map(|one| group.iter().map(move |other| (one, other))) {
-                // Before the instance exists only start activities wait, and an event handler is no rival to itself.
-                let rivals = one.starts == other.starts && one.flag != other.flag;
-                if rivals && self.program.are_concurrent(one.way_on.region, other.way_on.region) && !self.is_too_large()
+                // Before the instance exists only start activities wait, and an event handler does not conflict with itself.
+                let overlap = one.starts == other.starts && one.flag != other.flag;
+                if overlap
+                    && self.program.are_concurrent(one.way_on.region, other.way_on.region)
+                    && !self.is_too_large()
                 {
                     self.add_conflict(one, other);
                 }
@@ -82,39 +86,36 @@ impl Builder<'_> {
         }
     }
 
-    fn add_conflict(&mut self, listener: &Listener, rival: &Listener) {
-        let conflicts = listener.sets == rival.sets;
-        let (point, handling) = listener.faults[usize::from(!conflicts)];
-        let problem = if conflicts {
-            Problem::ConflictingReceive { rival: rival.site }
+    fn add_conflict(&mut self, listener: &Listener, other: &Listener) {
+        let conflicts = listener.sets == other.sets;
+        let (problem, mut aftermath) = if conflicts {
+            (Problem::ConflictingReceive { other: other.site }, listener.conflicting)
         } else {
-            Problem::AmbiguousReceive { rival: rival.site }
+            (Problem::AmbiguousReceive { other: other.site }, listener.ambiguous)
         };
-        let (site, from) = (listener.site, listener.way_on.from[0]);
-        let excuse = (listener.has_conversation_id || rival.has_conversation_id)
-            .then(|| "the engine may tell them apart by `conversationId`".to_owned());
-        let is_excused = excuse.is_some();
-        let check =
-            self.program.add(Check { site, span: self.program[site].span, problem, handling, excuse, point: from });
-        let step = Failure { point, check }.by(listener.way_on.clone().when(Test::yes(rival.flag)));
+        let may_be_told_apart = listener.has_conversation_id || other.has_conversation_id;
+        aftermath.response.uncertainty = may_be_told_apart.then_some(Uncertainty::ConversationId);
+        let from = listener.way_on.from[0];
+        let showing = self.at_site(listener.site, |this| this.showing(from, this.span(), problem, aftermath));
+        let step = showing.by(listener.way_on.clone().when(Test::yes(other.flag)));
         if conflicts {
             self.add(step);
-            for other in &mut self.program.steps[listener.steps.clone()] {
-                if other.from == [from] && !is_excused {
-                    other.tests.push(Test::unset(rival.flag));
+            for way in &mut self.program.steps[listener.steps.clone()] {
+                if way.from == [from] && !may_be_told_apart {
+                    way.tests.push(Test::unset(other.flag));
                 }
             }
             return;
         }
         let shared = listener.keys.iter().flat_map(|(name, key, _)| {
-            rival.keys.iter().filter(move |(theirs, ..)| theirs == name).map(move |(_, other, _)| [*key, *other])
+            other.keys.iter().filter(move |(theirs, ..)| theirs == name).map(move |(_, second, _)| [*key, *second])
         });
         let shared: Vec<[Cell; 2]> = shared.collect();
         let meet = |surely| Test::all(shared.iter().map(|&keys| Test::KeysMeet { keys, surely }));
-        let step = step.when(Test::all(listener.keys.iter().chain(&rival.keys).map(|(.., status)| Test::yes(*status))));
+        let step = step.when(Test::all(listener.keys.iter().chain(&other.keys).map(|(.., status)| Test::yes(*status))));
         self.add(step.clone().when(meet(false)).doubt(Doubt::Comparison));
         // Where one's keys include the other's, every message for the first matches both.
-        if !shared.is_empty() && shared.len() == listener.keys.len().min(rival.keys.len()) {
+        if !shared.is_empty() && shared.len() == listener.keys.len().min(other.keys.len()) {
             self.add(step.when(meet(true)));
         }
     }

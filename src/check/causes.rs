@@ -1,0 +1,50 @@
+//! One cause gives one finding: which checks are the same finding.
+
+use crate::finding::Code;
+use crate::source::Span;
+use crate::translate::program::{Check, Problem, Program};
+
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cause {
+    member: usize,
+    code: Code,
+    /// The offset of what is at fault.
+    place: usize,
+    /// The offset of a second thing that tells findings at one place apart.
+    detail: Option<usize>,
+    fault: Option<String>,
+}
+
+impl Cause {
+    pub fn of(program: &Program, check: &Check) -> Cause {
+        let member = program.instance_at(check.site).member;
+        let at =
+            |span: Span| Cause { member, code: check.problem.code(), place: span.start, detail: None, fault: None };
+        let here = at(check.span);
+        match &check.problem {
+            Problem::Mismatch { set, .. } | Problem::UnsureKey { set } => at(program[*set].span),
+            Problem::KeyCollision { sets } => sets.first().map_or(here, |&set| at(program[set].span)),
+            Problem::UninitializedRole { declaration, .. } => at(*declaration),
+            Problem::Reinitiated { set }
+            | Problem::NotInitiated { set }
+            | Problem::WrongValue { set, .. }
+            | Problem::WrongResponse { set } => Cause { detail: Some(program[*set].span.start), ..here },
+            Problem::ConflictingReceive { other } | Problem::AmbiguousReceive { other } => {
+                let there = program[*other].span.start;
+                Cause { place: here.place.max(there), detail: Some(here.place.min(there)), ..here }
+            }
+            Problem::Uninitialized { declaration, .. } => Cause { detail: Some(declaration.start), ..here },
+            Problem::UnhandledFault { name, thrown, .. } => {
+                Cause { fault: name.clone().filter(|_| *thrown == Some(check.site)), ..here }
+            }
+            Problem::Uncorrelated { .. }
+            | Problem::ConflictingRequest { .. }
+            | Problem::MissingReply { .. }
+            | Problem::MissingRequest { .. }
+            | Problem::JoinFailure { .. }
+            | Problem::CompletionFailure
+            | Problem::TooManyBranches
+            | Problem::InvalidValue { .. } => here,
+        }
+    }
+}

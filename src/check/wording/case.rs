@@ -1,0 +1,55 @@
+//! What there is to say about one check, and the shape of what is said.
+
+use crate::check::witness::Trace;
+use crate::engine::Profile;
+use crate::finding::{Finding, Severity};
+use crate::source::Span;
+use crate::translate::program::{Check, Program};
+
+pub struct Case<'c> {
+    pub program: &'c Program,
+    pub engine: &'c Profile,
+    pub check: &'c Check,
+    pub trace: &'c Trace,
+    pub severity: Severity,
+    pub unavoidable: bool,
+    /// Further places with the same cause.
+    pub others: &'c [Span],
+}
+
+pub struct Words {
+    pub finding: Finding,
+    /// The last line of the witness, unless its last step tells the same.
+    pub last_line: Option<String>,
+}
+
+impl Words {
+    /// Labels a place, if the run has one.
+    pub(super) fn related(mut self, span: impl Into<Option<Span>>, text: impl Into<String>) -> Words {
+        if let Some(span) = span.into() {
+            self.finding = self.finding.related(span, text);
+        }
+        self
+    }
+
+    pub(super) fn ending(self, line: impl Into<String>) -> Words {
+        Words { last_line: Some(line.into()), ..self }
+    }
+}
+
+impl Case<'_> {
+    /// The activity, as in "reply `confirm`".
+    pub(super) fn subject(&self) -> &str {
+        &self.program[self.check.site].label
+    }
+
+    /// A defect's witness ends with what the engine does.
+    pub(super) fn say(&self, message: String, label: &str, help: impl Into<String>) -> Words {
+        let finding = Finding::new(self.check.problem.code(), self.severity, self.check.span, message);
+        let last_line = self
+            .check
+            .response
+            .map(|response| format!("{} faults with `{}`", self.subject(), response.defect.standard_fault()));
+        Words { finding: finding.label(label).help(help), last_line }
+    }
+}

@@ -1,0 +1,64 @@
+//! Joins, completion conditions, and faults that nothing catches.
+
+use super::case::{Case, Words};
+use super::phrases::quoted_list;
+use crate::translate::program::{Flag, SiteId, ValueId};
+
+impl Case<'_> {
+    pub(super) fn join_failure(&self, links: &[Flag]) -> Words {
+        let is_false = |link: &&Flag| self.trace.value(link.cell.into()) != ValueId::YES;
+        let false_links: Vec<_> = links.iter().filter(is_false).collect();
+        let names = quoted_list(false_links.iter().map(|link| link.name.as_str()));
+        let cause = match false_links.len() {
+            0 => String::new(),
+            1 => format!(" when link {names} is false"),
+            _ => format!(" when links {names} are false"),
+        };
+        let message = format!("the join condition of {} fails{cause}", self.subject());
+        let help =
+            "Set suppressJoinFailure=\"yes\" to skip the activity then, or change the transition or join conditions.";
+        false_links.iter().fold(self.say(message, "join failures are not suppressed here", help), |words, link| {
+            words.related(self.trace.written_at(link.cell), format!("`{}` becomes false here", link.name))
+        })
+    }
+
+    pub(super) fn completion_failure(&self) -> Words {
+        let message = format!("too few rounds of {} succeed for its completion condition", self.subject());
+        let help = "Ask for fewer branches, or catch `completionConditionFailure` around the forEach.";
+        self.say(message, "the condition can no longer hold", help)
+    }
+
+    pub(super) fn too_many_branches(&self) -> Words {
+        let message =
+            format!("the completion condition of {} asks for more branches than there are rounds", self.subject());
+        let help = "Ask for no more branches than the counter values give, or test the bounds first.";
+        self.say(message, "faults before the first round", help)
+    }
+
+    pub(super) fn unhandled(&self, name: Option<&str>, thrown: Option<SiteId>, by_partner: bool) -> Words {
+        let (program, subject) = (self.program, self.subject());
+        let fault = name.map_or("a fault".into(), |name| format!("the fault `{name}`"));
+        let mut message = match (thrown == Some(self.check.site), by_partner) {
+            (true, true) => format!("if the partner answers {subject} with {fault}"),
+            (true, false) => format!("{subject} raises {fault}"),
+            (false, _) => format!("{subject} passes {fault} on"),
+        };
+        message += ", nothing catches it and the process ends";
+        let mut waiting: Vec<SiteId> = self.trace.unanswered.values().copied().collect();
+        waiting.retain(|&site| program[site].instance == program[self.check.site].instance);
+        waiting.sort();
+        let mut help = "Catch the fault in a scope around.";
+        if !waiting.is_empty() {
+            message += ", with a caller left waiting";
+            help = "Catch the fault in a scope around, and reply to the caller there.";
+        }
+        let mut words = self.say(message, "the fault comes from here", help);
+        words.finding.fault = name.map(str::to_owned);
+        for site in waiting {
+            words = words.related(program[site].span, "this request gets no reply");
+        }
+        words
+            .related(thrown.map(|site| program[site].span), "first raised here")
+            .ending("no handler takes the fault, and the instance ends")
+    }
+}

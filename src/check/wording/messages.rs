@@ -1,0 +1,64 @@
+//! Receives in conflict, requests and their replies, and partner roles.
+
+use super::case::{Case, Words};
+use crate::source::Span;
+use crate::translate::program::{Cell, SiteId};
+
+impl Case<'_> {
+    pub(super) fn conflicting_receive(&self, other: SiteId) -> Words {
+        let help = "Let only one wait at a time, or give each a correlation set of its own with a different key.";
+        self.both_wait(other, "for the same operation with the same correlation sets", help)
+    }
+
+    pub(super) fn ambiguous_receive(&self, other: SiteId) -> Words {
+        let help = "Give the two sets keys that no single message can carry, or use different operations.";
+        self.both_wait(other, "for the same operation, and one message can match the keys of both", help)
+    }
+
+    fn both_wait(&self, other: SiteId, clash: &str, help: &str) -> Words {
+        let other = &self.program[other];
+        let who = if other.span == self.check.span {
+            format!("two instances of {}", self.subject())
+        } else {
+            format!("{} and {}", other.label, self.subject())
+        };
+        self.say(format!("{who} wait at the same time {clash}"), "waits here", help)
+            .related(other.span, "while this waits too")
+    }
+
+    pub(super) fn conflicting_request(&self, request: Cell) -> Words {
+        let subject = self.subject();
+        let message = format!(
+            "{subject} takes a request while an earlier one on the same operation and message exchange is open"
+        );
+        let help = "Reply to the first request before this, or give each its own messageExchange.";
+        self.say(message, "takes the second request", help)
+            .related(self.trace.written_at(request), "the first is taken here")
+    }
+
+    pub(super) fn missing_reply(&self, operation: &str, end: SiteId) -> Words {
+        let scope = &self.program[end].label;
+        let message = format!("{scope} can end with no reply to `{operation}`, so the caller is left waiting");
+        let help = "Add a reply with this partner link, operation and message exchange on every way to the end, \
+            fault handlers included.";
+        self.say(message, "this request is never answered", help)
+            .ending(format!("{scope} ends with `{operation}` unanswered: `missingReply`"))
+    }
+
+    pub(super) fn missing_request(&self, operation: &str) -> Words {
+        let message = format!("{} answers `{operation}`, but no such request is open", self.subject());
+        let help = "Reply once to each request, after it is received, with the receive's partner link, operation \
+            and message exchange.";
+        self.say(message, "has nobody to answer", help)
+    }
+
+    pub(super) fn unbound_role(&self, partner_link: &str, declaration: Span) -> Words {
+        let message = format!(
+            "{} uses the partner role of `{partner_link}` before an endpoint is assigned to it, unless the engine binds it anyway",
+            self.subject()
+        );
+        let help = "Copy an endpoint to the partner link first, or remove initializePartnerRole=\"no\".";
+        self.say(message, "needs the partner's endpoint", help)
+            .related(declaration, "the engine is told not to bind it")
+    }
+}

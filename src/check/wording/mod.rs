@@ -1,0 +1,56 @@
+//! The words of each finding: what goes wrong, the places that have a part in it, and how to mend it.
+
+mod case;
+mod caveat;
+mod control;
+mod correlation;
+mod messages;
+mod phrases;
+mod response;
+mod variables;
+
+pub use case::{Case, Words};
+pub use caveat::caveat;
+pub use phrases::{contrast, quoted_list};
+
+use crate::finding::Label;
+use crate::translate::program::Problem;
+
+impl Case<'_> {
+    pub fn describe(&self) -> Words {
+        let mut words = self.of_problem();
+        let finding = &mut words.finding;
+        finding.related.extend(self.others.iter().map(|&span| Label { span, text: "and so does this".into() }));
+        finding.related.retain(|label| label.span != self.check.span);
+        finding.message += &self.response_clauses();
+        finding.message += &self.caveat();
+        words
+    }
+
+    fn of_problem(&self) -> Words {
+        match &self.check.problem {
+            Problem::Reinitiated { set } => self.reinitiated(*set),
+            Problem::NotInitiated { set } => self.not_initiated(*set),
+            Problem::WrongValue { set, carried, carrier } => self.wrong_value(*set, carried, *carrier),
+            Problem::WrongResponse { set } => self.wrong_response(*set),
+            Problem::Mismatch { set, endless } => self.mismatch(*set, *endless),
+            Problem::UnsureKey { set } => self.unsure_key(*set),
+            Problem::Uncorrelated { callback } => self.uncorrelated(*callback),
+            Problem::KeyCollision { sets } => self.key_collision(sets),
+            Problem::ConflictingReceive { other } => self.conflicting_receive(*other),
+            Problem::AmbiguousReceive { other } => self.ambiguous_receive(*other),
+            Problem::ConflictingRequest { request } => self.conflicting_request(*request),
+            Problem::MissingReply { operation, end, .. } => self.missing_reply(operation, *end),
+            Problem::MissingRequest { operation, .. } => self.missing_request(operation),
+            Problem::UninitializedRole { partner_link, declaration } => self.unbound_role(partner_link, *declaration),
+            Problem::Uninitialized { parts, declaration } => self.uninitialized(parts, *declaration),
+            Problem::InvalidValue { value, expected } => self.invalid_value(*value, *expected),
+            Problem::JoinFailure { links } => self.join_failure(links),
+            Problem::CompletionFailure => self.completion_failure(),
+            Problem::TooManyBranches => self.too_many_branches(),
+            Problem::UnhandledFault { name, thrown, by_partner } => {
+                self.unhandled(name.as_deref(), *thrown, *by_partner)
+            }
+        }
+    }
+}

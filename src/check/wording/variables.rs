@@ -1,0 +1,27 @@
+//! Variables that are unset, and values of the wrong form.
+
+use super::case::{Case, Words};
+use super::phrases::quoted_list;
+use crate::source::Span;
+use crate::translate::program::{Expected, Flag, Operand, ValueId};
+
+impl Case<'_> {
+    pub(super) fn uninitialized(&self, parts: &[Flag], declaration: Span) -> Words {
+        let unset = parts.iter().filter(|part| self.trace.value(part.cell.into()) == ValueId::NONE);
+        let names = quoted_list(unset.map(|part| part.name.as_str()));
+        let message = format!("{} reads {names}, which nothing has set", self.subject());
+        self.say(message, "read here", format!("Assign {names} on every way to this activity."))
+            .related(declaration, "declared here")
+    }
+
+    pub(super) fn invalid_value(&self, value: Operand, expected: Expected) -> Words {
+        let value = self.program.values.describe(self.trace.value(value));
+        let (kind, example) = match expected {
+            Expected::Duration => ("a duration", ", such as 'PT30S'"),
+            Expected::Deadline => ("a date or a date and time", ", such as '2030-01-31T12:00:00Z'"),
+            Expected::UnsignedInt => ("an unsigned integer", ""),
+        };
+        let message = format!("{} gets `{value}`, which is not {kind}", self.subject());
+        self.say(message, "evaluated here", format!("Make the expression give {kind}{example}."))
+    }
+}

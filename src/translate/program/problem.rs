@@ -1,0 +1,186 @@
+//! What can be wrong at a step, and what the engine does about it.
+
+use super::{Cell, KeyPlaceId, Operand, Point, SiteId};
+use crate::engine::{Defect, Ground, Quirk, Reaction};
+use crate::finding::Code;
+use crate::source::Span;
+
+/// A problem that the steps marked with it show.
+pub struct Check {
+    pub site: SiteId,
+    pub span: Span,
+    pub problem: Problem,
+    /// `None` for a hazard, which no engine notices.
+    pub response: Option<Response>,
+    /// Where control is when the check is made.
+    pub point: Point,
+}
+
+/// What the process's engine does at one defect.
+#[derive(Clone, Copy)]
+pub struct Response {
+    pub defect: Defect,
+    /// `None` where the engine does as the standard says.
+    pub quirk: Option<&'static Quirk>,
+    pub handling: Handling,
+    pub uncertainty: Option<Uncertainty>,
+    /// Some run goes on from the defect with no fault.
+    pub resumes: bool,
+}
+
+impl Response {
+    /// Several mean that it is not known which.
+    pub fn reactions(&self) -> &'static [Reaction] {
+        self.quirk.map_or(&[Reaction::Fault], Quirk::reactions)
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.reactions().len() == 1 && self.quirk.is_none_or(|quirk| quirk.ground != Ground::Unknown)
+    }
+}
+
+/// What becomes of the fault that the engine raises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Handling {
+    /// A `catch` names it.
+    Named,
+    /// A `catchAll` or a termination handler ends it.
+    Swallowed,
+    Unhandled,
+}
+
+/// Why the files leave open whether a defect is one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Uncertainty {
+    /// Work that is not in the tree may use the partner link.
+    UnseenUses,
+    /// The WSDL that says so may not be the one deployed.
+    DoubtfulOperation,
+    DoubtfulParts,
+    UnknownMessageType,
+    /// A correlation of a two-way `invoke` does not say which message it is for.
+    NoPattern,
+    ConversationId,
+}
+
+/// The message whose key is compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Carrier {
+    Request,
+    Reply,
+    Response,
+}
+
+/// What an expression must give.
+#[derive(Clone, Copy)]
+pub enum Expected {
+    Duration,
+    Deadline,
+    UnsignedInt,
+}
+
+/// A part or a variable, as in `$order.payload`, or a link, with the cell that holds its status.
+#[derive(Clone)]
+pub struct Flag {
+    pub name: String,
+    pub cell: Cell,
+}
+
+#[derive(Clone)]
+pub enum Problem {
+    Reinitiated {
+        set: KeyPlaceId,
+    },
+    NotInitiated {
+        set: KeyPlaceId,
+    },
+    /// `carried` holds the value of each property that an alias locates.
+    WrongValue {
+        set: KeyPlaceId,
+        carried: Vec<Option<Operand>>,
+        carrier: Carrier,
+    },
+    WrongResponse {
+        set: KeyPlaceId,
+    },
+    Mismatch {
+        set: KeyPlaceId,
+        endless: bool,
+    },
+    /// A composed process sends a value that may or may not be the key.
+    UnsureKey {
+        set: KeyPlaceId,
+    },
+    Uncorrelated {
+        callback: bool,
+    },
+    KeyCollision {
+        sets: Vec<KeyPlaceId>,
+    },
+    ConflictingReceive {
+        other: SiteId,
+    },
+    AmbiguousReceive {
+        other: SiteId,
+    },
+    ConflictingRequest {
+        request: Cell,
+    },
+    MissingReply {
+        request: Cell,
+        operation: String,
+        end: SiteId,
+    },
+    MissingRequest {
+        request: Cell,
+        operation: String,
+    },
+    Uninitialized {
+        parts: Vec<Flag>,
+        declaration: Span,
+    },
+    UninitializedRole {
+        partner_link: String,
+        declaration: Span,
+    },
+    JoinFailure {
+        links: Vec<Flag>,
+    },
+    CompletionFailure,
+    TooManyBranches,
+    InvalidValue {
+        value: Operand,
+        expected: Expected,
+    },
+    UnhandledFault {
+        name: Option<String>,
+        thrown: Option<SiteId>,
+        by_partner: bool,
+    },
+}
+
+impl Problem {
+    pub fn code(&self) -> Code {
+        match self {
+            Problem::Reinitiated { .. }
+            | Problem::NotInitiated { .. }
+            | Problem::WrongValue { .. }
+            | Problem::WrongResponse { .. } => Code::CorrelationViolation,
+            Problem::Mismatch { .. } | Problem::UnsureKey { .. } => Code::CorrelationMismatch,
+            Problem::Uncorrelated { .. } => Code::UncorrelatedReceive,
+            Problem::KeyCollision { .. } => Code::KeyCollision,
+            Problem::ConflictingReceive { .. } => Code::ConflictingReceive,
+            Problem::AmbiguousReceive { .. } => Code::AmbiguousReceive,
+            Problem::ConflictingRequest { .. } => Code::ConflictingRequest,
+            Problem::MissingReply { .. } => Code::MissingReply,
+            Problem::MissingRequest { .. } => Code::MissingRequest,
+            Problem::Uninitialized { .. } => Code::UninitializedVariable,
+            Problem::UninitializedRole { .. } => Code::UninitializedPartnerRole,
+            Problem::JoinFailure { .. } => Code::JoinFailure,
+            Problem::CompletionFailure => Code::CompletionConditionFailure,
+            Problem::TooManyBranches => Code::InvalidBranchCondition,
+            Problem::InvalidValue { .. } => Code::InvalidExpressionValue,
+            Problem::UnhandledFault { .. } => Code::UnhandledFault,
+        }
+    }
+}
