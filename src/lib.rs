@@ -33,6 +33,7 @@ mod rules;
 mod schema;
 mod source;
 mod translate;
+mod value;
 mod wsdl;
 mod xpath;
 #[allow(dead_code, unused_imports)]

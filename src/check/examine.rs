@@ -46,8 +46,7 @@ pub fn examine_within_reach<'p>(
     let deployment = deploy(Bounds::default());
     let (started, translation) = (Instant::now(), translate_for(&deployment, options));
     let has_slack = translation.as_ref().is_ok_and(|translation| {
-        let mut bounds = translation.remarks.iter().flat_map(|remarks| &remarks.bounds);
-        translation.program.questions.len() >= FEW_TESTS || bounds.any(|bound| bound.can_be_tightened())
+        translation.program.questions.len() >= FEW_TESTS || translation.program.precision.can_be_tightened()
     });
     let can_tighten = has_slack && options.may_tighten;
     let first = examine(&deployment, translation, &if can_tighten { trial(options) } else { options.clone() });

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::exploration::Exploration;
 use super::standstill::Standstills;
-use super::{Analysis, Ending, Links, Outcome};
+use super::{Analysis, Ending, Links, Outcome, wording};
 use crate::bpel::Process;
 use crate::explore::Limit;
 use crate::finding::{Code, Finding, Severity};
@@ -28,7 +28,7 @@ pub fn of(
     standstills: &Standstills,
     unreached: &[SiteId],
 ) -> (Analysis, Vec<Finding>) {
-    let (program, remarks) = (exploration.program, &exploration.translation.remarks[member]);
+    let program = exploration.program;
     let own = || {
         exploration.fired().map(|(_, step)| step).filter(move |step| program.instance_at(step.site).member == member)
     };
@@ -79,8 +79,8 @@ pub fn of(
         configurations: exploration.all.configurations(),
         endings: endings.into_iter().collect(),
         links,
-        bounds: remarks.bounds.iter().map(|bound| bound.sentence()).collect(),
-        assumptions: remarks.assumptions.iter().cloned().collect(),
+        bounds: wording::cut_offs(&program.precision, member),
+        assumptions: exploration.translation.assumptions[member].iter().cloned().collect(),
         not_checked,
     };
     let stopped = |limit| stopped(exploration.deployment.processes[member], limit, analysis.configurations);

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bounds::Bounds;
+use super::precision::Bounds;
 use super::survey::{Survey, all_inbounds, each_activity};
 use super::wiring::{Member, Provider, Route, routes};
 use crate::bpel::{Activity, ActivityKind, Channel, Inbound, PartnerLinkId, Process};

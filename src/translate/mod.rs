@@ -1,23 +1,24 @@
 //! From processes to a net, and a map from the net's elements back to them.
 
-mod bounds;
 mod data;
 mod deployment;
 mod emit;
 mod names;
 mod passes;
 mod patterns;
+pub mod precision;
 pub mod program;
 mod survey;
 mod wiring;
 
-pub use bounds::{Bounds, MOST_STEPS};
 pub use deployment::{Deployment, MailboxId};
 pub use emit::Legend;
 pub use passes::PASSES;
-pub use patterns::Remarks;
+pub use precision::{Bounds, MOST_STEPS};
 pub use program::TooLarge;
 pub use wiring::{Member, Wire, routes};
+
+use std::collections::BTreeSet;
 
 use crate::net::Net;
 
@@ -26,8 +27,8 @@ pub struct Translation {
     /// Its step `i` is the net's transition `i`.
     pub program: program::Program,
     pub legend: Legend,
-    /// For each member.
-    pub remarks: Vec<Remarks>,
+    /// For each member, what was assumed in place of things that are not modelled.
+    pub assumptions: Vec<BTreeSet<String>>,
 }
 
 /// How to translate.
@@ -46,9 +47,9 @@ impl Default for Manner {
 }
 
 pub fn translate(deployment: &Deployment, manner: Manner) -> Result<Translation, TooLarge> {
-    let (mut program, remarks) = patterns::build(deployment, manner.most_steps);
+    let (mut program, assumptions) = patterns::build(deployment, manner.most_steps);
     passes::run(&mut program, manner.passes)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));
-    Ok(Translation { net, program, legend, remarks })
+    Ok(Translation { net, program, legend, assumptions })
 }

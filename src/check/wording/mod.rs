@@ -4,6 +4,7 @@ mod case;
 mod caveat;
 mod control;
 mod correlation;
+mod cut_offs;
 mod messages;
 mod phrases;
 mod response;
@@ -11,6 +12,7 @@ mod variables;
 
 pub use case::{Case, Words};
 pub use caveat::caveat;
+pub use cut_offs::cut_offs;
 pub use phrases::{contrast, quoted_list};
 
 use crate::finding::Label;

@@ -2,6 +2,7 @@
 
 use super::location::{Location, locate, locate_expr};
 use crate::bpel::{Expression, Process, Selection};
+use crate::value::{Kind, Term};
 use crate::wsdl::DataType;
 use crate::xpath::{Expr, Operator, Origin};
 
@@ -12,59 +13,6 @@ const XPATH_2_FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 const CORE_FUNCTIONS: &str = "last position count id local-name namespace-uri name string concat starts-with contains \
     substring-before substring-after substring string-length normalize-space translate boolean not true false lang \
     number sum floor ceiling round exists empty";
-
-/// How XPath sees an operand, which decides what it means as a Boolean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Boolean,
-    Number,
-    Text,
-    Node,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Term {
-    Number(f64),
-    Text(String),
-    /// An index into the formula's operands.
-    Operand(usize, Kind),
-    Call(String, Vec<Term>),
-    Binary(Operator, Box<Term>, Box<Term>),
-    /// Depends on the operands alone, but we do not compute it. The text tells one such term from another.
-    Selection(String),
-    /// May give another value each time.
-    Volatile,
-}
-
-impl Term {
-    pub fn any(&self, test: &impl Fn(&Term) -> bool) -> bool {
-        test(self)
-            || match self {
-                Term::Call(_, arguments) => arguments.iter().any(|argument| argument.any(test)),
-                Term::Binary(_, left, right) => left.any(test) || right.any(test),
-                _ => false,
-            }
-    }
-
-    pub fn is_volatile(&self) -> bool {
-        self.any(&|term| *term == Term::Volatile)
-    }
-
-    pub fn is_computable(&self) -> bool {
-        !self.any(&|term| matches!(term, Term::Volatile | Term::Selection(_)))
-    }
-
-    /// Whether it only compares values as they are, and computes none.
-    pub fn only_compares(&self) -> bool {
-        use Operator::{Add, Divide, Modulo, Multiply, Subtract, Union};
-        !self.any(&|term| match term {
-            Term::Call(name, _) => !["not", "true", "false", "number", "string", "boolean"].contains(&name.as_str()),
-            Term::Binary(operator, ..) => matches!(operator, Add | Subtract | Multiply | Divide | Modulo | Union),
-            Term::Selection(_) | Term::Volatile => true,
-            Term::Number(_) | Term::Text(_) | Term::Operand(..) => false,
-        })
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Formula {
@@ -164,7 +112,7 @@ impl Builder<'_> {
         if exact {
             Term::Operand(index, kind)
         } else if self.predicates_are_steady(expr) {
-            Term::Selection(format!("{expr:?}"))
+            Term::Selection(expr.clone().into())
         } else {
             Term::Volatile
         }
@@ -192,7 +140,7 @@ impl Builder<'_> {
     }
 
     fn kind(&self, location: &Location) -> Kind {
-        let at_root = location.path.segments().len() == usize::from(location.path.part().is_some());
+        let at_root = location.path.inner().is_empty();
         match location.root_type(self.process) {
             DataType::Schema(name) if at_root && name.namespace == XML_SCHEMA => match name.local.as_str() {
                 "boolean" => Kind::Boolean,

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::path::{Path, Reach};
+use super::steps::{Reach, follow_query, follow_relative, take_first_for_part};
 use crate::bpel::{Expression, Payload, Process, Referent, Selection, VariableId};
 use crate::source::QName;
+use crate::value::Path;
 use crate::wsdl::{AliasQuery, DataType};
 use crate::xpath::{Expr, Origin};
 
@@ -61,7 +62,7 @@ impl Location {
     }
 
     fn descend(self, process: &Process, query: Option<&Expr>) -> Location {
-        self.extend(process, |path, root| query.map_or(Reach::Below, |query| path.follow_query(root, query)))
+        self.extend(process, |path, root| query.map_or(Reach::Below, |query| follow_query(path, root, query)))
     }
 
     fn extend(mut self, process: &Process, follow: impl FnOnce(&mut Path, &DataType) -> Reach) -> Location {
@@ -72,7 +73,7 @@ impl Location {
         let reach = follow(&mut self.path, root);
         if let DataType::Message(name) = root {
             let parts = process.definitions.message(name).into_iter().flat_map(|message| &message.parts);
-            self.path.take_first_for_part(parts.map(|part| part.name.as_str()));
+            take_first_for_part(&mut self.path, parts.map(|part| part.name.as_str()));
         }
         let tail = match reach {
             Reach::Exact => return self,
@@ -129,7 +130,7 @@ pub fn locate_expr(process: &Process, expression: &Expression, expr: &Expr) -> O
             Referent::Link(_) => None,
         },
         Expr::Path(Origin::Expr(base), steps) => Some(
-            locate_expr(process, expression, base)?.extend(process, |path, root| path.follow_relative(root, steps)),
+            locate_expr(process, expression, base)?.extend(process, |path, root| follow_relative(path, root, steps)),
         ),
         Expr::Filter(base, predicates) => {
             let location = locate_expr(process, expression, base)?;
@@ -166,7 +167,7 @@ fn follow_alias(process: &Process, subject: &DataType, property: &QName) -> Opti
         AliasQuery::Whole => true,
         AliasQuery::XPath { syntax, .. } => {
             let root = root_type(process, subject, &path);
-            path.follow_query(root, syntax) == Reach::Exact
+            follow_query(&mut path, root, syntax) == Reach::Exact
         }
         AliasQuery::Opaque => false,
     };

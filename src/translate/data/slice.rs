@@ -4,19 +4,18 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Condition, Formula, Location, Path, field_of_property, locate, message_type, payload_parts};
+use super::formula::{Condition, Formula};
+use super::location::{Location, field_of_property, in_payload, locate, message_type, payload_parts};
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Inbound, Payload, Process, Scope, Source, Target,
     VariableId,
 };
 use crate::source::QName;
 use crate::translate::deployment::{Deployment, MailboxId};
+use crate::translate::precision::{Loss, Precision};
 use crate::translate::survey::{each_activity, reply_message};
+use crate::value::{Path, Segment};
 use crate::wsdl::DataType;
-
-/// Copies such as `$a := $a/next` would make paths without end. A holder gets only this many slots by paths that a copy
-/// has made longer; the values in any further ones are unknown.
-const SLOTS_BY_LONGER_PATHS: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Holder {
@@ -43,11 +42,11 @@ pub struct Slice {
     slots: FxHashMap<Holder, BTreeMap<Path, Need>>,
     may_be_constant: FxHashSet<Holder>,
     /// How many conditions and bounds look at a field of each name.
-    tests_by_name: FxHashMap<Option<String>, usize>,
+    tests_by_name: FxHashMap<Option<Segment>, usize>,
 }
 
 impl Slice {
-    pub fn of(deployment: &Deployment) -> Slice {
+    pub fn of(deployment: &Deployment, precision: &mut Precision) -> Slice {
         let mut graph = Graph::default();
         for (member, process) in deployment.processes.iter().enumerate() {
             let mut reader = Reader { deployment, member, process, graph: &mut graph };
@@ -59,7 +58,7 @@ impl Slice {
         for operand in graph.tested.iter().flat_map(|(_, formula)| &formula.operands) {
             *slice.tests_by_name.entry(operand.path.segments().last().cloned()).or_default() += 1;
         }
-        slice.close(graph);
+        slice.close(graph, precision);
         slice
     }
 
@@ -90,7 +89,7 @@ impl Slice {
         }
     }
 
-    fn close(&mut self, graph: Graph) {
+    fn close(&mut self, graph: Graph, precision: &mut Precision) {
         let operands = |member, formula: &Formula, need| {
             let slot = |operand: &Location| (Holder::Variable(member, operand.variable), operand.path.clone(), need);
             formula.operands.iter().map(slot).collect::<Vec<_>>()
@@ -116,7 +115,7 @@ impl Slice {
                         let lengthens = source.segments().len() > target.segments().len() && !rest.is_empty();
                         let count = lengthened.entry(*from).or_insert(0);
                         *count += usize::from(lengthens);
-                        if !lengthens || *count <= SLOTS_BY_LONGER_PATHS {
+                        if !lengthens || precision.allows(Loss::LongerPaths, *count) {
                             wanted.push_back((*from, source.join(&rest), need));
                         }
                     }
@@ -313,7 +312,7 @@ impl Reader<'_> {
         let message = message_type(self.process, payload, declared);
         let parts = payload_parts(self.process, payload, &message);
         for field in self.key_fields(&message, correlations) {
-            if let Some(key) = super::in_payload(&parts, &field) {
+            if let Some(key) = in_payload(&parts, &field) {
                 self.graph.keys.push((self.holder(key.variable), key.path, Need::Key));
             }
         }

@@ -7,8 +7,9 @@ use super::signals::Signal;
 use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
 use crate::engine::Defect;
 use crate::source::Span;
-use crate::translate::data::{Location, is_deadline, is_duration};
+use crate::translate::data::Location;
 use crate::translate::program::*;
+use crate::value::{Scalar, is_deadline, is_duration};
 
 impl<'a> Builder<'a> {
     pub(super) fn activity(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
@@ -68,7 +69,7 @@ impl<'a> Builder<'a> {
             ActivityKind::Validate(variables) => {
                 let reads: Vec<_> = variables.iter().copied().map(Location::whole).collect();
                 let checked = self.require(entry, &reads);
-                self.remarks.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
+                self.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
                 self.plain(checked, exit, "");
             }
             ActivityKind::Throw { fault, variable } => self.throw(fault, *variable, entry),
@@ -129,16 +130,17 @@ impl<'a> Builder<'a> {
 
     /// Evaluates a duration or a deadline, which faults if it is a constant of the wrong form.
     pub(super) fn check_time(&mut self, at: Point, expression: &Expression, deadline: bool) -> Point {
-        let is_valid = if deadline { is_deadline } else { is_duration };
+        let is_valid =
+            move |time: &Scalar| if deadline { is_deadline(&time.text()) } else { is_duration(&time.text()) };
         let (at, value) = self.evaluate(at, expression);
-        if matches!(value, Operand::Value(value) if self.program.values.text(value).is_none_or(is_valid)) {
+        if matches!(value, Operand::Value(value) if self.program.values.scalar(value).is_none_or(is_valid)) {
             return at;
         }
         let expected = if deadline { Expected::Deadline } else { Expected::Duration };
         let invalid = self.invalid_value(at, expression.span, value, expected);
         let valid = self.point("timed");
-        self.cases(self.step(at, "time"), vec![value], move |values, step, held| {
-            vec![if values.text(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
+        self.cases(self.step(at, "time"), vec![value], move |values, _, step, held| {
+            vec![if values.scalar(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
         });
         valid
     }

@@ -6,13 +6,10 @@ use super::variables::VariableCells;
 use super::{Builder, excerpt};
 use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
 use crate::source::Span;
-use crate::translate::bounds::Bound;
-use crate::translate::data::{Formula, Location, Need, Path, Term, locate};
+use crate::translate::data::{Formula, Location, Need, locate};
+use crate::translate::precision::{Bound, Loss, Precision};
 use crate::translate::program::*;
-
-/// Arithmetic becomes a transition for each combination of its inputs' values, so a step may have few inputs.
-const MOST_INPUTS: usize = 3;
-const MOST_FOLDS: usize = 32;
+use crate::value::{Path, Position, Segment, Term};
 
 /// A value in terms of the cells before the step.
 #[derive(Clone, Copy)]
@@ -49,25 +46,33 @@ impl Effect {
         self.writes.extend(writes.into_iter().map(|write| (write.cell, (Pending::Plain(write.value), write.copy))));
     }
 
-    fn fold(&mut self, term: &Term, operands: Vec<Pending>, otherwise: ValueId, need: Need) -> Option<Pending> {
+    fn fold(&mut self, fold: Fold, precision: &mut Precision) -> Option<Pending> {
         let mut inputs = self.inputs.clone();
-        for operand in &operands {
+        for operand in &fold.operands {
             if let Pending::Plain(Operand::Cell(cell)) = operand
                 && !inputs.contains(cell)
             {
                 inputs.push(*cell);
             }
         }
-        if inputs.len() > MOST_INPUTS || self.folds.len() == MOST_FOLDS {
+        if !precision.allows(Loss::AssignInputs, inputs.len())
+            || !precision.allows(Loss::AssignComputations, self.folds.len() + 1)
+        {
             return None;
         }
         self.inputs = inputs;
-        self.folds.push(Fold { term: term.clone(), operands, otherwise, need, target: None });
+        self.folds.push(fold);
         Some(Pending::Folded(self.folds.len() - 1))
     }
 
     /// The writes where the inputs hold these values.
-    fn resolve(&self, values: &mut Values, held: &[ValueId], most_results: usize) -> Vec<Write> {
+    fn resolve(
+        &self,
+        values: &mut Values,
+        precision: &mut Precision,
+        held: &[ValueId],
+        most_results: usize,
+    ) -> Vec<Write> {
         let mut results = Vec::new();
         for fold in &self.folds {
             let value = |operand: &Pending| match *operand {
@@ -76,11 +81,11 @@ impl Effect {
                 Pending::Folded(index) => Some(results[index]),
             };
             let held: Vec<ValueId> = fold.operands.iter().filter_map(value).collect();
-            let texts: Option<Vec<&str>> = held.iter().map(|&value| values.text(value)).collect();
-            let result = match texts.and_then(|texts| fold.term.text(&texts)) {
-                Some(text) => Some(values.literal(&text)),
+            let computed = values.scalars(&held).and_then(|operands| fold.term.value(&operands));
+            let result = match computed.filter(|scalar| precision.allows(Loss::TextLength, scalar.text().len())) {
+                Some(scalar) => Some(values.constant(scalar)),
                 None if fold.need == Need::Key && !held.contains(&ValueId::NONE) => {
-                    values.derived(format!("{:?}", fold.term), held, fold.otherwise)
+                    values.derived(&fold.term, &held, fold.otherwise)
                 }
                 None => None,
             };
@@ -156,19 +161,17 @@ impl Builder<'_> {
     fn apply(&mut self, effect: Effect, step: Step) {
         let most = self.deployment.bounds.counted;
         if effect.folds.is_empty() {
-            let writes = effect.resolve(&mut self.program.values, &[], most);
+            let writes = effect.resolve(&mut self.program.values, &mut self.program.precision, &[], most);
             self.add(step.writing(writes));
         } else {
-            self.remarks.bounds.extend(
-                effect
-                    .folds
-                    .iter()
-                    .any(|fold| fold.need == Need::Count || matches!(fold.term, Term::Binary(..)))
-                    .then_some(Bound::Counting(most)),
-            );
+            if effect.folds.iter().any(|fold| fold.need == Need::Count || matches!(fold.term, Term::Binary(..))) {
+                self.bound(Bound::Counting(most));
+            }
             effect.writes.keys().for_each(|&cell| self.program[cell].is_written = true);
             let inputs = effect.inputs.iter().map(|&cell| cell.into()).collect();
-            self.cases(step, inputs, move |values, step, held| vec![step.writing(effect.resolve(values, held, most))]);
+            self.cases(step, inputs, move |values, precision, step, held| {
+                vec![step.writing(effect.resolve(values, precision, held, most))]
+            });
         }
     }
 
@@ -264,41 +267,46 @@ impl Builder<'_> {
             return None;
         }
         if formula.operands.is_empty() {
-            return Some(Pending::Plain(self.program.values.literal(&formula.term.text(&[])?).into()));
+            return Some(Pending::Plain(self.program.values.constant(formula.term.value(&[])?).into()));
         }
         if !self.slice.is_worked_out(self.member, formula, need) {
             return None;
         }
         let operands = formula.operands.iter().map(|from| Some(effect.read(self.slot(from.variable, &from.path)?)));
         let operands = operands.collect::<Option<_>>()?;
-        effect.fold(&formula.term, operands, unknown, need)
+        let fold = Fold { term: formula.term.clone(), operands, otherwise: unknown, need, target: None };
+        effect.fold(fold, &mut self.program.precision)
     }
 
     fn constant(&mut self, source: &Source, rest: &Path) -> Option<ValueId> {
-        let value = match source {
-            Source::Literal(Literal::Text(text)) if rest.is_empty() => Value::Literal(text.trim().to_owned()),
-            Source::Literal(Literal::Element(root)) => {
-                Value::Literal(text_at(root, rest.segments())?.trim().to_owned())
+        let text = match source {
+            Source::Literal(Literal::Text(text)) if rest.is_empty() => text,
+            Source::Literal(Literal::Element(root)) => text_at(root, rest.segments())?,
+            Source::Endpoint { .. } if rest.is_empty() => {
+                return self.endpoint_value(source).map(|address| self.program.values.intern(address));
             }
-            Source::Endpoint { .. } if rest.is_empty() => self.endpoint_value(source)?,
             _ => return None,
         };
-        Some(self.program.values.intern(value))
+        Some(self.program.values.constant(text.trim().into()))
     }
 }
 
 /// The text of the attribute or childless element at a path in literal XML.
-fn text_at<'l>(element: &'l LiteralElement, path: &[String]) -> Option<&'l str> {
+fn text_at<'l>(element: &'l LiteralElement, path: &[Segment]) -> Option<&'l str> {
     let Some((segment, rest)) = path.split_first() else { return element.children.is_empty().then_some(&element.text) };
-    if let Some(attribute) = segment.strip_prefix("/@") {
-        return element.attributes.iter().find(|(name, _)| name.local == attribute).map(|(_, value)| value.as_str());
+    match segment {
+        Segment::Part(_) => None,
+        Segment::Attribute(wanted) => {
+            element.attributes.iter().find(|(name, _)| name.local == wanted.local).map(|(_, value)| value.as_str())
+        }
+        Segment::Child(wanted, position) => {
+            let mut namesakes = element.children.iter().filter(|child| child.name.local == wanted.local);
+            let child = match position {
+                // A plain name selects all its namesakes, and a test of them holds if it holds for any.
+                Position::Any => namesakes.next().filter(|_| namesakes.next().is_none()),
+                Position::Nth(position) => namesakes.nth((*position as usize).checked_sub(1)?),
+            };
+            text_at(child?, rest)
+        }
     }
-    let segment = segment.strip_prefix('/')?;
-    let (name, position) = segment.trim_end_matches(']').split_once('[').unwrap_or((segment, "1"));
-    let mut namesakes = element.children.iter().filter(|child| child.name.local == name);
-    // A plain name selects all its namesakes, and a test of them holds if it holds for any.
-    if position == "1" && namesakes.clone().count() > 1 {
-        return None;
-    }
-    text_at(namesakes.nth(position.parse::<usize>().ok()?.checked_sub(1)?)?, rest)
 }

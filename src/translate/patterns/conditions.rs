@@ -2,9 +2,10 @@
 
 use super::{Builder, excerpt};
 use crate::bpel::{Activity, Expression};
-use crate::translate::bounds::Bound;
-use crate::translate::data::{Condition, Formula, Term};
+use crate::translate::data::{Condition, Formula};
+use crate::translate::precision::Bound;
 use crate::translate::program::*;
+use crate::value::Term;
 
 impl<'a> Builder<'a> {
     /// Tests a condition. Gives the steps that follow when it is true and false, to be led somewhere and added.
@@ -39,7 +40,9 @@ impl<'a> Builder<'a> {
         let operands: Option<Vec<Cell>> =
             formula.operands.iter().map(|operand| self.slot(operand.variable, &operand.path)).collect();
         let is_remembered = self.deployment.bounds.keeps_outcomes;
-        self.remarks.bounds.extend((!is_remembered).then_some(Bound::Outcomes));
+        if !is_remembered {
+            self.bound(Bound::Outcomes);
+        }
         let question = match operands {
             Some(operands) => Question { term: formula.term.clone(), operands, is_remembered },
             None => Question { term: Term::Volatile, operands: Vec::new(), is_remembered },

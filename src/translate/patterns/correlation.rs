@@ -8,8 +8,9 @@ use crate::bpel::{Channel, Initiate, Payload, SetId, VariableId};
 use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
-use crate::translate::data::{Path, field_of_property, in_payload, message_type, payload_parts};
+use crate::translate::data::{field_of_property, in_payload, message_type, payload_parts};
 use crate::translate::program::*;
+use crate::value::Path;
 use crate::wsdl::DataType;
 
 #[derive(Clone, Copy)]
@@ -152,7 +153,7 @@ impl Builder<'_> {
             .map(|property| field_of_property(self.process, &message.data_type, property))
             .collect();
         if fields.contains(&None) {
-            self.remarks.assumptions.insert(format!(
+            self.assumptions.insert(format!(
                 "Where no property alias says which field holds a key of `{}`, the message carries the right one.",
                 declared.name
             ));

@@ -10,7 +10,7 @@ use super::inbound::{WaitKind, Waiting};
 use super::parallel::OpenBlock;
 use super::scope::Opening;
 use crate::bpel::{EventAlarm, OnEvent, Scope};
-use crate::translate::bounds::Bound;
+use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, is_start};
 

@@ -7,9 +7,10 @@ use super::scope::Opening;
 use super::signals::Signal;
 use crate::bpel::ForEach;
 use crate::engine::Defect;
-use crate::translate::bounds::{Bound, EXACT_ROUNDS};
-use crate::translate::data::{Formula, Holder, Path, number};
+use crate::translate::data::{Formula, Holder};
+use crate::translate::precision::{Bound, EXACT_ROUNDS};
 use crate::translate::program::*;
+use crate::value::Path;
 
 /// A count of rounds that stands for "two or more".
 const MANY: ValueId = ValueId::YES;
@@ -28,15 +29,9 @@ struct Plan {
     doubt: Option<Doubt>,
 }
 
-fn unsigned_int(text: &str) -> Option<u64> {
-    number(text)
-        .filter(|value| value.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(value))
-        .map(|value| value as u64)
-}
-
 /// The plans for a first value, a last value and perhaps a number of branches.
 fn plans(values: &Values, bounds: &[ValueId], is_only_use: bool) -> Vec<Plan> {
-    let known = |index: usize| unsigned_int(values.text(*bounds.get(index)?)?);
+    let known = |index: usize| values.scalar(*bounds.get(index)?)?.unsigned_int();
     let (first, last) = (known(0), known(1));
     let demands = match known(2) {
         None if bounds.len() > 2 => vec![(None, Some(Doubt::Rounds)), (Some(1), Some(Doubt::Rounds))],
@@ -73,7 +68,7 @@ impl<'a> Builder<'a> {
     pub(super) fn for_each(&mut self, each: &'a ForEach, entry: Point, exit: Point) {
         let [needed, faulted] = ["needed", "faulted"].map(|word| self.cell(word, CellKind::Plain));
         let counted = self.slice.slots(Holder::Variable(self.member, each.counter)).next().is_some();
-        let constant = |bound| unsigned_int(&Formula::of(self.process, bound).term.text(&[])?);
+        let constant = |bound| Formula::of(self.process, bound).term.value(&[])?.unsigned_int();
         let rounds =
             constant(&each.first).zip(constant(&each.last)).map(|(first, last)| (last + 1).saturating_sub(first));
         if let Some(rounds @ 1..=EXACT_ROUNDS) = rounds.filter(|_| each.parallel && self.copies == 0) {
@@ -109,8 +104,9 @@ impl<'a> Builder<'a> {
         let is_only_use = self.slice.is_tested_once(&Formula::of(self.process, &each.last));
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
         let operands = bounds.iter().map(|(value, _)| *value).collect();
-        self.cases(self.step(at, "plan"), operands, move |values, step, bounds| {
-            let is_invalid = |bound: &ValueId| values.text(*bound).is_some_and(|text| unsigned_int(text).is_none());
+        self.cases(self.step(at, "plan"), operands, move |values, _, step, bounds| {
+            let is_invalid =
+                |bound: &ValueId| values.scalar(*bound).is_some_and(|bound| bound.unsigned_int().is_none());
             if let Some(index) = bounds.iter().position(is_invalid) {
                 return vec![invalid[index].by(step)];
             }
@@ -145,7 +141,7 @@ impl<'a> Builder<'a> {
         let [left, first, last, counter] =
             ["left", "first", "last", "counter"].map(|word| self.cell(word, CellKind::Plain));
         let (first_head, most) = (self.point("head"), self.deployment.bounds.counted as u64);
-        self.remarks.bounds.insert(Bound::Counting(self.deployment.bounds.counted));
+        self.bound(Bound::Counting(self.deployment.bounds.counted));
         self.plan(each, entry, exit, move |values, step, plan| {
             let exact = plan.rounds.filter(|rounds| *rounds <= most);
             let step = step.doubt((exact != plan.rounds).then_some(Doubt::Rounds));
@@ -166,7 +162,7 @@ impl<'a> Builder<'a> {
             this.cases(
                 this.step(head, "next"),
                 [left, needed, last, first].map(Operand::Cell).to_vec(),
-                move |values, step, held| {
+                move |values, _, step, held| {
                     let [remaining, wanted, final_value] = [0, 1, 2].map(|index| values.as_count(held[index]));
                     let round = step.clone().to(start).told(event).set(first, ValueId::NONE);
                     let unknown = if held[3] == ValueId::NONE { unknown } else { held[3] };
@@ -199,7 +195,7 @@ impl<'a> Builder<'a> {
             return;
         }
         let failed = if each.successful_branches_only { faulted.into() } else { ValueId::NONE.into() };
-        self.cases(self.step(at, "count"), vec![needed.into(), failed], move |values, step, held| {
+        self.cases(self.step(at, "count"), vec![needed.into(), failed], move |values, _, step, held| {
             vec![match values.as_count(held[0]) {
                 Some(wanted @ 1..) if held[1] == ValueId::NONE => {
                     step.set(needed, values.count(wanted - 1)).to(if wanted == 1 { met } else { next })
@@ -211,7 +207,9 @@ impl<'a> Builder<'a> {
 
     fn parallel_rounds(&mut self, each: &'a ForEach, copies: usize, needed: Cell, entry: Point, exit: Point) {
         let counters: Vec<(Cell, ValueId)> = (0..copies)
-            .map(|_| (self.cell("counter", CellKind::Plain), self.counter_symbol(each, OriginKind::Counter(self.site))))
+            .map(|_| {
+                (self.cell("counter", CellKind::Plain), self.counter_symbol(each, OriginKind::Counter(self.site.0)))
+            })
             .collect();
         let [running, rough] = ["rounds", "rough"].map(|word| self.cell(word, CellKind::Plain));
         let (planned, joined, first_values) = (self.point("planned"), self.point("joined"), counters.clone());

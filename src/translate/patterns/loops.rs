@@ -8,8 +8,8 @@ use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
 };
 use crate::source::QName;
-use crate::translate::bounds::Bound;
 use crate::translate::data::{Formula, Holder, locate};
+use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::survey::{descend, inbounds};
 

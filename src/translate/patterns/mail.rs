@@ -8,11 +8,12 @@ use super::inbound::Arrival;
 use super::invoke::Response;
 use crate::bpel::{Inbound, Reply};
 use crate::source::QName;
-use crate::translate::bounds::Bound;
-use crate::translate::data::{Holder, Path, Slice};
+use crate::translate::data::{Holder, Slice};
 use crate::translate::deployment::{Deployment, MailboxId, Starter};
+use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::wiring::Provider;
+use crate::value::Path;
 use crate::wsdl::DataType;
 
 /// An instance's `created` cell between taking its first message and initiating its sets.
@@ -152,10 +153,8 @@ impl PostOffice {
 
 impl Builder<'_> {
     pub(super) fn post_request(&mut self, step: Step, mailbox: MailboxId, message: &Message) {
-        self.remarks.bounds.extend([
-            Bound::Buffers(self.deployment.bounds.buffer_size),
-            Bound::ProcessInstances(self.deployment.bounds.process_instances),
-        ]);
+        self.bound(Bound::Buffers(self.deployment.bounds.buffer_size));
+        self.bound(Bound::ProcessInstances(self.deployment.bounds.process_instances));
         let sender = self.program.values.intern(Value::Site(self.site));
         self.post_in(
             step,

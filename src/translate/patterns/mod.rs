@@ -36,26 +36,19 @@ use self::requests::Requests;
 use self::scope::Declarations;
 use self::signals::{Frame, Signals};
 use self::variables::{Certain, VariableCells};
-use super::bounds::{Bound, NESTED_COPIES};
 use super::data::Slice;
 use super::deployment::{Deployment, Starter};
+use super::precision::{Bound, NESTED_COPIES, Precision};
 use super::program::*;
 use super::survey::Survey;
 use crate::bpel::{LinkId, Process};
 use crate::source::Span;
 
-/// What the translation of one member leaves for its report.
-#[derive(Clone, Default)]
-pub struct Remarks {
-    pub bounds: BTreeSet<Bound>,
-    pub assumptions: BTreeSet<String>,
-}
-
-pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<Remarks>) {
-    let slice = Slice::of(deployment);
+pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeSet<String>>) {
     let mut program = Program { most_steps, ..Program::default() };
+    let slice = Slice::of(deployment, &mut program.precision);
     let mut post = PostOffice::open(&mut program, deployment, &slice);
-    let mut remarks = vec![Remarks::default(); deployment.processes.len()];
+    let mut assumptions = vec![BTreeSet::new(); deployment.processes.len()];
     let top = program.add(RegionInfo { parent: None, end: usize::MAX, branch_of: None });
     let mut together = None;
     for &(member, starter) in &deployment.instances {
@@ -79,7 +72,7 @@ pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<Remark
         let builder = Builder {
             program: &mut program,
             post: &mut post,
-            remarks: &mut remarks[member],
+            assumptions: &mut assumptions[member],
             deployment,
             slice: &slice,
             survey: &deployment.surveys[member],
@@ -111,7 +104,7 @@ pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<Remark
         program[region].end = program.regions.len();
     }
     mail::prefer_running_instances(&mut program, deployment);
-    (program, remarks)
+    (program, assumptions)
 }
 
 fn add_instance(program: &mut Program, deployment: &Deployment, member: usize) -> (InstanceId, SiteId) {
@@ -130,7 +123,7 @@ fn add_instance(program: &mut Program, deployment: &Deployment, member: usize) -
 struct Builder<'a> {
     program: &'a mut Program,
     post: &'a mut PostOffice,
-    remarks: &'a mut Remarks,
+    assumptions: &'a mut BTreeSet<String>,
     deployment: &'a Deployment<'a>,
     slice: &'a Slice,
     survey: &'a Survey,
@@ -213,6 +206,10 @@ impl Builder<'_> {
         self.program.cell(format!("{}.{word}", self.program[self.site].stem), kind)
     }
 
+    fn bound(&mut self, bound: Bound) {
+        self.program.precision.bound(self.member, bound);
+    }
+
     fn created(&self) -> Cell {
         self.program[self.instance].created
     }
@@ -246,7 +243,7 @@ impl Builder<'_> {
     /// Runs `build` with the number of copies that a repeated body can have here: two, or one if deeply nested.
     fn with_copies(&mut self, bound: Bound, build: impl FnOnce(&mut Self, usize)) {
         let doubled = self.copies < NESTED_COPIES;
-        self.remarks.bounds.insert(if doubled { bound } else { Bound::Nesting });
+        self.bound(if doubled { bound } else { Bound::Nesting });
         self.copies += 1;
         build(self, if doubled { 2 } else { 1 });
         self.copies -= 1;
@@ -257,17 +254,17 @@ impl Builder<'_> {
         &mut self,
         template: Step,
         operands: Vec<Operand>,
-        mut expand: impl FnMut(&mut Values, Step, &[ValueId]) -> Vec<Step> + 'static,
+        mut expand: impl FnMut(&mut Values, &mut Precision, Step, &[ValueId]) -> Vec<Step> + 'static,
     ) {
         let cells: Vec<Cell> =
             operands.iter().filter_map(|operand| operand.cell()).collect::<BTreeSet<_>>().into_iter().collect();
         let order = cells.clone();
-        let expand = Box::new(move |values: &mut Values, step, held: &[ValueId]| {
+        let expand = Box::new(move |values: &mut Values, precision: &mut Precision, step, held: &[ValueId]| {
             let value = |operand: &Operand| match operand {
                 Operand::Value(value) => *value,
                 Operand::Cell(cell) => held[order.partition_point(|other| other < cell)],
             };
-            expand(values, step, &operands.iter().map(value).collect::<Vec<_>>())
+            expand(values, precision, step, &operands.iter().map(value).collect::<Vec<_>>())
         });
         self.program.cases.push(Cases { template, cells, expand });
     }

@@ -8,8 +8,9 @@ use super::Builder;
 use super::defects::{Breach, Resumes};
 use crate::bpel::VariableId;
 use crate::engine::Defect;
-use crate::translate::data::{Holder, Location, Need, Path};
+use crate::translate::data::{Holder, Location, Need};
 use crate::translate::program::*;
+use crate::value::Path;
 use crate::wsdl::DataType;
 
 pub struct Slot {

@@ -20,9 +20,11 @@ pub use step::*;
 pub use validate::{Phase, validate};
 pub use value::*;
 
-use super::data::Term;
+use super::precision::Precision;
 use crate::ids::id_types;
 use crate::source::Span;
+use crate::value::Term;
+pub use crate::value::{OriginId, OriginKind, Relation};
 
 macro_rules! tables {
     ($($id:ident => $field:ident: $item:ty),* $(,)?) => {$(
@@ -79,6 +81,7 @@ pub struct Program {
     pub points: Vec<PointInfo>,
     pub cells: Vec<CellInfo>,
     pub values: Values,
+    pub precision: Precision,
     pub regions: Vec<RegionInfo>,
     pub blocks: Vec<Block>,
     pub sites: Vec<Site>,
@@ -258,7 +261,7 @@ pub struct Question {
 }
 
 /// Gives the steps that stand for one choice of values.
-pub type Expansion = Box<dyn FnMut(&mut Values, Step, &[ValueId]) -> Vec<Step>>;
+pub type Expansion = Box<dyn FnMut(&mut Values, &mut Precision, Step, &[ValueId]) -> Vec<Step>>;
 
 /// A step that depends on the values of some cells, to be expanded once it is known which they can hold.
 pub struct Cases {

@@ -1,10 +1,10 @@
-//! What a cell can hold.
+//! What a cell can hold, each value under a number.
 
 use rustc_hash::FxHashMap;
 
 use super::{Cell, SiteId};
 use crate::source::Span;
-use crate::translate::data::{Path, number};
+use crate::value::{AbstractValue, Allowance, Origin, OriginId, OriginKind, Origins, Path, Relation, Scalar, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ValueId(pub usize);
@@ -22,52 +22,23 @@ impl ValueId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct OriginId(usize);
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
+    /// Of the process's own data.
+    Data(AbstractValue),
     /// A mark of the net's own.
     Word(String),
     /// Stands for an activity, as the opener of a request or the sender of a message.
     Site(SiteId),
-    Literal(String),
-    /// Whatever lay at this path of a message or a computed result.
-    Symbol(OriginId, Path),
     /// The address of the member with this index.
     Endpoint(usize),
-}
-
-#[derive(Clone)]
-pub struct Origin {
-    pub kind: OriginKind,
-    pub span: Span,
-    /// Goes before the path, as `$order` does.
-    pub label: String,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum OriginKind {
-    Message,
-    Computed,
-    /// The counter of one round of the parallel `forEach` at this site.
-    Counter(SiteId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Relation {
-    Equal,
-    Different,
-    Unknown,
 }
 
 pub struct Values {
     values: Vec<Value>,
     ids: FxHashMap<Value, ValueId>,
-    origins: Vec<Origin>,
-    /// The computed values that each slot has been allowed.
-    admitted: FxHashMap<Cell, Vec<ValueId>>,
-    derived: FxHashMap<(String, Vec<ValueId>), OriginId>,
+    origins: Origins,
+    allowances: FxHashMap<Cell, Allowance>,
 }
 
 impl Default for Values {
@@ -75,11 +46,11 @@ impl Default for Values {
         let mut values = Values {
             values: Vec::new(),
             ids: FxHashMap::default(),
-            origins: Vec::new(),
-            admitted: FxHashMap::default(),
-            derived: FxHashMap::default(),
+            origins: Origins::default(),
+            allowances: FxHashMap::default(),
         };
-        for word in ["unset", "yes", "no", "terminate", "halt"] {
+        values.intern(Value::Data(AbstractValue::Absent));
+        for word in ["yes", "no", "terminate", "halt"] {
             values.word(word);
         }
         values
@@ -91,14 +62,6 @@ impl std::ops::Index<ValueId> for Values {
 
     fn index(&self, id: ValueId) -> &Value {
         &self.values[id.0]
-    }
-}
-
-impl std::ops::Index<OriginId> for Values {
-    type Output = Origin;
-
-    fn index(&self, id: OriginId) -> &Origin {
-        &self.origins[id.0]
     }
 }
 
@@ -120,52 +83,58 @@ impl Values {
         ValueId(self.values.len() - 1)
     }
 
-    pub fn literal(&mut self, text: &str) -> ValueId {
-        self.intern(Value::Literal(text.to_owned()))
+    pub fn constant(&mut self, scalar: Scalar) -> ValueId {
+        self.intern(Value::Data(AbstractValue::Const(scalar)))
     }
 
     pub fn count(&mut self, count: u64) -> ValueId {
-        self.literal(&count.to_string())
+        self.constant(Scalar::Integer(count.try_into().unwrap_or(i64::MAX)))
     }
 
     pub fn origin(&mut self, kind: OriginKind, span: Span, label: String) -> OriginId {
-        self.origins.push(Origin { kind, span, label });
-        OriginId(self.origins.len() - 1)
+        self.origins.add(Origin { kind, span, label })
     }
 
     pub fn symbol(&mut self, origin: OriginId, path: &Path) -> ValueId {
-        self.intern(Value::Symbol(origin, path.clone()))
+        self.intern(Value::Data(AbstractValue::Symbol { origin, path: path.clone() }))
     }
 
     /// The one symbol for this computation on these values, described as the symbol `like` is.
-    pub fn derived(&mut self, computation: String, operands: Vec<ValueId>, like: ValueId) -> Option<ValueId> {
-        let origin = self.origin_of(like)?.clone();
-        let id = *self.derived.entry((computation, operands)).or_insert_with(|| {
-            self.origins.push(origin);
-            OriginId(self.origins.len() - 1)
-        });
-        Some(self.symbol(id, &Path::default()))
+    pub fn derived(&mut self, term: &Term, operands: &[ValueId], like: ValueId) -> Option<ValueId> {
+        let operands = operands.iter().map(|&operand| self.data(operand).cloned()).collect::<Option<_>>()?;
+        let origin = self.origins.derive(term.clone(), operands, self.as_symbol(like)?.0);
+        Some(self.symbol(origin, &Path::default()))
     }
 
     /// Whether a computed value is among the first so many that are found for a slot.
     pub fn admit(&mut self, slot: Cell, value: ValueId, most: usize) -> bool {
-        let admitted = self.admitted.entry(slot).or_default();
-        if admitted.len() < most && !admitted.contains(&value) {
-            admitted.push(value);
-        }
-        admitted.contains(&value)
+        let Value::Data(value) = &self.values[value.0] else { return true };
+        self.allowances.entry(slot).or_default().admits(value, most)
     }
 
-    pub fn text(&self, id: ValueId) -> Option<&str> {
-        if let Value::Literal(text) = &self[id] { Some(text) } else { None }
+    pub fn data(&self, id: ValueId) -> Option<&AbstractValue> {
+        if let Value::Data(value) = &self[id] { Some(value) } else { None }
+    }
+
+    pub fn scalar(&self, id: ValueId) -> Option<&Scalar> {
+        if let AbstractValue::Const(scalar) = self.data(id)? { Some(scalar) } else { None }
+    }
+
+    /// `None` unless all are constants.
+    pub fn scalars(&self, ids: &[ValueId]) -> Option<Vec<&Scalar>> {
+        ids.iter().map(|&id| self.scalar(id)).collect()
     }
 
     pub fn as_count(&self, id: ValueId) -> Option<u64> {
-        self.text(id)?.parse().ok()
+        if let Scalar::Integer(count) = self.scalar(id)? { u64::try_from(*count).ok() } else { None }
+    }
+
+    pub fn as_symbol(&self, id: ValueId) -> Option<(OriginId, &Path)> {
+        if let AbstractValue::Symbol { origin, path } = self.data(id)? { Some((*origin, path)) } else { None }
     }
 
     pub fn origin_of(&self, id: ValueId) -> Option<&Origin> {
-        if let Value::Symbol(origin, _) = &self[id] { Some(&self[*origin]) } else { None }
+        Some(&self.origins[self.as_symbol(id)?.0])
     }
 
     pub fn was_sent(&self, id: ValueId) -> bool {
@@ -174,42 +143,27 @@ impl Values {
 
     /// Whether a message that carries one value has the other as its key.
     pub fn relation(&self, carried: ValueId, key: ValueId) -> Relation {
-        let different = match (&self[carried], &self[key]) {
-            _ if carried == key => return Relation::Equal,
-            (Value::Literal(one), Value::Literal(other)) => {
-                if one.trim() == other.trim() {
-                    return Relation::Equal;
-                }
-                // Whether `007` is `7` depends on the property's type.
-                number(one).is_none_or(|one| Some(one) != number(other))
-            }
-            (Value::Literal(_), Value::Symbol(..)) => self.was_sent(key),
-            (Value::Symbol(one, field), Value::Symbol(other, key_field)) if one == other => {
-                self.was_sent(key) && field.is_apart_from(key_field)
-            }
-            (Value::Symbol(one, _), Value::Symbol(other, _)) => {
-                matches!(self[*one].kind, OriginKind::Counter(_)) && self[*one].kind == self[*other].kind
-            }
-            _ => false,
-        };
-        if different { Relation::Different } else { Relation::Unknown }
+        match self.data(carried).zip(self.data(key)) {
+            Some((carried, key)) => self.origins.relation(carried, key),
+            None if carried == key => Relation::Equal,
+            None => Relation::Unknown,
+        }
     }
 
     /// Whether a designer would write the two symbols alike, as for one field in two rounds.
     pub fn are_namesakes(&self, one: ValueId, other: ValueId) -> bool {
-        let (Value::Symbol(one, field), Value::Symbol(other, other_field)) = (&self[one], &self[other]) else {
-            return false;
+        let name = |id: ValueId| {
+            self.origin_of(id).zip(self.as_symbol(id)).map(|(from, (_, path))| (from.kind, &from.label, path))
         };
-        field == other_field && self[*one].kind == self[*other].kind && self[*one].label == self[*other].label
+        name(one).is_some() && name(one) == name(other)
     }
 
     /// The value as a designer would write it.
     pub fn describe(&self, id: ValueId) -> String {
         match &self[id] {
+            Value::Data(value) => self.origins.describe(value),
             Value::Word(word) => word.clone(),
             Value::Site(site) => format!("activity{}", site.0),
-            Value::Literal(text) => format!("'{text}'"),
-            Value::Symbol(origin, path) => format!("{}{path}", self[*origin].label),
             Value::Endpoint(member) => format!("endpoint{}", member + 1),
         }
     }

@@ -8,13 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::classes::Classes;
 use super::combinations::{combinations, each_combination};
-use crate::translate::data::{Path, Term};
 use crate::translate::passes::analysis::Possible;
+use crate::translate::precision::Loss;
 use crate::translate::program::*;
+use crate::value::{Path, Term};
 use crate::xpath::Operator;
-
-/// A test with more combinations of operand values than this is left to a guess.
-const MOST_COMBINATIONS: usize = 4096;
 
 /// What the net remembers of an unknown value that conditions test.
 struct Knowledge {
@@ -30,7 +28,7 @@ struct Lowering<'a> {
     program: &'a mut Program,
     possible: &'a Possible,
     knowledge: BTreeMap<ValueId, Knowledge>,
-    outcomes: FxHashMap<(String, Vec<Cell>), Cell>,
+    outcomes: FxHashMap<(Term, Vec<Cell>), Cell>,
     /// For an operand, the outcomes that a write to it makes stale.
     stale: FxHashMap<Cell, Vec<Cell>>,
 }
@@ -86,8 +84,8 @@ fn gather_knowledge(
     let mut tested: BTreeMap<_, (ValueId, Vec<QuestionId>)> = BTreeMap::new();
     for &id in questions.iter().filter(|&&id| !program[id].term.is_volatile()) {
         for &value in program[id].operands.iter().flat_map(|&cell| possible.domain(cell)) {
-            if let Value::Symbol(origin, path) = &program.values[value] {
-                tested.entry((*origin, path.clone())).or_insert((value, Vec::new())).1.push(id);
+            if let Some((origin, path)) = program.values.as_symbol(value) {
+                tested.entry((origin, path.clone())).or_insert((value, Vec::new())).1.push(id);
             }
         }
     }
@@ -129,7 +127,7 @@ impl Lowering<'_> {
             relation => relation,
         };
         let lowered = match test {
-            Test::IsLiteral(cell) => one_of(cell, &|value| values.text(value).is_some()),
+            Test::IsLiteral(cell) => one_of(cell, &|value| values.scalar(value).is_some()),
             Test::Relates(Operand::Value(carried), key, wanted) => one_of(key, &|key| relation(carried, key) == wanted),
             Test::Relates(Operand::Cell(cell), key, wanted) => {
                 Test::any(possible.domain(cell).iter().map(|&carried| {
@@ -159,8 +157,10 @@ impl Lowering<'_> {
             return vec![step.doubt(Doubt::Condition)];
         }
         let outcome = self.outcome_cell(id, step.site);
+        let domains: Vec<&[ValueId]> =
+            self.program[id].operands.iter().map(|&cell| self.possible.domain(cell)).collect();
+        let is_enumerated = self.program.precision.allows(Loss::Combinations, combinations(&domains));
         let (question, values) = (&self.program[id], &self.program.values);
-        let domains: Vec<&[ValueId]> = question.operands.iter().map(|&cell| self.possible.domain(cell)).collect();
         let (mut steps, mut computed, mut settled, mut open) = (Vec::new(), Vec::new(), Vec::new(), false);
         let remembered = question.is_remembered.then_some(outcome);
         let choice = step.clone().when(Test::unset(outcome)).set_all(remembered, ValueId::of(answer));
@@ -191,7 +191,7 @@ impl Lowering<'_> {
             }
             settled.push(holds);
         };
-        if combinations(&domains) <= MOST_COMBINATIONS {
+        if is_enumerated {
             each_combination(&domains, &mut visit);
         } else {
             open = true;
@@ -205,7 +205,7 @@ impl Lowering<'_> {
     /// The cell that remembers a chosen outcome, shared by all tests of the same form on the same slots.
     fn outcome_cell(&mut self, id: QuestionId, site: SiteId) -> Cell {
         let question = &self.program[id];
-        let key = (format!("{:?}", question.term), question.operands.clone());
+        let key = (question.term.clone(), question.operands.clone());
         *self.outcomes.entry(key).or_insert_with_key(|(_, operands)| {
             let cell = self.program.cell(format!("{}.outcome", self.program[site].stem), CellKind::Incidental);
             operands.iter().for_each(|&operand| self.stale.entry(operand).or_default().push(cell));
@@ -222,13 +222,13 @@ fn compute(values: &Values, term: &Term, held: &[ValueId]) -> Option<bool> {
     {
         return Some(true);
     }
-    term.truth(&held.iter().map(|&value| values.text(value)).collect::<Option<Vec<_>>>()?)
+    term.truth(&values.scalars(held)?)
 }
 
 /// Whether a partner can bring about either outcome: the test compares fields of one message and constants.
 fn is_input(values: &Values, term: &Term, held: &[ValueId]) -> bool {
-    let origin = |value: &ValueId| if let Value::Symbol(origin, _) = values[*value] { Some(origin) } else { None };
+    let origin = |value: &ValueId| Some(values.as_symbol(*value)?.0);
     let origins: BTreeSet<_> = held.iter().filter_map(origin).collect();
-    let plain = held.iter().all(|&value| values.was_sent(value) || values.text(value).is_some());
+    let plain = held.iter().all(|&value| values.was_sent(value) || values.scalar(value).is_some());
     term.only_compares() && plain && origins.len() == 1
 }

@@ -36,7 +36,7 @@ pub fn expand(program: &mut Program) -> Result<(), TooLarge> {
             let (case, progress) = (&mut cases[id], &mut progress[id]);
             let known = progress.combinations.len();
             progress.add_combinations(case, solver.so_far(), &mut budget)?;
-            progress.add_steps(case, known, &mut program.values, &mut solver);
+            progress.add_steps(case, known, program, &mut solver);
         }
     }
     let possible = solver.finish();
@@ -71,9 +71,10 @@ impl Progress {
         Ok(())
     }
 
-    fn add_steps(&mut self, case: &mut Cases, first: usize, values: &mut Values, solver: &mut Solver) {
+    fn add_steps(&mut self, case: &mut Cases, first: usize, program: &mut Program, solver: &mut Solver) {
         for index in first..self.combinations.len() {
-            for step in (case.expand)(values, case.template.clone(), &self.combinations[index]) {
+            let held = &self.combinations[index];
+            for step in (case.expand)(&mut program.values, &mut program.precision, case.template.clone(), held) {
                 let rank = self.steps.len();
                 let (_, sources) = self.steps.entry(step).or_insert_with_key(|step| {
                     solver.fire(step);

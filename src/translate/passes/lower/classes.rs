@@ -5,11 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::translate::data::{Kind, Term, number};
+use crate::translate::precision::Loss;
 use crate::translate::program::*;
-
-/// The guards grow with the cube of the comparisons of one value.
-const MOST_QUESTIONS: usize = 40;
+use crate::value::{Kind, Scalar, Term};
 
 pub struct Classes {
     questions: Vec<QuestionId>,
@@ -20,25 +18,25 @@ pub struct Classes {
 }
 
 /// Values that between them meet every combination of outcomes.
-fn samples(terms: &[&Term]) -> Vec<String> {
+fn samples(terms: &[&Term]) -> Vec<Scalar> {
     let constants = std::cell::RefCell::new(BTreeSet::new());
     let is_boolean = terms.iter().any(|term| {
         term.any(&|term| {
-            // Only a term with no operand in it has a text.
-            constants.borrow_mut().extend(term.text(&[]));
+            // Only a term with no operand in it has a value.
+            constants.borrow_mut().extend(term.value(&[]));
             matches!(term, Term::Operand(_, Kind::Boolean))
         })
     });
     if is_boolean {
         return vec!["true".into(), "false".into()];
     }
-    let mut samples: Vec<String> = constants.into_inner().into_iter().collect();
-    let mut numbers: Vec<f64> = samples.iter().filter_map(|text| number(text)).collect();
+    let mut samples: Vec<Scalar> = constants.into_inner().into_iter().collect();
+    let mut numbers: Vec<f64> = samples.iter().filter_map(Scalar::number).collect();
     numbers.sort_by(f64::total_cmp);
-    samples.extend(numbers.iter().flat_map(|number| [number - 1.0, number + 1.0]).map(|near| near.to_string()));
+    samples.extend(numbers.iter().flat_map(|number| [number - 1.0, number + 1.0]).map(Scalar::from));
     // Where every constant is whole, the value is taken to be whole too.
     if numbers.iter().any(|number| number.fract() != 0.0) {
-        samples.extend(numbers.windows(2).map(|pair| pair[0].midpoint(pair[1]).to_string()));
+        samples.extend(numbers.windows(2).map(|pair| Scalar::from(pair[0].midpoint(pair[1]))));
     }
     if numbers.is_empty() {
         samples.push("\0another".into());
@@ -54,12 +52,12 @@ impl Classes {
             operands.len() == 1 && term.only_compares() && outcomes == BTreeSet::from([Some(false), Some(true)])
         };
         let questions: Vec<QuestionId> = questions.iter().copied().filter(compares).collect();
-        if questions.is_empty() || questions.len() > MOST_QUESTIONS {
+        if questions.is_empty() || !program.precision.allows(Loss::Comparisons, questions.len()) {
             return None;
         }
         let terms: Vec<&Term> = questions.iter().map(|&id| &program[id].term).collect();
         let answers_to =
-            |sample: &String| terms.iter().map(|term| term.truth(&[sample])).collect::<Option<Vec<bool>>>();
+            |sample: &Scalar| terms.iter().map(|term| term.truth(&[sample])).collect::<Option<Vec<bool>>>();
         let answers: BTreeSet<Vec<bool>> = samples(&terms).iter().map(answers_to).collect::<Option<_>>()?;
         let mut mark = |class, question| program.values.new_word(format!("{name}.class{class}.byTest{question}"));
         let marks = (1..=answers.len())

@@ -1,10 +1,8 @@
 //! XPath 1.0 on constants. `None` is an answer that we are not sure of.
 
-use super::formula::{Kind, Term};
+use super::scalar::{Scalar, number};
+use super::term::{Kind, Term};
 use crate::xpath::Operator;
-
-/// Longer results are left unknown, so that a loop of `concat`s cannot fill the memory.
-const LONGEST_TEXT: usize = 1024;
 
 enum Object {
     Boolean(bool),
@@ -12,13 +10,6 @@ enum Object {
     Text(String),
     /// A node's text. As a Boolean it is true by the standard, but some engines read the text.
     Node(String),
-}
-
-/// XPath's reading of a text as a number.
-pub fn number(text: &str) -> Option<f64> {
-    let text = text.trim();
-    let digits = text.strip_prefix('-').unwrap_or(text);
-    digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| text.parse().ok())?
 }
 
 impl Object {
@@ -43,27 +34,26 @@ impl Object {
     fn text(&self) -> String {
         match self {
             Object::Boolean(value) => value.to_string(),
-            // Adding zero turns -0 into 0.
-            Object::Number(value) => (value + 0.0).to_string(),
+            Object::Number(value) => Scalar::from(*value).to_string(),
             Object::Text(text) | Object::Node(text) => text.clone(),
         }
     }
 }
 
 impl Term {
-    pub fn text(&self, operands: &[&str]) -> Option<String> {
-        self.evaluate(operands).map(|object| object.text()).filter(|text| text.len() <= LONGEST_TEXT)
+    pub fn value(&self, operands: &[&Scalar]) -> Option<Scalar> {
+        self.evaluate(operands).map(|object| Scalar::from(object.text().as_str()))
     }
 
-    pub fn truth(&self, operands: &[&str]) -> Option<bool> {
+    pub fn truth(&self, operands: &[&Scalar]) -> Option<bool> {
         self.evaluate(operands)?.boolean()
     }
 
-    fn evaluate(&self, operands: &[&str]) -> Option<Object> {
+    fn evaluate(&self, operands: &[&Scalar]) -> Option<Object> {
         match self {
             Term::Number(value) => Some(Object::Number(*value)),
             Term::Text(text) => Some(Object::Text(text.clone())),
-            Term::Operand(index, kind) => match (kind, *operands.get(*index)?) {
+            Term::Operand(index, kind) => match (kind, &*operands.get(*index)?.text()) {
                 (Kind::Boolean, "true" | "1") => Some(Object::Boolean(true)),
                 (Kind::Boolean, "false" | "0") => Some(Object::Boolean(false)),
                 (Kind::Boolean, _) => None,
@@ -140,55 +130,13 @@ fn equal(left: &Object, right: &Object) -> Option<bool> {
     }
 }
 
-/// Whether the text is an `xsd:duration`.
-pub fn is_duration(text: &str) -> bool {
-    let text = text.trim();
-    let Some(body) = text.strip_prefix('-').unwrap_or(text).strip_prefix('P') else { return false };
-    let has_only = |mut rest: &str, units: &str| {
-        for unit in units.chars() {
-            if let Some((_, after)) = rest.split_once(unit).filter(|(amount, _)| number(amount).is_some()) {
-                rest = after;
-            }
-        }
-        rest.is_empty()
-    };
-    match body.split_once('T') {
-        // Oracle's designer writes `P1DT`, and its engine takes it.
-        Some((date, time)) => body != "T" && has_only(date, "YMD") && has_only(time, "HMS"),
-        None => !body.is_empty() && has_only(body, "YMD"),
-    }
-}
-
-/// Whether the text starts as an `xsd:date` or `xsd:dateTime` does. Engines forgive much in the rest.
-pub fn is_deadline(text: &str) -> bool {
-    let mut fields = text.trim().trim_start_matches('-').splitn(3, '-');
-    let mut digits = || fields.next().map_or(0, |field| field.bytes().take_while(u8::is_ascii_digit).count());
-    digits() >= 4 && digits() > 0 && digits() > 0
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn durations_follow_the_schema() {
-        for good in ["PT1S", "P1Y2M3DT4H5M6.5S", "-P1D", "P1DT", "P0Y0M0DT0H0M2.0S", " PT10M "] {
-            assert!(is_duration(good), "{good}");
-        }
-        for bad in ["", "P", "PT", "5", "P1S", "PT1D", "10 minutes", "PT1S1M"] {
-            assert!(!is_duration(bad), "{bad}");
-        }
-    }
-
-    #[test]
-    fn deadlines_start_with_a_date() {
-        assert!(is_deadline("2030-01-31") && is_deadline("2030-01-31T12:00:00Z"));
-        assert!(!is_deadline("PT1S") && !is_deadline("31-01-2030") && !is_deadline("tomorrow"));
-    }
-
-    #[test]
     fn a_node_that_reads_false_is_not_decided() {
-        assert_eq!(Term::Operand(0, Kind::Node).truth(&["false"]), None);
-        assert_eq!(Term::Operand(0, Kind::Boolean).truth(&["false"]), Some(false));
+        assert_eq!(Term::Operand(0, Kind::Node).truth(&[&"false".into()]), None);
+        assert_eq!(Term::Operand(0, Kind::Boolean).truth(&[&"false".into()]), Some(false));
     }
 }

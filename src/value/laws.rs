@@ -1,0 +1,92 @@
+//! Laws that hold over sample values of every kind. A new kind of value belongs among the samples.
+
+use super::*;
+use crate::source::{QName, Sources, Span};
+use crate::xpath::Operator;
+
+const TEXTS: [&str; 10] = ["", "0", "7", "007", " 7", "-3", "2.5", "NEW", "true", "99999999999999999999"];
+
+fn paths() -> Vec<Path> {
+    let second = Segment::Child(QName::new("", "item"), Position::Nth(2));
+    let segments = [Segment::child("item"), second, Segment::child("id"), Segment::attribute("id")];
+    let mut paths = vec![Path::default(), Path::of_part(Some("body"))];
+    for depth in [0..2, 2..10] {
+        for (base, segment) in depth.flat_map(|base| segments.iter().map(move |segment| (base, segment))) {
+            paths.push(paths[base].join(&Path::from_iter([segment.clone()])));
+        }
+    }
+    paths
+}
+
+fn values() -> (Origins, Vec<AbstractValue>) {
+    let span = Span { file: Sources::default().add("p.bpel".into(), String::new()).id, start: 0, end: 0 };
+    let (mut origins, mut values) = (Origins::default(), vec![AbstractValue::Absent]);
+    values.extend(TEXTS.map(|text| AbstractValue::Const(text.into())));
+    for kind in
+        [OriginKind::Message, OriginKind::Message, OriginKind::Computed, OriginKind::Counter(0), OriginKind::Counter(0)]
+    {
+        let origin = origins.add(Origin { kind, span, label: "$v".into() });
+        values.extend(paths().into_iter().take(10).map(|path| AbstractValue::Symbol { origin, path }));
+    }
+    (origins, values)
+}
+
+fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
+    items.iter().flat_map(move |one| items.iter().map(move |other| (one, other)))
+}
+
+#[test]
+fn a_scalar_keeps_its_text() {
+    for text in TEXTS {
+        assert_eq!(Scalar::from(text).text(), text);
+    }
+    assert_eq!(Scalar::from(-0.0), Scalar::Integer(0));
+}
+
+#[test]
+fn what_is_joined_lies_below() {
+    for (base, rest) in pairs(&paths()).filter(|(_, rest)| rest.part().is_none()) {
+        assert_eq!(base.join(rest).below(base).as_ref(), Some(rest));
+    }
+}
+
+#[test]
+fn paths_that_are_sure_to_meet_may_overlap_and_are_not_apart() {
+    for (one, other) in pairs(&paths()) {
+        assert!(!one.contains(other) || (one.is_selected_with(other) && !one.is_apart_from(other) && one <= other));
+        assert!(!one.is_selected_with(other) || one.may_overlap(other), "{one} {other}");
+        assert_eq!(one.may_overlap(other), other.may_overlap(one));
+        assert_eq!(one.is_apart_from(other), other.is_apart_from(one));
+    }
+}
+
+#[test]
+fn equal_keys_are_an_equivalence() {
+    let (origins, values) = values();
+    let is_equal = |one, other| origins.relation(one, other) == Relation::Equal;
+    for (one, other) in pairs(&values) {
+        assert!(is_equal(one, one));
+        assert_eq!(is_equal(one, other), is_equal(other, one));
+        assert!(!is_equal(one, other) || values.iter().all(|third| is_equal(one, third) == is_equal(other, third)));
+    }
+}
+
+#[test]
+fn a_comparison_that_is_decided_has_its_opposite() {
+    let compare =
+        |operator| Term::Binary(operator, Term::Operand(0, Kind::Node).into(), Term::Operand(1, Kind::Node).into());
+    let opposites = [(Operator::Equal, Operator::NotEqual), (Operator::Less, Operator::GreaterOrEqual)];
+    for (one, other) in pairs(&TEXTS.map(Scalar::from)) {
+        for (operator, opposite) in opposites {
+            let truth = compare(operator).truth(&[one, other]);
+            assert_eq!(truth.map(|truth| !truth), compare(opposite).truth(&[one, other]), "{one} {other}");
+        }
+    }
+}
+
+#[test]
+fn widening_ends_and_never_takes_back_what_it_allowed() {
+    let (mut allowance, (_, values)) = (Allowance::default(), values());
+    let mut admitted = || values.iter().filter(|value| allowance.admits(value, 4)).count();
+    assert_eq!([admitted(), admitted()], [4, 4]);
+}
