@@ -78,7 +78,10 @@ fn most_steps(options: &Options) -> usize {
 }
 
 pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, TooLarge> {
-    translate(deployment, Manner { most_steps: most_steps(options), ..Manner::default() })
+    translate(
+        deployment,
+        Manner { most_steps: most_steps(options), observes_order: !options.reduce, ..Manner::default() },
+    )
 }
 
 pub fn is_same(one: &Finding, other: &Finding) -> bool {

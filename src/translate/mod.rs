@@ -20,6 +20,7 @@ pub use wiring::{Member, Wire, routes};
 
 use std::collections::BTreeSet;
 
+use self::program::Observed;
 use crate::net::Net;
 
 pub struct Translation {
@@ -38,17 +39,20 @@ pub struct Manner {
     pub most_steps: usize,
     /// Optional passes run only if they are among the first so many of [`PASSES`]. Tests hold one count against another.
     pub passes: usize,
+    /// Every order of concurrent steps is kept.
+    pub observes_order: bool,
 }
 
 impl Default for Manner {
     fn default() -> Self {
-        Manner { most_steps: MOST_STEPS, passes: PASSES.len() }
+        Manner { most_steps: MOST_STEPS, passes: PASSES.len(), observes_order: false }
     }
 }
 
 pub fn translate(deployment: &Deployment, manner: Manner) -> Result<Translation, TooLarge> {
     let (mut program, assumptions) = patterns::build(deployment, manner.most_steps);
-    passes::run(&mut program, manner.passes)?;
+    let observed = Observed { order: manner.observes_order, ..Observed::by_checks(&program) };
+    passes::run(&mut program, &observed, manner.passes)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));
     Ok(Translation { net, program, legend, assumptions })

@@ -1,6 +1,7 @@
 //! Processes that run together.
 
 use super::options;
+use crate::bpel::Process;
 use crate::check::joint::Joint;
 use crate::check::{Ending, Member, composition};
 use crate::project::Loader;
@@ -48,36 +49,45 @@ fn document(name: &str, start: &str, activities: &str) -> String {
     )
 }
 
-fn send(to: &str, operation: &str) -> String {
+pub fn send(to: &str, operation: &str) -> String {
     let output = if operation == "ask" { r#" outputVariable="v""# } else { "" };
     format!(r#"<invoke partnerLink="{to}" operation="{operation}" inputVariable="v"{output}/>"#)
 }
 
-fn take(operation: &str) -> String {
+pub fn take(operation: &str) -> String {
     format!(
         r#"<receive partnerLink="me" operation="{operation}" variable="v"><correlations><correlation set="Id"/></correlations></receive>"#
     )
 }
 
-fn copy(from: &str, to: &str) -> String {
+pub fn copy(from: &str, to: &str) -> String {
     format!("<assign><copy>{from}{to}</copy></assign>")
 }
 
-const ANSWER: &str = r#"<reply partnerLink="me" operation="ask" variable="v"/>"#;
+pub const ANSWER: &str = r#"<reply partnerLink="me" operation="ask" variable="v"/>"#;
 
-/// Composes processes given by name, start operation and activities, and expects `process severity code` for each finding.
-#[track_caller]
-fn compose(parties: &[(&str, &str, String)], expected: &[&str]) -> Joint {
+/// A process's name, its start operation and its activities.
+pub type Party = (&'static str, &'static str, String);
+
+pub fn load_all(parties: &[Party]) -> Vec<Process> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("t.wsdl"), wsdl()).unwrap();
     for (name, start, activities) in parties {
         std::fs::write(folder.path().join(format!("{name}.bpel")), document(name, start, activities)).unwrap();
     }
     let loader = Loader::new(&[]);
-    let processes: Vec<_> =
-        loader.discover(&[folder.path().to_owned()]).iter().map(|input| loader.load(input).process.unwrap()).collect();
-    let members: Vec<_> =
-        processes.iter().map(|process| Member { process, endpoints: Vec::new(), choices: Vec::new() }).collect();
+    loader.discover(&[folder.path().to_owned()]).iter().map(|input| loader.load(input).process.unwrap()).collect()
+}
+
+pub fn members(processes: &[Process]) -> Vec<Member<'_>> {
+    processes.iter().map(|process| Member { process, endpoints: Vec::new(), choices: Vec::new() }).collect()
+}
+
+/// Composes the processes, and expects `process severity code` for each finding.
+#[track_caller]
+fn compose(parties: &[Party], expected: &[&str]) -> Joint {
+    let processes = load_all(parties);
+    let members = members(&processes);
     let [_, reduced] = [false, true].map(|reduce| {
         let joint = composition(&members, &options(reduce));
         let mut found = Vec::new();

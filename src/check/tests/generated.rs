@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::composed::{load_all, members};
 use super::generator::Generator;
 use super::load;
+use super::pairs::pair;
 use crate::check::examine::examine_net;
-use crate::check::{Ending, Options, Outcome, process};
+use crate::check::{Ending, Links, Options, Outcome, process};
 use crate::explore::{Explorer, Limits, Search};
-use crate::finding::Severity;
+use crate::finding::{Code, Severity};
 use crate::net::{read_vpn, validate, write_vpn};
 use crate::translate::program::Mark;
-use crate::translate::{Bounds, Deployment, Manner, Translation, translate};
+use crate::translate::{Bounds, Deployment, Manner, PASSES, Translation, translate};
 
 /// A process with more states than this is passed over, to keep the tests quick.
 const MOST_STATES: usize = 3000;
@@ -20,18 +22,13 @@ fn options(reduce: bool) -> Options {
     Options { limits: Limits { max_states: MOST_STATES, ..Limits::default() }, reduce, may_tighten: false }
 }
 
-/// Runs a property on each seed's process. It gives false where it was too large to judge, which must be rare.
-fn for_each_process(property: impl Fn(&Deployment, &Generator, &str) -> bool) {
+/// Runs a property on each seed. It gives false where the case was too large to judge, which must be rare.
+fn for_each_seed(property: impl Fn(u64) -> bool) {
     let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..60".into());
     let [first, end] = <[&str; 2]>::from(range.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
     let (mut judged, mut failed) = (0, Vec::new());
     for seed in first..end {
-        let mut generator = Generator::new(seed);
-        let text = generator.process();
-        let (tree, _) = load(&text);
-        let holds =
-            || property(&Deployment::alone(&tree, Bounds::default()), &generator, &format!("seed {seed}:\n{text}"));
-        match catch_unwind(AssertUnwindSafe(holds)) {
+        match catch_unwind(AssertUnwindSafe(|| property(seed))) {
             Ok(is_judged) => judged += u64::from(is_judged),
             Err(_) => failed.push(seed),
         }
@@ -40,25 +37,49 @@ fn for_each_process(property: impl Fn(&Deployment, &Generator, &str) -> bool) {
     assert!(judged * 4 >= (end - first) * 3);
 }
 
+fn for_each_process(property: impl Fn(&Deployment, &str) -> bool) {
+    for_each_seed(|seed| {
+        let text = Generator::new(seed).process();
+        property(&Deployment::alone(&load(&text).0, Bounds::default()), &format!("seed {seed}:\n{text}"))
+    });
+}
+
+fn for_each_pair(property: impl Fn(&Deployment, &str) -> bool) {
+    for_each_seed(|seed| {
+        let parties = pair(&mut Generator::new(seed));
+        let processes = load_all(&parties);
+        property(&Deployment::of(&members(&processes), Bounds::default()), &format!("seed {seed}:\n{parties:#?}"))
+    });
+}
+
+/// What a reduction must leave as it is, for one member.
+#[derive(Debug, PartialEq)]
+struct Gist {
+    findings: BTreeSet<(usize, Code, Severity)>,
+    endings: Vec<Ending>,
+    links: Links,
+}
+
+/// `None` if the search is too large.
+fn gist(deployment: &Deployment, manner: Manner, reduce: bool) -> Option<Vec<Gist>> {
+    let examined = examine_net(deployment, translate(deployment, manner).ok().unwrap(), &options(reduce));
+    let gist = |Outcome { findings, analysis, .. }| {
+        analysis.limit.is_none().then(|| Gist {
+            findings: findings.iter().map(|found| (found.place.span.start, found.code, found.severity)).collect(),
+            endings: analysis.endings,
+            links: analysis.links,
+        })
+    };
+    examined.into_iter().map(|examined| gist(examined.outcome)).collect()
+}
+
 fn net_of(deployment: &Deployment) -> Translation {
     translate(deployment, Manner::default()).ok().unwrap()
 }
 
-fn findings(outcome: &Outcome, with_severity: bool) -> BTreeSet<(usize, String, Option<Severity>)> {
-    outcome
-        .findings
-        .iter()
-        .map(|found| (found.place.span.start, found.code.to_string(), with_severity.then_some(found.severity)))
-        .collect()
-}
-
-fn errors(outcome: &Outcome) -> usize {
-    outcome.findings.iter().filter(|found| found.severity == Severity::Error).count()
-}
-
 #[test]
 fn the_net_is_valid_and_survives_printing_and_reading_back() {
-    for_each_process(|deployment, _, context| {
+    for_each_process(|deployment, context| {
         let net = net_of(deployment).net;
         assert!(validate(&net).is_ok(), "{context}");
         let statements =
@@ -71,7 +92,7 @@ fn the_net_is_valid_and_survives_printing_and_reading_back() {
 
 #[test]
 fn the_net_is_bounded_and_every_run_has_exactly_one_ending() {
-    for_each_process(|deployment, _, context| {
+    for_each_process(|deployment, context| {
         let Translation { net, program, legend, .. } = net_of(deployment);
         let space = Explorer::new(&net).search(&Search {
             limits: &options(false).limits,
@@ -101,39 +122,30 @@ fn the_net_is_bounded_and_every_run_has_exactly_one_ending() {
     });
 }
 
-#[test]
-fn reduction_keeps_findings_severities_endings_and_links() {
-    for_each_process(|deployment, _, context| {
-        let [full, reduced] = [false, true].map(|reduce| process(deployment.processes[0], &options(reduce)));
-        if full.analysis.complete {
-            assert_eq!(findings(&reduced, true), findings(&full, true), "{context}");
-            assert_eq!(reduced.analysis.endings, full.analysis.endings, "{context}");
-            assert_eq!(reduced.analysis.links, full.analysis.links, "{context}");
-            assert!(reduced.findings.iter().all(|finding| !finding.witness.is_empty()), "{context}");
-        }
-        full.analysis.complete
-    });
+fn the_reduced_search_agrees(deployment: &Deployment, context: &str) -> bool {
+    let Some(full) = gist(deployment, Manner::default(), false) else { return false };
+    assert_eq!(gist(deployment, Manner::default(), true), Some(full), "{context}");
+    true
+}
+
+fn the_optional_passes_agree(deployment: &Deployment, context: &str) -> bool {
+    let after = |passes: usize| gist(deployment, Manner { passes, ..Manner::default() }, true);
+    let (Some(plain), Some(reduced)) = (after(0), after(PASSES.len())) else { return false };
+    if reduced != plain {
+        let culprit = (0..PASSES.len()).find(|&index| after(index + 1).is_some_and(|gist| gist != plain)).unwrap();
+        panic!("`{}` changes {plain:?}\ninto {reduced:?}\n{context}", PASSES[culprit].name);
+    }
+    true
 }
 
 #[test]
-fn shrinking_the_net_keeps_findings_endings_and_links() {
-    for_each_process(|deployment, generator, context| {
-        let nets = [translate(deployment, Manner { passes: 0, ..Manner::default() }).ok().unwrap(), net_of(deployment)];
-        let [plain, shrunk] = nets.map(|net| examine_net(deployment, net, &options(true)).swap_remove(0).outcome);
-        if plain.analysis.complete && shrunk.analysis.complete {
-            // Which timers are guesses is decided while shrinking.
-            let severities_may_differ = generator.has_timers;
-            let [mut expected, mut found] = [&plain, &shrunk].map(|outcome| findings(outcome, !severities_may_differ));
-            if severities_may_differ && errors(&plain) != errors(&shrunk) {
-                // An error accounts for the dead activities after it, and a warning does not.
-                for set in [&mut expected, &mut found] {
-                    set.retain(|(_, code, _)| code != "dead-activity");
-                }
-            }
-            assert_eq!(found, expected, "{context}");
-            assert_eq!(shrunk.analysis.endings, plain.analysis.endings, "{context}");
-            assert_eq!(shrunk.analysis.links, plain.analysis.links, "{context}");
-        }
-        plain.analysis.complete && shrunk.analysis.complete
-    });
+fn the_reduced_search_keeps_findings_severities_endings_and_links() {
+    for_each_process(the_reduced_search_agrees);
+    for_each_pair(the_reduced_search_agrees);
+}
+
+#[test]
+fn each_optional_pass_keeps_findings_severities_endings_and_links() {
+    for_each_process(the_optional_passes_agree);
+    for_each_pair(the_optional_passes_agree);
 }

@@ -6,7 +6,6 @@ pub struct Generator {
     names: usize,
     /// Activities still to be written.
     budget: usize,
-    pub has_timers: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -29,6 +28,8 @@ const CONDITIONS: [&str; 9] = [
     "count($order.body/s:line) > 0",
     "false()",
 ];
+
+const TIMER: &str = "<for>'PT1S'</for>";
 
 const SIMPLE: [&str; 20] = [
     "<empty/>",
@@ -55,11 +56,11 @@ const SIMPLE: [&str; 20] = [
 
 impl Generator {
     pub fn new(seed: u64) -> Generator {
-        Generator { state: seed, names: 0, budget: 11, has_timers: false }
+        Generator { state: seed, names: 0, budget: 11 }
     }
 
     /// SplitMix64.
-    fn below(&mut self, limit: usize) -> usize {
+    pub fn below(&mut self, limit: usize) -> usize {
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -77,11 +78,6 @@ impl Generator {
 
     fn condition(&mut self) -> &'static str {
         CONDITIONS[self.below(CONDITIONS.len())]
-    }
-
-    fn timer(&mut self) -> &'static str {
-        self.has_timers = true;
-        "<for>'PT1S'</for>"
     }
 
     pub fn process(&mut self) -> String {
@@ -118,7 +114,7 @@ impl Generator {
             5 => {
                 let (message, alarm) = (
                     self.activity(context),
-                    self.perhaps(2, |this| format!("<onAlarm>{}{}</onAlarm>", this.timer(), this.activity(context))),
+                    self.perhaps(2, |this| format!("<onAlarm>{}{}</onAlarm>", TIMER, this.activity(context))),
                 );
                 format!(
                     r#"<pick><onMessage client="cancel" variable="note"><USE Order/>{message}</onMessage>{alarm}</pick>"#
@@ -136,7 +132,7 @@ impl Generator {
     fn simple(&mut self, context: Context) -> String {
         match self.below(SIMPLE.len() + 6) {
             index if index < SIMPLE.len() => SIMPLE[index].into(),
-            index if index == SIMPLE.len() => format!("<wait>{}</wait>", self.timer()),
+            index if index == SIMPLE.len() => format!("<wait>{}</wait>", TIMER),
             index if index == SIMPLE.len() + 1 => "<exit/>".into(),
             index if index % 2 == 0 && context.can_rethrow => "<rethrow/>".into(),
             _ if context.can_compensate => "<compensate/>".into(),
@@ -242,7 +238,7 @@ impl Generator {
 
     fn event_handlers(&mut self, context: Context) -> String {
         let handler = match self.below(2) {
-            0 => format!("<onAlarm>{}<scope>{}</scope></onAlarm>", self.timer(), self.activity(context)),
+            0 => format!("<onAlarm>{}<scope>{}</scope></onAlarm>", TIMER, self.activity(context)),
             _ => format!(
                 r#"<onEvent client="cancel" variable="event" messageType="s:item"><USE Order/><scope>{}</scope></onEvent>"#,
                 self.activity(context)

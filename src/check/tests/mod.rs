@@ -7,6 +7,7 @@ mod generated;
 mod generator;
 mod manual;
 mod messages;
+mod pairs;
 mod structure;
 mod vendors;
 

@@ -4,7 +4,7 @@ mod analysis;
 mod lower;
 mod reduce;
 
-use super::program::{Phase, Program, TooLarge, validate};
+use super::program::{Observed, Phase, Program, TooLarge, validate};
 
 pub struct Pass {
     pub name: &'static str,
@@ -14,29 +14,33 @@ pub struct Pass {
 }
 
 enum Work {
-    Required(fn(&mut Program) -> Result<(), TooLarge>),
-    Optional(fn(&mut Program)),
+    Required(fn(&mut Program, &Observed) -> Result<(), TooLarge>),
+    Optional(fn(&mut Program, &Observed)),
 }
 
-const fn required(name: &'static str, work: fn(&mut Program) -> Result<(), TooLarge>, leaves: Phase) -> Pass {
+const fn required(
+    name: &'static str,
+    work: fn(&mut Program, &Observed) -> Result<(), TooLarge>,
+    leaves: Phase,
+) -> Pass {
     Pass { name, work: Work::Required(work), leaves }
 }
 
-const fn optional(name: &'static str, work: fn(&mut Program)) -> Pass {
+const fn optional(name: &'static str, work: fn(&mut Program, &Observed)) -> Pass {
     Pass { name, work: Work::Optional(work), leaves: Phase::Normal }
 }
 
 /// In the order in which they run.
 pub const PASSES: &[Pass] = &[
-    required("expand-cases", lower::cases::expand, Phase::Expanded),
-    required("lower-tests", lower::answers::lower, Phase::Lowered),
+    required("expand-cases", |program, _| lower::cases::expand(program), Phase::Expanded),
+    required("lower-tests", |program, _| lower::answers::lower(program), Phase::Lowered),
     required("normalise", normalise, Phase::Normal),
+    required("guess-timers", guess_timers, Phase::Normal),
     optional("settle-tests", reduce::settle::settle_tests),
     optional("prune", lower::prune::prune),
     // The second round gains from the ways that the first has closed.
     optional("settle-tests", reduce::settle::settle_tests),
     optional("prune", lower::prune::prune),
-    optional("guess-timers", reduce::timers::guess_races),
     optional("drop-pauses", reduce::pauses::drop_needless),
     optional("drop-second-instances", reduce::second_instances::drop_needless),
     optional("clear-dead-cells", reduce::dead_cells::clear),
@@ -45,18 +49,23 @@ pub const PASSES: &[Pass] = &[
     optional("fuse", reduce::fuse::drop_idle_steps),
 ];
 
-fn normalise(program: &mut Program) -> Result<(), TooLarge> {
-    lower::prune::prune(program);
+fn normalise(program: &mut Program, observed: &Observed) -> Result<(), TooLarge> {
+    lower::prune::prune(program, observed);
+    Ok(())
+}
+
+fn guess_timers(program: &mut Program, observed: &Observed) -> Result<(), TooLarge> {
+    lower::timers::guess_races(program, observed);
     Ok(())
 }
 
 /// Runs the required passes, and of the optional ones those that lie among the first `wanted` of [`PASSES`].
-pub fn run(program: &mut Program, wanted: usize) -> Result<(), TooLarge> {
+pub fn run(program: &mut Program, observed: &Observed, wanted: usize) -> Result<(), TooLarge> {
     inspect(program, "patterns", Phase::Built);
     for (index, pass) in PASSES.iter().enumerate() {
         match pass.work {
-            Work::Required(work) => work(program)?,
-            Work::Optional(work) if index < wanted => work(program),
+            Work::Required(work) => work(program, observed)?,
+            Work::Optional(work) if index < wanted => work(program, observed),
             Work::Optional(_) => continue,
         }
         inspect(program, pass.name, pass.leaves);

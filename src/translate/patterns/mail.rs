@@ -70,7 +70,11 @@ struct Envelope {
 
 impl Envelope {
     fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.address, self.fault])
+        self.contents().chain([self.address])
+    }
+
+    fn contents(&self) -> impl Iterator<Item = Cell> {
+        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.fault])
     }
 }
 
@@ -97,11 +101,11 @@ impl PostOffice {
                     let envelope = |index| {
                         let name = format!("{}.{word}{index}", mailbox.operation);
                         let [party, fault] =
-                            ["party", "fault"].map(|word| program.cell(format!("{name}.{word}"), CellKind::Pinned));
+                            ["party", "fault"].map(|word| program.cell(format!("{name}.{word}"), CellKind::Plain));
                         let address = program.cell(format!("{name}.address"), CellKind::Plain);
                         let fields = slice
                             .slots(holder)
-                            .map(|(path, _)| (path.clone(), program.cell(format!("{name}{path}"), CellKind::Pinned)));
+                            .map(|(path, _)| (path.clone(), program.cell(format!("{name}{path}"), CellKind::Plain)));
                         let fields = fields.collect();
                         let [operation, addressee, key] =
                             [&mailbox.operation, &name, "anyKey"].map(|word| program.values.word(word));
@@ -115,9 +119,10 @@ impl PostOffice {
                     };
                     (1..=deployment.bounds.buffer_size).map(envelope).collect::<Vec<_>>()
                 });
-            program.buffers.extend(requests.iter().map(|envelope| Buffer {
+            program.buffers.extend(requests.iter().zip(&responses).map(|(request, response)| Buffer {
                 mailbox: id,
-                sender: envelope.party,
+                sender: request.party,
+                cells: request.contents().chain(response.contents()).collect(),
                 takers: Vec::new(),
             }));
             post.boxes.push(Boxes { port, requests, responses });

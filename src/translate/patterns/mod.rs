@@ -114,8 +114,7 @@ fn add_instance(program: &mut Program, deployment: &Deployment, member: usize) -
         program.add(Site::new(instance, None, SiteKind::Structured, process.root.span, "process", Some(&process.name)));
     let start = program.point(site, "initial");
     program[site].start = Some(start);
-    let kind = if deployment.is_composed() { CellKind::Pinned } else { CellKind::Plain };
-    let created = program.cell(format!("{}.created", process.name), kind);
+    let created = program.cell(format!("{}.created", process.name), CellKind::Plain);
     (program.add(Instance { member, start, created }), site)
 }
 

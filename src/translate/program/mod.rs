@@ -4,6 +4,7 @@
 //! transition. Patterns build a program, passes make it smaller, and step `i` of the result is transition `i`.
 
 mod meaning;
+mod observed;
 mod order;
 mod print;
 mod problem;
@@ -14,6 +15,7 @@ mod value;
 use std::ops::Range;
 
 pub use meaning::*;
+pub use observed::Observed;
 pub use order::BranchOrder;
 pub use problem::*;
 pub use step::*;
@@ -207,8 +209,6 @@ pub enum CellKind {
     Key(KeyPlaceId),
     /// Bookkeeping of the net, whose order of access no process can observe.
     Incidental,
-    /// The checker reads it in final configurations, so it is never cleared.
-    Pinned,
 }
 
 pub struct RegionInfo {
@@ -296,6 +296,8 @@ pub struct Buffer {
     pub mailbox: super::deployment::MailboxId,
     /// Names the activity that sent the message, or is empty.
     pub sender: Cell,
+    /// Those of its request and of a response, which hold a message until it is taken.
+    pub cells: Vec<Cell>,
     pub takers: Vec<Taker>,
 }
 

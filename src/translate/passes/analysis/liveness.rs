@@ -24,7 +24,7 @@ pub struct Death {
 }
 
 impl Liveness {
-    pub fn of(program: &Program, index: &Index) -> Liveness {
+    pub fn of(program: &Program, index: &Index, observed: &Observed) -> Liveness {
         let aborts: FxHashMap<Point, BlockId> =
             program.blocks.iter().enumerate().map(|(id, block)| (block.aborted, BlockId(id))).collect();
         let mut walker =
@@ -36,7 +36,7 @@ impl Liveness {
         }
         let mut liveness = Liveness::default();
         for cell in (0..program.cells.len()).map(Cell) {
-            if program[cell].kind == CellKind::Pinned || index.writers[cell.0].is_empty() {
+            if observed.cells.contains(&cell) || index.writers[cell.0].is_empty() {
                 continue;
             }
             let (incidental, observing): (Vec<StepId>, Vec<StepId>) =

@@ -1,7 +1,8 @@
-//! The required passes, which leave only steps that a net can express.
+//! The required passes, which leave only steps that a net can express, and decide all that bears on severity.
 
 pub mod answers;
 pub mod cases;
 mod classes;
 mod combinations;
 pub mod prune;
+pub mod timers;

@@ -6,7 +6,7 @@ use crate::translate::program::*;
 /// Dropping steps settles more tests, which drops more steps. Little is left to gain after a few rounds.
 const ROUNDS: usize = 3;
 
-pub fn prune(program: &mut Program) {
+pub fn prune(program: &mut Program, observed: &Observed) {
     for _ in 0..ROUNDS {
         let possible = Possible::of(program);
         program.retain_steps(|id| possible.may_fire(id));
@@ -25,12 +25,12 @@ pub fn prune(program: &mut Program) {
             break;
         }
     }
-    drop_unread_cells(program);
+    drop_unread_cells(program, observed);
 }
 
-fn drop_unread_cells(program: &mut Program) {
-    let kept = |cell: &CellInfo| matches!(cell.kind, CellKind::Key(_) | CellKind::Pinned);
-    let mut pending: Vec<Cell> = (0..program.cells.len()).map(Cell).filter(|&cell| kept(&program[cell])).collect();
+fn drop_unread_cells(program: &mut Program, observed: &Observed) {
+    let kept = |cell: &Cell| matches!(program[*cell].kind, CellKind::Key(_)) || observed.cells.contains(cell);
+    let mut pending: Vec<Cell> = (0..program.cells.len()).map(Cell).filter(kept).collect();
     let mut sources = vec![Vec::new(); program.cells.len()];
     for step in &program.steps {
         step.each_tested(&mut |cell| pending.push(cell));

@@ -3,8 +3,8 @@
 use crate::translate::passes::analysis::{Death, Index, Liveness};
 use crate::translate::program::*;
 
-pub fn clear(program: &mut Program) {
-    let mut deaths = Liveness::of(program, &Index::of(program)).deaths;
+pub fn clear(program: &mut Program, observed: &Observed) {
+    let mut deaths = Liveness::of(program, &Index::of(program), observed).deaths;
     deaths.sort_unstable();
     for of_step in deaths.chunk_by(|one, other| one.step == other.step) {
         let step = &mut program[of_step[0].step];

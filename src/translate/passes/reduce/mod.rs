@@ -6,4 +6,3 @@ pub mod pauses;
 pub mod second_instances;
 pub mod serialise;
 pub mod settle;
-pub mod timers;

@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 use crate::translate::passes::analysis::{Index, Liveness};
 use crate::translate::program::*;
 
-pub fn drop_needless(program: &mut Program) {
-    if !program.steps.iter().any(|step| matches!(step.role, Role::Stop(..))) {
+pub fn drop_needless(program: &mut Program, observed: &Observed) {
+    if observed.order || !program.steps.iter().any(|step| matches!(step.role, Role::Stop(..))) {
         return;
     }
     let index = Index::of(program);
-    let exposed = Liveness::of(program, &index).exposed;
+    let exposed = Liveness::of(program, &index, observed).exposed;
     let with_handlers: FxHashSet<Region> =
         program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
     let is_needed = |step: &Step| {

@@ -21,13 +21,13 @@ struct Turn {
     is_visible: bool,
 }
 
-pub fn serialise(program: &mut Program) {
+pub fn serialise(program: &mut Program, observed: &Observed) {
     let is_wide = |block: &Block| block.kind == BlockKind::Flow && block.branches.len() >= FEWEST_IN_TURN;
-    if !program.blocks.iter().any(is_wide) {
+    if observed.order || !program.blocks.iter().any(is_wide) {
         return;
     }
     let index = Index::of(program);
-    let dependence = Dependence::of(program, &index, &Liveness::of(program, &index).exposed);
+    let dependence = Dependence::of(program, &index, &Liveness::of(program, &index, observed).exposed);
     let mut ends: FxHashMap<BlockId, Vec<StepId>> = FxHashMap::default();
     for (id, step) in program.numbered_steps() {
         if let Role::Fork(block) | Role::Join(block) = step.role {

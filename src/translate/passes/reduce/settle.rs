@@ -73,17 +73,14 @@ fn before(masks: &FxHashMap<Point, Mask>, step: &Step) -> Mask {
     step.from.iter().fold(0, |mask, point| mask | masks.get(point).unwrap_or(&UNSET))
 }
 
-pub fn settle_tests(program: &mut Program) {
+pub fn settle_tests(program: &mut Program, observed: &Observed) {
     let possible = &Possible::of(program);
     let index = Index::of(program);
     let mut ranges = LiveRanges::new(program, &index);
     let mut known: FxHashMap<(StepId, Cell), Mask> = FxHashMap::default();
     for cell in (0..program.cells.len()).map(Cell) {
         let readers = &index.readers[cell.0];
-        if readers.is_empty()
-            || program[cell].kind == CellKind::Pinned
-            || possible.domain(cell).len() > Mask::BITS as usize
-        {
+        if readers.is_empty() || observed.cells.contains(&cell) || possible.domain(cell).len() > Mask::BITS as usize {
             continue;
         }
         let live = ranges.spread(cell, readers.iter().flat_map(|&step| &program[step].from));

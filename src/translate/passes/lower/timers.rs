@@ -3,14 +3,15 @@
 use crate::translate::passes::analysis::{Dependence, Index, Liveness, regions};
 use crate::translate::program::*;
 
-pub fn guess_races(program: &mut Program) {
+pub fn guess_races(program: &mut Program, observed: &Observed) {
     let is_timer = |(id, step): (StepId, &Step)| (step.role == Role::Timer).then_some(id);
     let timers: Vec<StepId> = program.numbered_steps().filter_map(is_timer).collect();
     if timers.is_empty() || program.blocks.is_empty() {
         return;
     }
     let index = Index::of(program);
-    let Dependence { racing, visible, .. } = Dependence::of(program, &index, &Liveness::of(program, &index).exposed);
+    let Dependence { racing, visible, .. } =
+        Dependence::of(program, &index, &Liveness::of(program, &index, observed).exposed);
     let with_timers = regions(program, &timers);
     for timer in timers {
         let races = program.branches_around(program[timer].region).any(|(block, branch)| match program[block].kind {
