@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::exploration::Exploration;
 use super::witness::Assumes;
-use super::{Found, Options, Outcome, dead, defects, loops, standstill, summary};
+use super::{Found, Options, Outcome, dead, dead_markings, defects, loops, summary};
 use crate::bpel::Process;
 use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
@@ -107,7 +107,7 @@ pub fn examine(
 pub fn examine_net(deployment: &Deployment, translation: Translation, options: &Options) -> Vec<Examined> {
     let exploration = Exploration::new(deployment, &translation, options);
     let mut found = defects::find(&exploration);
-    let standstills = standstill::find(&exploration, &mut found);
+    let stops = dead_markings::find(&exploration, &mut found);
     let mut unreached = Vec::new();
     if !deployment.is_composed() {
         found.extend(loops::find(&exploration));
@@ -118,9 +118,8 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
             unreached = handlers;
         }
     }
-    let mut results: Vec<_> = (0..deployment.processes.len())
-        .map(|member| summary::of(&exploration, member, &standstills, &unreached))
-        .collect();
+    let mut results: Vec<_> =
+        (0..deployment.processes.len()).map(|member| summary::of(&exploration, member, &stops, &unreached)).collect();
     found.sort_by_key(|found| (found.finding.place.span.start, found.finding.code));
     let mut assumptions = vec![Vec::new(); results.len()];
     for Found { site, finding, assumes, .. } in found {
@@ -135,10 +134,6 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
         .into_iter()
         .map(outcome)
         .zip(assumptions)
-        .map(|(outcome, assumptions)| Examined {
-            outcome,
-            assumptions,
-            stops_at_full_buffer: standstills.meets_buffer_bound,
-        })
+        .map(|(outcome, assumptions)| Examined { outcome, assumptions, stops_at_full_buffer: stops.meets_buffer_bound })
         .collect()
 }

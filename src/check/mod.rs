@@ -3,6 +3,7 @@
 mod avoidance;
 mod causes;
 mod dead;
+mod dead_markings;
 mod defects;
 mod examine;
 mod exploration;
@@ -11,7 +12,6 @@ mod loops;
 mod outcome;
 mod restated;
 mod severity;
-mod standstill;
 mod summary;
 #[cfg(test)]
 mod tests;

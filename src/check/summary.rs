@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::dead_markings::Stops;
 use super::exploration::Exploration;
-use super::standstill::Standstills;
 use super::{Analysis, Ending, Links, Outcome, wording};
 use crate::bpel::Process;
 use crate::explore::Limit;
@@ -22,12 +22,7 @@ const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followe
 const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
 
 /// A member's analysis, with the finding that says so if it is incomplete.
-pub fn of(
-    exploration: &Exploration,
-    member: usize,
-    standstills: &Standstills,
-    unreached: &[SiteId],
-) -> (Analysis, Vec<Finding>) {
+pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[SiteId]) -> (Analysis, Vec<Finding>) {
     let program = exploration.program;
     let own = || {
         exploration.fired().map(|(_, step)| step).filter(move |step| program.instance_at(step.site).member == member)
@@ -35,12 +30,12 @@ pub fn of(
     let marks = own().flat_map(|step| &step.marks);
     let mut endings: BTreeSet<Ending> =
         marks.filter_map(|mark| if let Mark::Ends(ending) = mark { Some(ending.clone()) } else { None }).collect();
-    endings.extend(standstills.stuck.contains(&member).then_some(Ending::Stuck));
+    endings.extend(stops.stuck.contains(&member).then_some(Ending::Stuck));
 
     let limit = exploration.limit();
     let mut not_checked: Vec<String> = limit.iter().map(|_| UNSEARCHED.to_owned()).collect();
-    not_checked.extend(standstills.meets_buffer_bound.then(|| FULL_BUFFER.to_owned()));
-    not_checked.extend(standstills.meets_instance_bound.then(|| NO_INSTANCE.to_owned()));
+    not_checked.extend(stops.meets_buffer_bound.then(|| FULL_BUFFER.to_owned()));
+    not_checked.extend(stops.meets_instance_bound.then(|| NO_INSTANCE.to_owned()));
     if !unreached.is_empty() {
         let labels: BTreeSet<&str> = unreached.iter().map(|&site| program[site].label.as_str()).collect();
         let labels: Vec<&str> = labels.into_iter().collect();

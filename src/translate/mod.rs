@@ -1,5 +1,6 @@
 //! From processes to a net, and a map from the net's elements back to them.
 
+mod builder;
 mod data;
 mod deployment;
 mod emit;

@@ -1,12 +1,11 @@
 //! The choice of pattern, and the patterns that need no file of their own.
 
-use super::Builder;
 use super::defects::{Breach, Showing};
 use super::scope::Opening;
-use super::signals::Signal;
 use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
 use crate::engine::Defect;
 use crate::source::Span;
+use crate::translate::builder::{Builder, Signal};
 use crate::translate::data::Location;
 use crate::translate::program::*;
 use crate::value::{Scalar, is_deadline, is_duration};
@@ -46,20 +45,6 @@ impl<'a> Builder<'a> {
         site
     }
 
-    /// A point for an activity to start from. It takes that activity's name.
-    pub(super) fn ready(&mut self) -> Point {
-        let point = self.point("ready");
-        self.program[point].awaits_activity = true;
-        point
-    }
-
-    /// Adds the step, leading to a point for an activity to start from.
-    pub(super) fn then_ready(&mut self, step: Step) -> Point {
-        let point = self.ready();
-        self.add(step.to(point));
-        point
-    }
-
     fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
         match &activity.kind {
             ActivityKind::Receive(inbound) => self.receive(inbound, entry, exit),
@@ -69,7 +54,7 @@ impl<'a> Builder<'a> {
             ActivityKind::Validate(variables) => {
                 let reads: Vec<_> = variables.iter().copied().map(Location::whole).collect();
                 let checked = self.require(entry, &reads);
-                self.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
+                self.gathered.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
                 self.plain(checked, exit, "");
             }
             ActivityKind::Throw { fault, variable } => self.throw(fault, *variable, entry),
@@ -80,7 +65,7 @@ impl<'a> Builder<'a> {
             }
             ActivityKind::Wait(timer) => {
                 let started = self.check_time(entry, &timer.expression, timer.is_deadline);
-                let (started, event) = (self.lull(started), self.tell("is over"));
+                let (started, event) = (self.quiesce(started), self.tell("is over"));
                 self.add(self.step(started, "elapse").to(exit).role(Role::Timer).mark(Mark::Wakes).told(event));
             }
             ActivityKind::Empty => self.plain(entry, exit, ""),
@@ -121,7 +106,7 @@ impl<'a> Builder<'a> {
     }
 
     fn opaque(&mut self, opaque: &Opaque, entry: Point, exit: Point) {
-        let entry = if opaque.waits { self.lull(entry) } else { entry };
+        let entry = if opaque.waits { self.quiesce(entry) } else { entry };
         let writes = self.fill_unknown(&opaque.writes);
         let event = self.tell("runs");
         let step = self.step(entry, "run").to(exit).writing(writes).told(event);

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::variables::VariableCells;
-use super::{Builder, excerpt};
+use super::excerpt::excerpt;
 use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
 use crate::source::Span;
+use crate::translate::builder::{Builder, VariableCells, WrittenSlot};
 use crate::translate::data::{Formula, Location, Need, locate};
 use crate::translate::precision::{Bound, Loss, Precision};
 use crate::translate::program::*;
@@ -134,7 +134,7 @@ impl Builder<'_> {
 
     pub(super) fn initialise(&mut self, at: Point, variable: VariableId, source: &Source) -> Point {
         let (mut effect, checked) = (Effect::default(), self.check_source(at, source));
-        self.copy(&mut effect, source, Some(Location::whole(variable)), self.process[variable].span);
+        self.copy(&mut effect, source, Some(Location::whole(variable)), self.input.process[variable].span);
         let done = self.point("initialised");
         self.apply(effect, self.step(checked, "initialise").to(done));
         done
@@ -142,7 +142,7 @@ impl Builder<'_> {
 
     /// Works out an expression that is no condition, such as a bound or a duration.
     pub(super) fn evaluate(&mut self, at: Point, expression: &Expression) -> (Point, Operand) {
-        let formula = Formula::of(self.process, expression);
+        let formula = Formula::of(self.input.process, expression);
         let at = self.require(at, &formula.reads);
         let origin = self.program.values.origin(OriginKind::Computed, expression.span, excerpt(&expression.text));
         let (mut effect, unknown) = (Effect::default(), self.program.values.symbol(origin, &Path::default()));
@@ -159,7 +159,7 @@ impl Builder<'_> {
     }
 
     fn apply(&mut self, effect: Effect, step: Step) {
-        let most = self.deployment.bounds.counted;
+        let most = self.input.deployment.bounds.counted;
         if effect.folds.is_empty() {
             let writes = effect.resolve(&mut self.program.values, &mut self.program.precision, &[], most);
             self.add(step.writing(writes));
@@ -177,7 +177,9 @@ impl Builder<'_> {
 
     fn check_source(&mut self, at: Point, source: &Source) -> Point {
         match source {
-            Source::Selection(selection) => self.require(at, &Formula::of_selection(self.process, selection).reads),
+            Source::Selection(selection) => {
+                self.require(at, &Formula::of_selection(self.input.process, selection).reads)
+            }
             Source::Endpoint { partner_link, of_partner: true } => self.require_partner_role(at, *partner_link),
             _ => at,
         }
@@ -185,7 +187,7 @@ impl Builder<'_> {
 
     fn target(&self, target: &Target) -> Option<Location> {
         let Target::Selection(selection) = target else { return None };
-        locate(self.process, selection).or_else(|| {
+        locate(self.input.process, selection).or_else(|| {
             // Of an expression that we cannot follow, the first variable is the one written.
             let Selection::Expression(expression) = selection else { return None };
             let (_, Referent::Variable { variable, part }) = expression.names.first()? else { return None };
@@ -195,10 +197,13 @@ impl Builder<'_> {
 
     fn copy(&mut self, effect: &mut Effect, source: &Source, target: Option<Location>, span: Span) {
         let Some(target) = target else { return };
-        let formula =
-            if let Source::Selection(from) = source { Some(Formula::of_selection(self.process, from)) } else { None };
+        let formula = if let Source::Selection(from) = source {
+            Some(Formula::of_selection(self.input.process, from))
+        } else {
+            None
+        };
         let cells = self.cells_of(target.variable);
-        let name = format!("${}", self.process[target.variable].name);
+        let name = format!("${}", self.input.process[target.variable].name);
         let label = match source {
             Source::Selection(Selection::Expression(expression)) => excerpt(&expression.text),
             _ => format!("{name}{}", target.path),
@@ -218,15 +223,20 @@ impl Builder<'_> {
                     effect.folds[known_folds..].iter_mut().for_each(|fold| fold.target = Some(slot.cell));
                     value.unwrap_or(Pending::Plain(unknown.into()))
                 }
-                None if target.may_change(self.process, &slot.path) => {
+                None if target.may_change(self.input.process, &slot.path) => {
                     Pending::Plain(self.program.values.symbol(altered, &slot.path).into())
                 }
                 None => continue,
             };
             writes.push((slot.cell, (value, Some(span))));
         }
-        self.program[self.site].steers |= !writes.is_empty();
-        self.written_slots.extend(writes.iter().map(|(cell, (value, _))| (*cell, matches!(value, Pending::Folded(_)))));
+        self.note_steering(!writes.is_empty());
+        self.gathered.written_slots.extend(
+            writes.iter().map(|(cell, (value, _))| WrittenSlot {
+                cell: *cell,
+                by_arithmetic: matches!(value, Pending::Folded(_)),
+            }),
+        );
         effect.writes.extend(writes);
         let whole_source = formula.as_ref().and_then(Formula::as_location).filter(|from| from.path.is_empty());
         match whole_source.map(|from| self.cells_of(from.variable)) {
@@ -238,12 +248,13 @@ impl Builder<'_> {
     /// A message that is copied whole keeps its unset parts unset.
     fn copy_flags(&mut self, effect: &mut Effect, from: &VariableCells, to: &VariableCells) {
         for (part, flag) in &to.flags {
-            let source = from.flags.iter().find(|(name, source)| name == part && !self.certain.contains(*source));
+            let source =
+                from.flags.iter().find(|(name, source)| name == part && !self.gathered.certain.contains(*source));
             let value = match source {
-                _ if self.certain.contains(*flag) => continue,
+                _ if self.gathered.certain.contains(*flag) => continue,
                 Some(&(_, source)) => effect.read(source),
                 None => {
-                    self.certain.insert(*flag);
+                    self.gathered.certain.insert(*flag);
                     Pending::Plain(ValueId::YES.into())
                 }
             };
@@ -269,7 +280,7 @@ impl Builder<'_> {
         if formula.operands.is_empty() {
             return Some(Pending::Plain(self.program.values.constant(formula.term.value(&[])?).into()));
         }
-        if !self.slice.is_worked_out(self.member, formula, need) {
+        if !self.input.slice.is_worked_out(self.input.member, formula, need) {
             return None;
         }
         let operands = formula.operands.iter().map(|from| Some(effect.read(self.slot(from.variable, &from.path)?)));

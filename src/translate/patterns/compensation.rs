@@ -2,83 +2,14 @@
 
 use std::rc::Rc;
 
-use super::Builder;
-use super::scope::Bindings;
-use crate::bpel::Scope;
+use crate::translate::builder::{Builder, Completed, Undo};
 use crate::translate::program::*;
 
-/// A scope with something to undo.
-pub struct Completed<'a> {
-    pub scope: &'a Scope,
-    pub site: SiteId,
-    pub name: Option<&'a str>,
-    pub rank: usize,
-    /// Set when the scope ends without a fault, until it is compensated.
-    pub installed: Cell,
-    /// Set when it has also completed in rounds or instances that are not remembered.
-    pub forgotten: Cell,
-    pub bindings: Bindings,
-    pub children: Rc<Undo<'a>>,
-}
-
-/// Scopes in the order of their control dependencies.
-#[derive(Clone)]
-pub enum Undo<'a> {
-    Scope(Rc<Completed<'a>>),
-    Sequence(Vec<Undo<'a>>),
-    /// A sequence that no link reaches into.
-    Rounds(Vec<Undo<'a>>),
-    Parallel(Vec<Undo<'a>>),
-}
-
-impl Default for Undo<'_> {
-    fn default() -> Self {
-        Undo::Sequence(Vec::new())
-    }
-}
-
-impl<'a> Undo<'a> {
-    /// Puts the branches of a flow with links into one order that respects them all.
-    pub fn by_rank(branches: Vec<Undo<'a>>) -> Undo<'a> {
-        let (mut pending, mut units) = (branches, Vec::new());
-        while let Some(undo) = pending.pop() {
-            match undo {
-                Undo::Sequence(parts) | Undo::Parallel(parts) => pending.extend(parts),
-                unit => units.push(unit),
-            }
-        }
-        units.reverse();
-        units.sort_by_cached_key(|unit| unit.scopes().iter().map(|completed| completed.rank).max());
-        Undo::Sequence(units)
-    }
-
-    pub fn scopes(&self) -> Vec<&Completed<'a>> {
-        match self {
-            Undo::Scope(completed) => vec![completed],
-            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) => {
-                parts.iter().flat_map(Undo::scopes).collect()
-            }
-        }
-    }
-
-    fn includes(&self, target: Option<&str>) -> bool {
-        self.scopes().iter().any(|completed| target.is_none() || completed.name == target)
-    }
-}
-
 impl<'a> Builder<'a> {
-    /// Makes one entry of the scopes completed since `earlier` was set aside.
-    pub(super) fn group_completed(&mut self, earlier: Vec<Undo<'a>>, group: fn(Vec<Undo<'a>>) -> Undo<'a>) {
-        let inner = std::mem::replace(&mut self.completed, earlier);
-        if !inner.is_empty() {
-            self.completed.push(group(inner));
-        }
-    }
-
     pub(super) fn compensate(&mut self, target: Option<&str>, entry: Point, exit: Point) {
         let event = self.tell("");
         let called = self.then(self.step(entry, "compensate").told(event), "called");
-        self.undo(&Rc::clone(&self.compensable), target, called, exit);
+        self.undo(&Rc::clone(&self.context().handler.compensable), target, called, exit);
     }
 
     pub(super) fn undo(&mut self, undo: &Undo<'a>, target: Option<&str>, entry: Point, exit: Point) {
@@ -118,14 +49,14 @@ impl<'a> Builder<'a> {
         let start = self.then_ready(call.told(event));
         let done = self.point("compensated");
         self.restore(&completed.bindings);
-        let known_requests = self.requests.owned_by(completed.bindings.owner).len();
-        let links = std::mem::take(&mut self.links);
-        self.in_handler(&completed.children, None, |this| match &completed.scope.compensation {
-            Some(handler) => this.handler(handler, "compensationHandler", start, done),
-            None => this.undo(&completed.children, None, start, done),
+        let known_requests = self.gathered.requests.owned_by(completed.bindings.owner).len();
+        self.without_links(|this| {
+            this.in_handler(&completed.children, None, |this| match &completed.scope.compensation {
+                Some(handler) => this.handler(handler, "compensationHandler", start, done),
+                None => this.undo(&completed.children, None, start, done),
+            })
         });
-        self.links = links;
-        let opened_here = self.requests.owned_by(completed.bindings.owner)[known_requests..].to_vec();
+        let opened_here = self.gathered.requests.owned_by(completed.bindings.owner)[known_requests..].to_vec();
         let answered = self.require_answers(done, opened_here);
         self.add(self.step(answered, "return").to(undone));
         self.add(self.step(undone, "allUndone").to(exit).when(Test::unset(completed.forgotten)));
@@ -148,7 +79,8 @@ impl<'a> Builder<'a> {
                 .told(event)
         });
         for (variable, cells) in inner.iter().flat_map(|scope| &scope.bindings.variables) {
-            let (span, label) = (self.process[*variable].span, format!("${}", self.process[*variable].name));
+            let (span, label) =
+                (self.input.process[*variable].span, format!("${}", self.input.process[*variable].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             step = cells
                 .slots
@@ -162,7 +94,8 @@ impl<'a> Builder<'a> {
     }
 
     /// Makes the step that enters a compensable scope note when it overwrites a round that was still to be undone.
-    pub(super) fn note_forgotten_round(&mut self, enter: StepId, installed: Cell, forgotten: Cell) {
+    pub(super) fn note_forgotten_round(&mut self, enter: StepId, completed: &Completed) {
+        let Completed { installed, forgotten, .. } = *completed;
         let again = self.program[enter].clone().when(Test::yes(installed)).set(forgotten, ValueId::YES);
         self.program[enter].tests.push(Test::unset(installed));
         self.add(again);

@@ -1,7 +1,8 @@
 //! Conditions, and `if`.
 
-use super::{Builder, excerpt};
+use super::excerpt::excerpt;
 use crate::bpel::{Activity, Expression};
+use crate::translate::builder::Builder;
 use crate::translate::data::{Condition, Formula};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
@@ -11,7 +12,7 @@ impl<'a> Builder<'a> {
     /// Tests a condition. Gives the steps that follow when it is true and false, to be led somewhere and added.
     pub(super) fn decide(&mut self, at: Point, condition: &Expression) -> [Step; 2] {
         let [yes, no] = ["true", "false"].map(|word| self.point(word));
-        self.branch_on(at, &Condition::of(self.process, condition), yes, no);
+        self.branch_on(at, &Condition::of(self.input.process, condition), yes, no);
         let text = excerpt(&condition.text);
         let subject = if text.is_empty() { "its condition".to_owned() } else { format!("`{text}`") };
         [(yes, true), (no, false)].map(|(point, outcome)| {
@@ -39,7 +40,7 @@ impl<'a> Builder<'a> {
         let at = self.require(at, &formula.reads);
         let operands: Option<Vec<Cell>> =
             formula.operands.iter().map(|operand| self.slot(operand.variable, &operand.path)).collect();
-        let is_remembered = self.deployment.bounds.keeps_outcomes;
+        let is_remembered = self.input.deployment.bounds.keeps_outcomes;
         if !is_remembered {
             self.bound(Bound::Outcomes);
         }
@@ -73,7 +74,7 @@ impl<'a> Builder<'a> {
             }
             outcomes.push(this.alternative(rest, otherwise, branches.len(), &leaving, exit));
         });
-        self.keep_common(outcomes);
+        self.gathered.certain.keep_common(outcomes);
     }
 
     /// Leads `step` into one of several alternatives, and makes the links out of the others false.

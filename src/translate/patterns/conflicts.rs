@@ -3,35 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::Builder;
 use super::correlation::SetUse;
-use super::defects::Aftermath;
-use super::inbound::{WaitKind, Waiting};
-use super::requests::Owner;
-use crate::bpel::{Inbound, Initiate, PartnerLinkId};
+use super::inbound::Waiting;
+use crate::bpel::{Inbound, Initiate};
 use crate::engine::Defect;
 use crate::finding::Code;
-use crate::source::QName;
+use crate::translate::builder::{Builder, Listener};
 use crate::translate::program::*;
-
-/// An activity that waits for a message while something runs beside it.
-pub struct Listener {
-    site: SiteId,
-    operation: Option<(PartnerLinkId, Owner, String)>,
-    pub flag: Cell,
-    pub kind: WaitKind,
-    pub starts: bool,
-    has_conversation_id: bool,
-    sets: Vec<KeyPlaceId>,
-    /// The property of each key that its messages are routed by, with the status of that key's set.
-    keys: Vec<(QName, Cell, Cell)>,
-    way_on: Step,
-    /// The steps by which a message can come.
-    steps: Range<usize>,
-    /// What follows each of the two defects. It depends on the handlers around, which are known only here.
-    conflicting: Aftermath,
-    ambiguous: Aftermath,
-}
 
 impl Builder<'_> {
     pub(super) fn listen(&mut self, inbound: &Inbound, waiting: &Waiting, uses: &[SetUse], steps: Range<usize>) {
@@ -42,12 +20,16 @@ impl Builder<'_> {
         for &(set, _) in uses.iter().filter(|(_, initiate)| *initiate != Initiate::Yes) {
             let status = self.status(set);
             keys.extend(
-                self.process[set].properties.iter().zip(self.keys(set)).map(|(name, key)| (name.clone(), key, status)),
+                self.input.process[set]
+                    .properties
+                    .iter()
+                    .zip(self.keys(set))
+                    .map(|(name, key)| (name.clone(), key, status)),
             );
         }
         let channel = &inbound.channel;
         let listener = Listener {
-            site: self.site,
+            site: self.site(),
             operation: channel
                 .partner_link
                 .map(|link| (link, self.partner_link(link).owner, channel.operation.clone())),
@@ -57,17 +39,17 @@ impl Builder<'_> {
             has_conversation_id: inbound.has_conversation_id,
             sets,
             keys,
-            way_on: Step { site: self.site, ..way_on.clone() },
+            way_on: Step { site: self.site(), ..way_on.clone() },
             steps,
             conflicting: self.aftermath(Defect::ConflictingReceive, Code::ConflictingReceive, None, None),
             ambiguous: self.aftermath(Defect::AmbiguousReceive, Code::AmbiguousReceive, None, None),
         };
-        self.listeners.push(listener);
+        self.gathered.listeners.push(listener);
     }
 
     /// Called once the whole instance is built, when all listeners are known.
     pub(super) fn add_conflicts(&mut self) {
-        let listeners = std::mem::take(&mut self.listeners);
+        let listeners = std::mem::take(&mut self.gathered.listeners);
         let mut by_operation: BTreeMap<_, Vec<&Listener>> = BTreeMap::new();
         for listener in listeners.iter().filter(|listener| listener.operation.is_some()) {
             by_operation.entry(&listener.operation).or_default().push(listener);

@@ -2,23 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::Builder;
 use super::defects::Breach;
 use crate::bpel::{Channel, Initiate, Payload, SetId, VariableId};
 use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
+use crate::translate::builder::{Builder, SetCells};
 use crate::translate::data::{field_of_property, in_payload, message_type, payload_parts};
 use crate::translate::program::*;
 use crate::value::Path;
 use crate::wsdl::DataType;
-
-#[derive(Clone, Copy)]
-pub struct SetCells {
-    pub place: KeyPlaceId,
-    /// Its scope has ended and its link is broken, so a compensation handler reads the real place.
-    pub released: bool,
-}
 
 pub type SetUse = (SetId, Initiate);
 
@@ -58,18 +51,18 @@ impl Matching {
 
 impl Builder<'_> {
     pub(super) fn declare_set(&mut self, set: SetId) -> SetCells {
-        let declared = &self.process[set];
+        let declared = &self.input.process[set];
         let kind = CellKind::Key(KeyPlaceId(self.program.key_places.len()));
         let status = self.program.cell("initiated".into(), kind);
         let keys = declared.properties.iter().map(|property| self.program.cell(property.local.clone(), kind)).collect();
         let place = self.program.add(KeyPlace { name: declared.name.clone(), span: declared.span, status, keys });
         let cells = SetCells { place, released: false };
-        self.declared.sets.insert(set, cells);
+        self.gathered.declared.sets.insert(set, cells);
         cells
     }
 
     pub(super) fn set_cells(&mut self, set: SetId) -> SetCells {
-        self.declared.sets.get(&set).copied().unwrap_or_else(|| self.declare_set(set))
+        self.gathered.declared.sets.get(&set).copied().unwrap_or_else(|| self.declare_set(set))
     }
 
     pub(super) fn status(&mut self, set: SetId) -> Cell {
@@ -95,8 +88,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn message(&self, payload: &Payload, declared: Option<&QName>) -> Message {
-        let data_type = message_type(self.process, payload, declared);
-        Message { parts: payload_parts(self.process, payload, &data_type), data_type }
+        let data_type = message_type(self.input.process, payload, declared);
+        Message { parts: payload_parts(self.input.process, payload, &data_type), data_type }
     }
 
     /// `unset` is the defect that it is to send a variable that nothing has set.
@@ -106,7 +99,7 @@ impl Builder<'_> {
 
     pub(super) fn incoming(&mut self, channel: &Channel, payload: &Payload, declared: Option<&QName>) -> Incoming {
         let label = match payload {
-            Payload::Variable(variable) => format!("${}", self.process[*variable].name),
+            Payload::Variable(variable) => format!("${}", self.input.process[*variable].name),
             _ => channel.operation.clone(),
         };
         let span = self.span();
@@ -146,14 +139,14 @@ impl Builder<'_> {
 
     /// The field of each of the set's properties, where an alias locates it.
     pub(super) fn key_fields(&mut self, message: &Message, set: SetId) -> Vec<Option<Path>> {
-        let declared = &self.process[set];
+        let declared = &self.input.process[set];
         let fields: Vec<_> = declared
             .properties
             .iter()
-            .map(|property| field_of_property(self.process, &message.data_type, property))
+            .map(|property| field_of_property(self.input.process, &message.data_type, property))
             .collect();
         if fields.contains(&None) {
-            self.assumptions.insert(format!(
+            self.gathered.assumptions.insert(format!(
                 "Where no property alias says which field holds a key of `{}`, the message carries the right one.",
                 declared.name
             ));
@@ -210,7 +203,7 @@ impl Builder<'_> {
         }
         let (place, status, next) = (self.set_cells(set).place, self.status(set), self.point("correlated"));
         let (fresh, initiated) = (self.step(at, "initiate").when(Test::unset(status)), self.step(at, "match"));
-        if !self.certain.contains(status) {
+        if !self.gathered.certain.contains(status) {
             match initiate {
                 Initiate::No => {
                     let breach = Breach::new(Defect::UninitiatedComparison, Problem::NotInitiated { set: place });
@@ -238,13 +231,13 @@ impl Builder<'_> {
             }
             (_, Matching::Routed) => drop(self.add(initiated.to(next))),
         }
-        self.certain.insert(status);
+        self.gathered.certain.insert(status);
         next
     }
 
     fn initiate(&mut self, step: Step, set: SetId, carried: &[Option<Operand>]) {
         let (place, span) = (self.set_cells(set).place, self.span());
-        let event = self.tell(&format!("initiates `{}`", self.process[set].name));
+        let event = self.tell(&format!("initiates `{}`", self.input.process[set].name));
         let mut step = Step { key_place: Some((place, KeyAction::Initiate)), ..step }
             .told(event)
             .set(self.status(set), ValueId::YES);

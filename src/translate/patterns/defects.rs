@@ -1,10 +1,10 @@
 //! The one way from a defect to steps. The engine's profile decides what follows a defect.
 
-use super::Builder;
-use super::faults::{Cause, Fate, Fault};
+use super::faults::Fate;
 use crate::engine::{Defect, Reaction};
 use crate::finding::Code;
 use crate::source::{QName, Span};
+use crate::translate::builder::{Builder, Cause, Fault};
 use crate::translate::program::*;
 
 /// A defect at the current activity.
@@ -73,13 +73,13 @@ impl Builder<'_> {
         uncertainty: Option<Uncertainty>,
         resume: Option<Step>,
     ) -> Aftermath {
-        let name = QName::new(&self.process.namespace, defect.standard_fault());
+        let name = QName::new(&self.input.process.namespace, defect.standard_fault());
         let fault = Fault::new(Some(name), None, Cause::Engine(code));
         let handling = match self.fate(&fault) {
             Fate::Handled { handling, .. } => handling,
             Fate::Exits | Fate::Unhandled => Handling::Unhandled,
         };
-        let quirk = self.process.profile().quirk_at(defect);
+        let quirk = self.input.process.profile().quirk_at(defect);
         let mut response = Response { defect, quirk, handling, uncertainty, resumes: false };
         let point = self.point("failed");
         for reaction in response.reactions() {
@@ -95,13 +95,19 @@ impl Builder<'_> {
     }
 
     pub(super) fn showing(&mut self, at: Point, span: Span, problem: Problem, aftermath: Aftermath) -> Showing {
-        let check = Check { site: self.site, span, problem, response: Some(aftermath.response), point: at };
+        let check = Check { site: self.site(), span, problem, response: Some(aftermath.response), point: at };
         Showing { point: aftermath.point, check: self.program.add(check) }
     }
 
     /// The mark for a step from `at` that shows something which no engine notices.
     pub(super) fn hazard(&mut self, at: Point, problem: Problem) -> Mark {
-        Mark::Shows(self.program.add(Check { site: self.site, span: self.span(), problem, response: None, point: at }))
+        Mark::Shows(self.program.add(Check {
+            site: self.site(),
+            span: self.span(),
+            problem,
+            response: None,
+            point: at,
+        }))
     }
 
     /// A standard fault that nothing handles ends the run there, since all else would merely follow from it.
@@ -114,11 +120,4 @@ impl Builder<'_> {
             Fate::Handled { .. } => self.raise_fault(step, fault),
         }
     }
-}
-
-/// Where the engine's reactions to a defect start from.
-#[derive(Clone, Copy)]
-pub struct Aftermath {
-    pub point: Point,
-    pub response: Response,
 }

@@ -1,23 +1,14 @@
 //! Partner links: the port that `PortType` names for each, and how an assigned endpoint relinks it.
 
-use super::Builder;
 use super::defects::Breach;
-use super::requests::Owner;
 use crate::bpel::{Channel, CopyOperation, PartnerLinkId, Source};
 use crate::engine::Defect;
 use crate::net::LinkChange;
 use crate::source::Span;
+use crate::translate::builder::{Builder, Owner, PartnerLinkCells};
 use crate::translate::data::Formula;
 use crate::translate::program::*;
 use crate::translate::wiring::Provider;
-
-#[derive(Clone, Copy)]
-pub struct PartnerLinkCells {
-    pub owner: Owner,
-    /// Unset at first, `yes` once the deployed endpoint is in use, or the endpoint that was assigned.
-    pub endpoint: Cell,
-    pub invoked: Cell,
-}
 
 /// One of the places that calls on a partner link can go to.
 pub struct Destination {
@@ -29,16 +20,17 @@ pub struct Destination {
 
 impl Builder<'_> {
     pub(super) fn declare_partner_link(&mut self, link: PartnerLinkId, owner: Owner) -> PartnerLinkCells {
-        let name = &self.process[link].name;
+        let name = &self.input.process[link].name;
         let endpoint = self.program.cell(format!("{name}.endpoint"), CellKind::Plain);
         let invoked = self.program.cell(format!("{name}.invoked"), CellKind::Incidental);
         let cells = PartnerLinkCells { owner, endpoint, invoked };
-        self.declared.partner_links.insert(link, cells);
+        self.gathered.declared.partner_links.insert(link, cells);
         cells
     }
 
     pub(super) fn partner_link(&mut self, link: PartnerLinkId) -> PartnerLinkCells {
-        self.declared
+        self.gathered
+            .declared
             .partner_links
             .get(&link)
             .copied()
@@ -47,10 +39,10 @@ impl Builder<'_> {
 
     /// The name of the one process that sends on the channel, or else of its partner link.
     pub(super) fn partner_name(&self, channel: &Channel) -> String {
-        let mailbox = self.deployment.mailbox_of(self.member, channel);
-        match mailbox.map_or(&[][..], |mailbox| &self.deployment.mailboxes[mailbox.0].senders) {
+        let mailbox = self.input.deployment.mailbox_of(self.input.member, channel);
+        match mailbox.map_or(&[][..], |mailbox| &self.input.deployment.mailboxes[mailbox.0].senders) {
             [first, rest @ ..] if rest.iter().all(|other| other == first) => {
-                self.deployment.processes[*first].name.clone()
+                self.input.deployment.processes[*first].name.clone()
             }
             _ => self.name_of(None, channel),
         }
@@ -58,44 +50,44 @@ impl Builder<'_> {
 
     /// The name of whoever a call goes to.
     pub(super) fn name_of(&self, provider: Option<Provider>, channel: &Channel) -> String {
-        let process = provider.map(|provider| &self.deployment.processes[provider.member].name);
-        let link = channel.partner_link.map(|link| &self.process[link].name);
+        let process = provider.map(|provider| &self.input.deployment.processes[provider.member].name);
+        let link = channel.partner_link.map(|link| &self.input.process[link].name);
         process.or(link).cloned().unwrap_or_else(|| "events".into())
     }
 
     /// The name of a channel's port type, or the nearest thing that the files give.
     fn port_name(&self, channel: &Channel) -> String {
-        let link = channel.partner_link.map(|link| &self.process[link].name);
+        let link = channel.partner_link.map(|link| &self.input.process[link].name);
         channel.port_type.as_ref().map(|name| &name.local).or(link).cloned().unwrap_or_else(|| "events".into())
     }
 
     /// The port on which this process takes a channel's messages.
     pub(super) fn own_port(&mut self, channel: &Channel) -> PortId {
-        match self.deployment.mailbox_of(self.member, channel) {
+        match self.input.deployment.mailbox_of(self.input.member, channel) {
             Some(mailbox) => self.post.port_of(mailbox),
             None => self.post.port(self.program, self.port_name(channel), None),
         }
     }
 
     fn copies_to(&self, link: PartnerLinkId) -> &[Span] {
-        self.survey.endpoint_copies.get(&link).map_or(&[], Vec::as_slice)
+        self.input.survey.endpoint_copies.get(&link).map_or(&[], Vec::as_slice)
     }
 
     /// The deployed destination, then one for each copy to the link, then each member that an endpoint may name.
     fn link_destinations(&mut self, link: PartnerLinkId, deployed_name: String) -> Vec<Destination> {
-        let (wired, copies) = (self.deployment.provider(self.member, link), self.copies_to(link).len());
-        let assigned_name = format!("{deployed_name}@{}", self.process[link].name);
+        let (wired, copies) = (self.input.deployment.provider(self.input.member, link), self.copies_to(link).len());
+        let assigned_name = format!("{deployed_name}@{}", self.input.process[link].name);
         let mut named = vec![(ValueId::YES, deployed_name, wired)];
         for index in 1..=copies {
             let name = if copies == 1 { assigned_name.clone() } else { format!("{assigned_name}.{index}") };
             named.push((self.program.values.word(&name), name, wired));
         }
-        for provider in self.deployment.assignable_providers(self.member, link) {
+        for provider in self.input.deployment.assignable_providers(self.input.member, link) {
             named.push((self.program.values.intern(Value::Endpoint(provider.member)), String::new(), Some(provider)));
         }
         let destination = |(endpoint, name, provider): (ValueId, String, Option<Provider>)| {
             let port = match provider {
-                Some(provider) => self.post.provider_port(self.program, self.deployment, provider),
+                Some(provider) => self.post.provider_port(self.program, self.input.deployment, provider),
                 None => self.post.port(self.program, name, None),
             };
             Destination { endpoint, port, provider }
@@ -104,7 +96,7 @@ impl Builder<'_> {
     }
 
     fn role_name(&self, link: PartnerLinkId) -> Option<String> {
-        Some(self.process[link].partner_role.as_ref()?.port_type.as_ref()?.local.clone())
+        Some(self.input.process[link].partner_role.as_ref()?.port_type.as_ref()?.local.clone())
     }
 
     /// The steps that start a call from `at`, one for each place that it can go to.
@@ -115,15 +107,15 @@ impl Builder<'_> {
             return vec![(step, Destination { endpoint: ValueId::YES, port, provider: None })];
         };
         let PartnerLinkCells { endpoint, invoked, .. } = self.partner_link(link);
-        self.certain.insert(invoked);
+        self.gathered.certain.insert(invoked);
         let (step, fixed) = (
             step.set(invoked, ValueId::YES),
-            self.copies_to(link).is_empty() && !self.deployment.answers_callers(self.member, link),
+            self.copies_to(link).is_empty() && !self.input.deployment.answers_callers(self.input.member, link),
         );
         let name = if fixed {
             self.port_name(channel)
         } else {
-            self.role_name(link).unwrap_or(self.process[link].name.clone())
+            self.role_name(link).unwrap_or(self.input.process[link].name.clone())
         };
         let destinations = self.link_destinations(link, name);
         let unassigned = !Test::any(destinations[1..].iter().map(|other| Test::Is(endpoint, other.endpoint)));
@@ -137,7 +129,7 @@ impl Builder<'_> {
 
     /// Engines bind a role even when told not to, so the run goes on as well as faults.
     pub(super) fn require_partner_role(&mut self, at: Point, link: PartnerLinkId) -> Point {
-        let declared = &self.process[link];
+        let declared = &self.input.process[link];
         if declared.initialize_partner_role != Some(false) {
             return at;
         }
@@ -151,11 +143,11 @@ impl Builder<'_> {
     /// The address that a copy from a partner link gives, if it is a member's.
     pub(super) fn endpoint_value(&self, source: &Source) -> Option<Value> {
         match *source {
-            Source::Endpoint { of_partner: false, .. } if self.deployment.is_composed() => {
-                Some(Value::Endpoint(self.member))
+            Source::Endpoint { of_partner: false, .. } if self.input.deployment.is_composed() => {
+                Some(Value::Endpoint(self.input.member))
             }
             Source::Endpoint { partner_link, .. } => {
-                Some(Value::Endpoint(self.deployment.provider(self.member, partner_link)?.member))
+                Some(Value::Endpoint(self.input.deployment.provider(self.input.member, partner_link)?.member))
             }
             _ => None,
         }
@@ -164,14 +156,14 @@ impl Builder<'_> {
     pub(super) fn assign_endpoint(&mut self, link: PartnerLinkId, copy: &CopyOperation, entry: Point, exit: Point) {
         let endpoint = self.partner_link(link).endpoint;
         let destinations =
-            self.link_destinations(link, self.role_name(link).unwrap_or(self.process[link].name.clone()));
+            self.link_destinations(link, self.role_name(link).unwrap_or(self.input.process[link].name.clone()));
         let unlinked = self.then(self.step(entry, "unused").when(Test::unset(endpoint)), "unlinked");
         for old in &destinations {
             let step = self.step(entry, "unlink").to(unlinked).when(Test::Is(endpoint, old.endpoint));
             self.add(step.through(old.port, PortAction::Relink(LinkChange::Remove)));
         }
         let given = match &copy.from {
-            Source::Selection(from) => Formula::of_selection(self.process, from)
+            Source::Selection(from) => Formula::of_selection(self.input.process, from)
                 .as_location()
                 .and_then(|from| self.slot(from.variable, &from.path))
                 .map(Operand::Cell),
@@ -185,7 +177,7 @@ impl Builder<'_> {
         let copies = self.copies_to(link);
         let own = &destinations[1 + copies.iter().position(|span| *span == copy.span).unwrap_or(0)];
         let members = &destinations[1 + copies.len()..];
-        let event = self.tell(&format!("points `{}` at a new endpoint", self.process[link].name));
+        let event = self.tell(&format!("points `{}` at a new endpoint", self.input.process[link].name));
         for (new, test) in
             members.iter().map(|new| (new, names(new))).chain([(own, !Test::any(members.iter().map(names)))])
         {
@@ -196,8 +188,8 @@ impl Builder<'_> {
 
     /// A message of the current activity, with no key to show.
     pub(super) fn token(&mut self, channel: &Channel) -> Token {
+        let addressee = self.program.values.intern(Value::Site(self.site()));
         let values = &mut self.program.values;
-        let addressee = values.intern(Value::Site(self.site));
         Token { operation: values.word(&channel.operation), addressee, key: values.word("anyKey").into() }
     }
 

@@ -3,13 +3,11 @@
 //! An instance's branch starts and ends at its idle point, so the scope ends when the main activity is done and
 //! every instance is idle.
 
-use std::collections::BTreeMap;
-
-use super::Builder;
-use super::inbound::{WaitKind, Waiting};
+use super::inbound::Waiting;
 use super::parallel::OpenBlock;
 use super::scope::Opening;
 use crate::bpel::{EventAlarm, OnEvent, Scope};
+use crate::translate::builder::{Builder, WaitKind};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, is_start};
@@ -53,26 +51,25 @@ impl<'a> Builder<'a> {
 
         let flags: Vec<Cell> = scope.events.iter().map(|_| self.cell("waits", CellKind::Plain)).collect();
         let all_flags = || flags.iter().copied().chain([listening]);
-        let first_listener = self.listeners.len();
-        let outer_lulls = if scope.events.is_empty() { None } else { Some(self.lulls.replace(BTreeMap::new())) };
+        let first_listener = self.gathered.listeners.len();
         let (start, done, end) = (self.ready(), self.point("mainDone"), self.point("closed"));
-        let certain = self.branch(&mut handlers.block, start, end, |this| {
-            this.activity(&scope.body, start, done);
-            this.add(this.step(done, "close").to(end).set_all(all_flags(), ValueId::NONE));
-        });
-        let waits =
-            self.listeners[first_listener..].iter().filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
+        let mut main = |this: &mut Self| {
+            this.branch(&mut handlers.block, start, end, |this| {
+                this.activity(&scope.body, start, done);
+                this.add(this.step(done, "close").to(end).set_all(all_flags(), ValueId::NONE));
+            })
+        };
+        let (certain, quiescent) =
+            if scope.events.is_empty() { (main(self), Vec::new()) } else { self.watching_waits(main) };
+        let waits = self.gathered.listeners[first_listener..]
+            .iter()
+            .filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
         let main_waits = Test::any(waits.map(|waiter| Test::yes(waiter.flag)));
-        let mut lulls = BTreeMap::new();
-        if let Some(outer) = outer_lulls {
-            lulls = std::mem::replace(&mut self.lulls, outer).unwrap_or_default();
-            self.lulls.iter_mut().for_each(|outer| outer.extend(&lulls));
-        }
         for (event, &flag) in scope.events.iter().zip(&flags) {
-            self.on_event(&mut handlers, event, flag, Test::any(lulls.values().copied().map(Test::yes)));
+            self.on_event(&mut handlers, event, flag, Test::any(quiescent.iter().copied().map(Test::yes)));
         }
         for alarm in &scope.alarms {
-            let in_time = if scope.alarms.len() == 1 && !self.deployment.is_composed() {
+            let in_time = if scope.alarms.len() == 1 && !self.input.deployment.is_composed() {
                 main_waits.clone()
             } else {
                 Test::FALSE
@@ -84,7 +81,7 @@ impl<'a> Builder<'a> {
         let mut arrived = self.close_block(handlers.block, enabled, exit, &handlers.fresh);
         arrived.point = self.then(self.step(arrived.point, "close").set_all(all_flags(), ValueId::NONE), "closed");
         self.pass_on(&arrived);
-        self.certain.extend(certain);
+        self.gathered.certain.extend(certain);
     }
 
     fn check_alarm(&mut self, at: Point, alarm: &EventAlarm) -> Point {
@@ -97,7 +94,7 @@ impl<'a> Builder<'a> {
     fn instances(&mut self, handlers: &mut Handlers, count: usize, mut build: impl FnMut(&mut Self, &Runner)) {
         let busy = self.cell("busy", CellKind::Incidental);
         handlers.fresh.push(busy);
-        for index in 0..count.min(self.deployment.bounds.event_instances) {
+        for index in 0..count.min(self.input.deployment.bounds.event_instances) {
             let (idle, done) = (self.point("idle"), self.point("handled"));
             let (enabled, pool) = (handlers.enabled.clone(), handlers.pool);
             self.branch(&mut handlers.block, idle, idle, |this| {
@@ -113,7 +110,7 @@ impl<'a> Builder<'a> {
                 .branches
                 .last_mut()
                 .into_iter()
-                .for_each(|branch| branch.is_twin = index > 0);
+                .for_each(|branch| branch.is_second_instance = index > 0);
         }
     }
 
@@ -129,28 +126,32 @@ impl<'a> Builder<'a> {
             start.clone().when(Test::unset(one)).set(one, ValueId::YES),
             start.when(Test::yes(one)).when(Test::unset(two)).set(two, ValueId::YES),
         ];
-        ways.truncate(self.deployment.bounds.event_instances);
+        ways.truncate(self.input.deployment.bounds.event_instances);
         ways
     }
 
     /// Goes before a wait. An event that comes during one is no guess, so event handlers get a flag for it.
-    pub(super) fn lull(&mut self, at: Point) -> Point {
-        let Some(lulls) = &mut self.lulls else { return at };
-        let name = format!("{}.lull", self.program[self.site].stem);
-        let flag = *lulls.entry(self.region).or_insert_with(|| self.program.cell(name, CellKind::Incidental));
-        let waiting = self.then(self.step(at, "lull").set(flag, ValueId::YES), "lull");
-        self.then(self.step(waiting, "lullOver").set(flag, ValueId::NONE), "due")
+    pub(super) fn quiesce(&mut self, at: Point) -> Point {
+        let (site, region) = (self.site(), self.context().region);
+        let Some(flags) = &mut self.gathered.quiescent else { return at };
+        let name = format!("{}.quiescent", self.program[site].stem);
+        let flag = *flags.entry(region).or_insert_with(|| self.program.cell(name, CellKind::Incidental));
+        let waiting = self.then(self.step(at, "quiesce").set(flag, ValueId::YES), "quiescent");
+        self.then(self.step(waiting, "stir").set(flag, ValueId::NONE), "due")
     }
 
-    /// An event that does not come `in_lull` has to hit the moment between two activities that take no time.
-    fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell, in_lull: Test) {
+    /// An event that does not come while the main activity `is_quiescent` has to hit the moment between two activities that take no time.
+    fn on_event(&mut self, handlers: &mut Handlers, event: &'a OnEvent, flag: Cell, is_quiescent: Test) {
         let inbound = &event.message;
-        self.with_copies(Bound::EventInstances(self.deployment.bounds.event_instances), |this, copies| {
+        self.with_copies(Bound::EventInstances(self.input.deployment.bounds.event_instances), |this, copies| {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
                 this.program[site].start = Some(runner.idle);
                 let timed = |way: &Step| {
-                    [way.clone().when(in_lull.clone()), way.clone().when(!in_lull.clone()).doubt(Doubt::EarlyEvent)]
+                    [
+                        way.clone().when(is_quiescent.clone()),
+                        way.clone().when(!is_quiescent.clone()).doubt(Doubt::EarlyEvent),
+                    ]
                 };
                 let overlaps = (runner.is_second && this.needs_reply(&inbound.channel)).then_some(Doubt::SecondRequest);
                 let ways_on = runner.ways_on.iter().flat_map(timed).map(|way| way.doubt(overlaps)).collect();
@@ -189,7 +190,7 @@ impl<'a> Builder<'a> {
             });
         };
         if alarm.repeat_every.is_some() {
-            self.with_copies(Bound::EventInstances(self.deployment.bounds.event_instances), build)
+            self.with_copies(Bound::EventInstances(self.input.deployment.bounds.event_instances), build)
         } else {
             build(self, 1)
         }

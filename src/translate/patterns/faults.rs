@@ -1,56 +1,12 @@
 //! Faults: raising them, and choosing the handler (section 12.5).
 
-use std::rc::Rc;
-
-use super::Builder;
-use super::signals::Signal;
 use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
-use crate::finding::Code;
 use crate::source::QName;
+use crate::translate::builder::{Builder, Catcher, Caught, Cause, Fault, Signal};
 use crate::translate::data::Location;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, descend};
 use crate::wsdl::DataType;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Fault {
-    /// `None` stands for any fault that no `catch` names.
-    pub name: Option<QName>,
-    pub data: Option<DataType>,
-    /// The copy that a `throw` made of its variable, as an index into the builder's list.
-    pub thrown_data: Option<usize>,
-    pub cause: Cause,
-    pub rethrown: Option<SiteId>,
-}
-
-impl Fault {
-    pub fn new(name: Option<QName>, data: Option<DataType>, cause: Cause) -> Fault {
-        Fault { name, data, thrown_data: None, cause, rethrown: None }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Cause {
-    Throw(SiteId),
-    Partner(SiteId),
-    Engine(Code),
-    /// It is sure to be handled, so faults from many places can share their states.
-    Forgotten,
-}
-
-/// What a frame does with faults.
-pub enum Catcher<'a> {
-    Nothing,
-    /// Nothing, but it takes `break` and `continue`.
-    Loop,
-    /// A termination handler's faults go nowhere.
-    Everything,
-    /// `unexplained` are the catches for faults that nothing in the scope throws or declares.
-    Scope {
-        scope: &'a Scope,
-        unexplained: Rc<[&'a Catch]>,
-    },
-}
 
 /// The handler of a scope that takes a fault.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,8 +49,9 @@ pub fn handler_of(scope: &Scope, choice: Choice) -> Option<&Handler> {
 impl<'a> Builder<'a> {
     pub(super) fn catcher(&self, scope: &'a Scope) -> Catcher<'a> {
         let mut unexplained: Vec<&Catch> = scope.catches.iter().collect();
-        unexplained
-            .retain(|catch| catch.fault_name.as_ref().is_some_and(|name| name.namespace != self.process.namespace));
+        unexplained.retain(|catch| {
+            catch.fault_name.as_ref().is_some_and(|name| name.namespace != self.input.process.namespace)
+        });
         if !unexplained.is_empty() {
             let mut explain = |name: &QName| unexplained.retain(|catch| catch.fault_name.as_ref() != Some(name));
             descend(&scope.body, &mut |activity| match &activity.kind {
@@ -114,7 +71,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn choose_handler(&self, scope: &Scope, fault: &Fault) -> Choice {
-        let standard = fault.name.as_ref().filter(|name| name.namespace == self.process.namespace);
+        let standard = fault.name.as_ref().filter(|name| name.namespace == self.input.process.namespace);
         if scope.exit_on_standard_fault && standard.is_some_and(|name| name.local != "joinFailure") {
             return Choice::Exit;
         }
@@ -134,17 +91,17 @@ impl<'a> Builder<'a> {
             Some(_) => return None,
             None => 3,
         };
-        let by_data = match (catch.variable.map(|variable| &self.process[variable].data_type), &fault.data) {
+        let by_data = match (catch.variable.map(|variable| &self.input.process[variable].data_type), &fault.data) {
             (None, _) => 2,
             (Some(wanted), Some(given)) if wanted == given || [wanted, given].contains(&&DataType::Unknown) => 0,
             (Some(wanted @ DataType::Element(_)), Some(DataType::Message(name))) => {
-                let message = self.process.definitions.message(name);
+                let message = self.input.process.definitions.message(name);
                 message
                     .is_none_or(|message| matches!(&message.parts[..], [only] if only.data_type == *wanted))
                     .then_some(1)?
             }
             // 1.1 goes by the name alone when the fault has no data.
-            (Some(_), None) if self.process.dialect == Dialect::V11 && by_name == 0 => 3,
+            (Some(_), None) if self.input.process.dialect == Dialect::V11 && by_name == 0 => 3,
             (Some(_), _) => return None,
         };
         Some(by_name + by_data)
@@ -152,7 +109,7 @@ impl<'a> Builder<'a> {
 
     pub(super) fn fate(&self, fault: &Fault) -> Fate {
         let mut is_rethrown = false;
-        for frame in self.frames.iter().rev() {
+        for frame in self.context().frames.iter().rev() {
             let scope = match frame.catcher {
                 Catcher::Nothing | Catcher::Loop => continue,
                 Catcher::Everything => return Fate::Handled { handling: Handling::Swallowed, is_rethrown },
@@ -185,26 +142,26 @@ impl<'a> Builder<'a> {
     pub(super) fn throw(&mut self, fault: &QName, variable: Option<VariableId>, entry: Point) {
         let checked = self.require(entry, variable.map(Location::whole).as_slice());
         let event = self.tell(&format!("raises `{}`", fault.local));
-        let data = variable.map(|variable| self.process[variable].data_type.clone());
-        let mut fault = Fault::new(Some(fault.clone()), data, Cause::Throw(self.site));
+        let data = variable.map(|variable| self.input.process[variable].data_type.clone());
+        let mut fault = Fault::new(Some(fault.clone()), data, Cause::Throw(self.site()));
         let mut step = self.step(checked, "throw").told(event);
         if let Some((copy, writes)) = variable.and_then(|variable| self.snapshot(variable)) {
-            fault.thrown_data = Some(self.thrown_data.len());
-            self.thrown_data.push(copy);
+            fault.thrown_data = Some(self.gathered.thrown_data.len());
+            self.gathered.thrown_data.push(copy);
             step = step.writing(writes);
         }
         self.raise_fault(step, fault);
     }
 
     pub(super) fn rethrow(&mut self, entry: Point, exit: Point) {
-        let Some((cell, values)) = self.caught.clone() else {
+        let Some(Caught { cell, values }) = self.context().handler.caught.clone() else {
             return self.plain(entry, exit, "has no fault to pass on");
         };
         let event = self.tell("passes the fault on");
         for value in values {
-            if let Signal::Fault(fault) = self.signals.get(value) {
+            if let Signal::Fault(fault) = self.gathered.signals.get(value) {
                 let step = self.step(entry, "rethrow").when(Test::Is(cell, value)).told(event);
-                self.raise(step, Signal::Fault(Fault { rethrown: Some(self.site), ..fault }));
+                self.raise(step, Signal::Fault(Fault { rethrown: Some(self.site()), ..fault }));
             }
         }
     }
@@ -217,9 +174,9 @@ impl<'a> Builder<'a> {
                 (Some(fault.name.clone()), Some(fault.message.clone().map_or(DataType::Unknown, DataType::Message)))
             })
             .collect();
-        for frame in self.frames.iter().rev() {
+        for frame in self.context().frames.iter().rev() {
             let Catcher::Scope { scope, unexplained } = &frame.catcher else { continue };
-            let data = |catch: &Catch| catch.variable.map(|variable| self.process[variable].data_type.clone());
+            let data = |catch: &Catch| catch.variable.map(|variable| self.input.process[variable].data_type.clone());
             let expected = unexplained.iter().map(|catch| (catch.fault_name.clone(), data(catch)));
             for fault in expected.chain(scope.catch_all.as_ref().map(|_| (None, None))) {
                 if !faults.contains(&fault) {

@@ -1,12 +1,10 @@
 //! `forEach` (section 11.7).
 
-use super::Builder;
-use super::compensation::Undo;
 use super::defects::{Breach, Showing};
 use super::scope::Opening;
-use super::signals::Signal;
 use crate::bpel::ForEach;
 use crate::engine::Defect;
+use crate::translate::builder::{Builder, Signal, Undo, WrittenSlot};
 use crate::translate::data::{Formula, Holder};
 use crate::translate::precision::{Bound, EXACT_ROUNDS};
 use crate::translate::program::*;
@@ -67,14 +65,12 @@ fn plans(values: &Values, bounds: &[ValueId], is_only_use: bool) -> Vec<Plan> {
 impl<'a> Builder<'a> {
     pub(super) fn for_each(&mut self, each: &'a ForEach, entry: Point, exit: Point) {
         let [needed, faulted] = ["needed", "faulted"].map(|word| self.cell(word, CellKind::Plain));
-        let counted = self.slice.slots(Holder::Variable(self.member, each.counter)).next().is_some();
-        let constant = |bound| Formula::of(self.process, bound).term.value(&[])?.unsigned_int();
+        let counted = self.input.slice.slots(Holder::Variable(self.input.member, each.counter)).next().is_some();
+        let constant = |bound| Formula::of(self.input.process, bound).term.value(&[])?.unsigned_int();
         let rounds =
             constant(&each.first).zip(constant(&each.last)).map(|(first, last)| (last + 1).saturating_sub(first));
-        if let Some(rounds @ 1..=EXACT_ROUNDS) = rounds.filter(|_| each.parallel && self.copies == 0) {
-            self.copies += 2;
-            self.parallel_rounds(each, rounds as usize, needed, entry, exit);
-            self.copies -= 2;
+        if let Some(rounds @ 1..=EXACT_ROUNDS) = rounds.filter(|_| each.parallel && self.context().doublings == 0) {
+            self.doubling(2, |this| this.parallel_rounds(each, rounds as usize, needed, entry, exit));
         } else if each.parallel {
             self.with_copies(Bound::ParallelRounds, |this, copies| {
                 this.parallel_rounds(each, copies, needed, entry, exit)
@@ -101,7 +97,7 @@ impl<'a> Builder<'a> {
         let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt);
         let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
         let too_many = self.prepare_defect(at, Breach::new(Defect::TooManyBranches, Problem::TooManyBranches), None);
-        let is_only_use = self.slice.is_tested_once(&Formula::of(self.process, &each.last));
+        let is_only_use = self.input.slice.is_tested_once(&Formula::of(self.input.process, &each.last));
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
         let operands = bounds.iter().map(|(value, _)| *value).collect();
         self.cases(self.step(at, "plan"), operands, move |values, _, step, bounds| {
@@ -125,7 +121,7 @@ impl<'a> Builder<'a> {
     }
 
     fn counter_symbol(&mut self, each: &ForEach, kind: OriginKind) -> ValueId {
-        let (span, label) = (self.span(), format!("${}", self.process[each.counter].name));
+        let (span, label) = (self.span(), format!("${}", self.input.process[each.counter].name));
         let origin = self.program.values.origin(kind, span, label);
         self.program.values.symbol(origin, &Path::default())
     }
@@ -140,8 +136,8 @@ impl<'a> Builder<'a> {
     ) {
         let [left, first, last, counter] =
             ["left", "first", "last", "counter"].map(|word| self.cell(word, CellKind::Plain));
-        let (first_head, most) = (self.point("head"), self.deployment.bounds.counted as u64);
-        self.bound(Bound::Counting(self.deployment.bounds.counted));
+        let (first_head, most) = (self.point("head"), self.input.deployment.bounds.counted as u64);
+        self.bound(Bound::Counting(self.input.deployment.bounds.counted));
         self.plan(each, entry, exit, move |values, step, plan| {
             let exact = plan.rounds.filter(|rounds| *rounds <= most);
             let step = step.doubt((exact != plan.rounds).then_some(Doubt::Rounds));
@@ -208,7 +204,7 @@ impl<'a> Builder<'a> {
     fn parallel_rounds(&mut self, each: &'a ForEach, copies: usize, needed: Cell, entry: Point, exit: Point) {
         let counters: Vec<(Cell, ValueId)> = (0..copies)
             .map(|_| {
-                (self.cell("counter", CellKind::Plain), self.counter_symbol(each, OriginKind::Counter(self.site.0)))
+                (self.cell("counter", CellKind::Plain), self.counter_symbol(each, OriginKind::Counter(self.site().0)))
             })
             .collect();
         let [running, rough] = ["rounds", "rough"].map(|word| self.cell(word, CellKind::Plain));
@@ -233,26 +229,27 @@ impl<'a> Builder<'a> {
             }
             step.set(needed, wanted.map_or(ValueId::NONE, |wanted| values.count(wanted)))
         });
-        let (mut block, outer) = (self.open_block(BlockKind::Flow), std::mem::take(&mut self.completed));
-        let (known_writes, first_own_cell) = (self.written_slots.len(), Cell(self.program.cells.len()));
-        for (index, (counter, _)) in counters.into_iter().enumerate() {
-            let [start, done, met, end] = ["round", "roundDone", "met", "branchDone"].map(|word| self.point(word));
-            self.branch(&mut block, start, end, |this| {
-                let runs = Test::any(
-                    (index + 1..=copies).map(|width| Test::Is(running, this.program.values.count(width as u64))),
-                );
-                this.add(this.step(start, "noRound").to(end).when(!runs.clone()));
-                let begun = this.then_ready(this.step(start, "round").when(runs));
-                let faulted = this.cell("faulted", CellKind::Plain);
-                let opening = Opening::Round { counter: each.counter, value: counter.into(), faulted, parallel: true };
-                this.loop_body(end, met, |this| this.scope_body(&each.body, begun, done, opening));
-                this.count_round(each, done, end, met, [needed, faulted]);
-                this.raise(this.step(met, "complete"), Signal::Finished);
-            });
-        }
-        let forgotten: Vec<Cell> =
-            self.completed.iter().flat_map(Undo::scopes).map(|scope| scope.forgotten).take(1).collect();
-        self.group_completed(outer, Undo::Parallel);
+        let mut block = self.open_block(BlockKind::Flow);
+        let (known_writes, first_own_cell) = (self.gathered.written_slots.len(), Cell(self.program.cells.len()));
+        let forgotten = self.grouping(Undo::Parallel, |this| {
+            for (index, (counter, _)) in counters.into_iter().enumerate() {
+                let [start, done, met, end] = ["round", "roundDone", "met", "branchDone"].map(|word| this.point(word));
+                this.branch(&mut block, start, end, |this| {
+                    let runs = Test::any(
+                        (index + 1..=copies).map(|width| Test::Is(running, this.program.values.count(width as u64))),
+                    );
+                    this.add(this.step(start, "noRound").to(end).when(!runs.clone()));
+                    let begun = this.then_ready(this.step(start, "round").when(runs));
+                    let faulted = this.cell("faulted", CellKind::Plain);
+                    let opening =
+                        Opening::Round { counter: each.counter, value: counter.into(), faulted, parallel: true };
+                    this.loop_body(end, met, |this| this.scope_body(&each.body, begun, done, opening));
+                    this.count_round(each, done, end, met, [needed, faulted]);
+                    this.raise(this.step(met, "complete"), Signal::Finished);
+                });
+            }
+            this.gathered.completed.iter().flat_map(Undo::scopes).map(|scope| scope.forgotten).next()
+        });
         let arrived = self.close_block(block, planned, joined, &[]);
         self.dispatch(&arrived, |this, step, signal, _| match signal {
             Signal::Finished => drop(this.add(step.to(exit))),
@@ -261,9 +258,9 @@ impl<'a> Builder<'a> {
         // The rounds that were left out would have gone on counting, and would have to be compensated.
         let (tallied, mut forget) = (self.point("tallied"), self.step(joined, "tally").when(Test::yes(rough)));
         let shared: Vec<_> =
-            self.written_slots[known_writes..].iter().filter(|(cell, _)| *cell < first_own_cell).collect();
-        forget = forget.doubt((!shared.is_empty() || self.deployment.is_composed()).then_some(Doubt::Rounds));
-        for &(cell, _) in shared.into_iter().filter(|(_, is_counter)| *is_counter) {
+            self.gathered.written_slots[known_writes..].iter().filter(|slot| slot.cell < first_own_cell).collect();
+        forget = forget.doubt((!shared.is_empty() || self.input.deployment.is_composed()).then_some(Doubt::Rounds));
+        for &WrittenSlot { cell, .. } in shared.into_iter().filter(|slot| slot.by_arithmetic) {
             let (span, label) = (self.span(), format!("${}", self.program[cell].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             forget = forget.set(cell, self.program.values.symbol(origin, &Path::default()));

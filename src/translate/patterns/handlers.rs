@@ -2,12 +2,9 @@
 
 use std::rc::Rc;
 
-use super::Builder;
-use super::compensation::Undo;
-use super::faults::{Catcher, Choice, Fault, handler_of};
-use super::requests::Owner;
-use super::signals::{Arrived, Signal};
+use super::faults::{Choice, handler_of};
 use crate::bpel::{Handler, Payload, Scope, VariableId};
+use crate::translate::builder::{Arrived, Builder, Catcher, Caught, Fault, Owner, Signal, Undo};
 use crate::translate::data::payload_parts;
 use crate::translate::program::*;
 
@@ -24,7 +21,7 @@ impl<'a> Builder<'a> {
     pub(super) fn handlers(&mut self, running: &Running<'a>, arrived: &Arrived, leaving: Point) -> Vec<Vec<Cell>> {
         let scope = running.scope;
         let requests: Vec<Cell> =
-            self.requests.owned_by(running.owner).iter().map(|&id| self.requests[id].open).collect();
+            self.gathered.requests.owned_by(running.owner).iter().map(|&id| self.gathered.requests[id].open).collect();
         let explicit =
             (0..scope.catches.len()).map(Choice::Catch).chain(scope.catch_all.as_ref().map(|_| Choice::CatchAll));
         let mut entries: Vec<_> = explicit.map(|choice| (choice, self.point("caught"), Vec::new())).collect();
@@ -55,13 +52,13 @@ impl<'a> Builder<'a> {
         let (handled, mut outcomes) = (self.point("handled"), Vec::new());
         for (choice, entry, values) in entries {
             let reachable = !values.is_empty();
-            let certain = self.in_handler(&running.children, Some((arrived.cell, values)), |this| {
+            let certain = self.in_handler(&running.children, Some(Caught { cell: arrived.cell, values }), |this| {
                 this.catch(running, choice, entry, handled)
             });
             outcomes.extend(reachable.then_some(certain));
         }
         if !scope.catches.is_empty() || scope.catch_all.is_some() {
-            let answered = self.require_answers(handled, self.requests.owned_by(running.owner).to_vec());
+            let answered = self.require_answers(handled, self.gathered.requests.owned_by(running.owner).to_vec());
             self.add(self.step(answered, "recover").to(leaving));
         }
         if !unwinding.values.is_empty() {
@@ -79,7 +76,7 @@ impl<'a> Builder<'a> {
         let Some(handler) = handler_of(running.scope, choice) else { return };
         let catch = if let Choice::Catch(index) = choice { Some(&running.scope.catches[index]) } else { None };
         let variable = catch.and_then(|catch| catch.variable);
-        if let Some(variable) = variable.filter(|variable| !self.survey.scope_variables.contains(variable)) {
+        if let Some(variable) = variable.filter(|variable| !self.input.survey.scope_variables.contains(variable)) {
             self.declare_variable(variable);
         }
         let name = catch.and_then(|catch| catch.fault_name.as_ref()).map(|name| name.local.as_str());
@@ -99,8 +96,8 @@ impl<'a> Builder<'a> {
 
     /// Adds `step` with the fault's data going to the variable: what a `throw` copied, or else something unknown.
     fn take_fault_data(&mut self, step: Step, variable: VariableId) {
-        let Some((cell, values)) = self.caught.clone() else { return };
-        let faults = values.into_iter().filter_map(|value| match self.signals.get(value) {
+        let Some(Caught { cell, values }) = self.context().handler.caught.clone() else { return };
+        let faults = values.into_iter().filter_map(|value| match self.gathered.signals.get(value) {
             Signal::Fault(Fault { thrown_data: Some(index), data: Some(data), .. }) => Some((value, index, data)),
             _ => None,
         });
@@ -108,9 +105,11 @@ impl<'a> Builder<'a> {
         let (mut unknown, cells) = (Vec::new(), self.cells_of(variable));
         let mut certain = self.perhaps(|this| unknown = this.fill_unknown(&[variable]));
         for (value, index, data) in &thrown {
-            let (copy, mut step) =
-                (&self.thrown_data[*index], step.clone().when(Test::Is(cell, *value)).writing(unknown.clone()));
-            let (part, _) = payload_parts(self.process, &Payload::Variable(variable), data).swap_remove(0);
+            let (copy, mut step) = (
+                &self.gathered.thrown_data[*index],
+                step.clone().when(Test::Is(cell, *value)).writing(unknown.clone()),
+            );
+            let (part, _) = payload_parts(self.input.process, &Payload::Variable(variable), data).swap_remove(0);
             for slot in &cells.slots {
                 let source = copy.slots.iter().find(|source| source.path == part.join(&slot.path));
                 step = source.into_iter().fold(step, |step, source| step.set(slot.cell, source.cell));
@@ -125,10 +124,12 @@ impl<'a> Builder<'a> {
             self.add(step);
         }
         let is_copied = |part: &Option<String>| {
-            thrown.iter().any(|(_, index, _)| self.thrown_data[*index].flags.iter().any(|(other, _)| other == part))
+            thrown
+                .iter()
+                .any(|(_, index, _)| self.gathered.thrown_data[*index].flags.iter().any(|(other, _)| other == part))
         };
         certain.retain(|certain| cells.flags.iter().all(|(part, flag)| flag != certain || !is_copied(part)));
-        self.certain.extend(certain);
+        self.gathered.certain.extend(certain);
         self.add(step.when(!Test::any(thrown.iter().map(|(value, ..)| Test::Is(cell, *value)))).writing(unknown));
     }
 
@@ -152,22 +153,5 @@ impl<'a> Builder<'a> {
             let start = this.then_ready(this.step(entry, "handle").told(event));
             this.activity(&handler.body, start, exit);
         });
-    }
-
-    /// Builds a fault, termination or compensation handler, and gives what it makes certain.
-    pub(super) fn in_handler(
-        &mut self,
-        children: &Rc<Undo<'a>>,
-        caught: Option<(Cell, Vec<ValueId>)>,
-        build: impl FnOnce(&mut Self),
-    ) -> Vec<Cell> {
-        let compensable = std::mem::replace(&mut self.compensable, Rc::clone(children));
-        let caught = std::mem::replace(&mut self.caught, caught);
-        let shield = std::mem::replace(&mut self.shield, self.frames.len());
-        // Scopes within a handler can never be compensated from outside it.
-        let completed = std::mem::take(&mut self.completed);
-        let certain = self.perhaps(build);
-        (self.compensable, self.caught, self.shield, self.completed) = (compensable, caught, shield, completed);
-        certain
     }
 }

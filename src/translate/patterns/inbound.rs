@@ -1,12 +1,11 @@
 //! Taking a message, for `receive`, `onMessage` and `onEvent` alike (section 10.4).
 
-use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
 use super::defects::Breach;
-use super::faults::Catcher;
 use crate::bpel::{Activity, ActivityKind, Dialect, Inbound, Initiate, SetId};
 use crate::engine::{Defect, Habit};
 use crate::finding::{Code, MessageKind};
+use crate::translate::builder::{Builder, Catcher, WaitKind};
 use crate::translate::deployment::Starter;
 use crate::translate::program::*;
 use crate::translate::survey::contains;
@@ -20,15 +19,6 @@ pub struct Waiting {
     /// Each way for a message to end the wait starts as one of these.
     pub ways_on: Vec<Step>,
     pub kind: WaitKind,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum WaitKind {
-    Endless,
-    /// An alarm of its own `pick` ends it.
-    Timed,
-    /// An event handler listens.
-    Event,
 }
 
 /// A message that has reached its activity.
@@ -47,12 +37,14 @@ impl Builder<'_> {
     }
 
     pub(super) fn wait_for(&mut self, inbounds: &[&Inbound], entry: Point, kind: WaitKind) -> Waiting {
-        let entry = if inbounds.iter().all(|inbound| inbound.create_instance) { entry } else { self.lull(entry) };
+        let entry = if inbounds.iter().all(|inbound| inbound.create_instance) { entry } else { self.quiesce(entry) };
         let flag = self.is_in_parallel().then(|| self.cell("waits", CellKind::Plain));
         let point = flag.map_or(entry, |flag| self.then(self.step(entry, "enable").set(flag, ValueId::YES), "waiting"));
-        let mailboxes: Vec<_> =
-            inbounds.iter().filter_map(|inbound| self.deployment.mailbox_of(self.member, &inbound.channel)).collect();
-        let may_block = !mailboxes.is_empty() || self.starter == Starter::Members;
+        let mailboxes: Vec<_> = inbounds
+            .iter()
+            .filter_map(|inbound| self.input.deployment.mailbox_of(self.input.member, &inbound.channel))
+            .collect();
+        let may_block = !mailboxes.is_empty() || self.input.starter == Starter::Members;
         self.pause(point, if may_block { Pause::Required } else { Pause::Optional }, flag.as_slice());
         let starts = inbounds.iter().any(|inbound| inbound.create_instance);
         self.program[point].wait = Some(Wait::Message { mailboxes, starts });
@@ -62,7 +54,9 @@ impl Builder<'_> {
     /// `fresh` are the sets that an event handler's own scope declares.
     fn set_uses(&self, inbound: &Inbound, fresh: &[SetId]) -> Vec<SetUse> {
         // 1.1 has no `join`: several start activities all say `yes`, and whichever comes first initiates.
-        let joins = inbound.create_instance && self.survey.start_activities > 1 && self.process.dialect != Dialect::V20;
+        let joins = inbound.create_instance
+            && self.input.survey.start_activities > 1
+            && self.input.process.dialect != Dialect::V20;
         let initiate = |set, initiate| match initiate {
             Initiate::Join if fresh.contains(&set) => Initiate::Yes,
             Initiate::Yes if joins => Initiate::Join,
@@ -79,10 +73,11 @@ impl Builder<'_> {
         let mut arrival = Arrival { point: self.point("arrived"), incoming, sets, caller: ValueId::NONE.into() };
         let routing: Vec<SetUse> =
             arrival.sets.iter().copied().filter(|(_, initiate)| *initiate != Initiate::Yes).collect();
-        let mut ways: Vec<Step> = waiting.ways_on.iter().map(|step| Step { site: self.site, ..step.clone() }).collect();
+        let mut ways: Vec<Step> =
+            waiting.ways_on.iter().map(|step| Step { site: self.site(), ..step.clone() }).collect();
         for &(set, _) in routing.iter().filter(|(_, initiate)| *initiate == Initiate::No) {
             let (status, place) = (self.status(set), self.set_cells(set).place);
-            if !self.certain.contains(status) {
+            if !self.gathered.certain.contains(status) {
                 for way in &ways {
                     let early = (waiting.kind == WaitKind::Event).then_some(Doubt::EarlyEvent);
                     let breach = Breach::new(Defect::UninitiatedRouting, Problem::NotInitiated { set: place });
@@ -93,14 +88,14 @@ impl Builder<'_> {
         }
         let first_way = self.program.steps.len();
         let mut takes = Vec::new();
-        let mailbox = self.deployment.mailbox_of(self.member, channel);
+        let mailbox = self.input.deployment.mailbox_of(self.input.member, channel);
         if let Some(mailbox) = mailbox {
             let caller;
             (caller, takes) = self.take_request(&ways, inbound, mailbox, &mut arrival, &routing);
             arrival.caller = caller.into();
         }
-        if mailbox.is_none() || (inbound.create_instance && self.starter == Starter::EnvironmentAlone) {
-            let called = inbound.create_instance && self.starter == Starter::Members;
+        if mailbox.is_none() || (inbound.create_instance && self.input.starter == Starter::EnvironmentAlone) {
+            let called = inbound.create_instance && self.input.starter == Starter::Members;
             let ways: Vec<_> =
                 ways.into_iter().map(|way| if called { way.when(Test::yes(self.created())) } else { way }).collect();
             takes.extend(self.partner_offers(inbound, &ways, &arrival, &routing));
@@ -113,7 +108,7 @@ impl Builder<'_> {
         self.listen(inbound, waiting, &arrival.sets, first_way..self.program.steps.len());
         for (set, _) in routing.into_iter().filter(|(_, initiate)| *initiate == Initiate::No) {
             let status = self.status(set);
-            self.certain.insert(status);
+            self.gathered.certain.insert(status);
         }
         arrival
     }
@@ -155,7 +150,7 @@ impl Builder<'_> {
             let passage = self.passage(&inbound.channel, false, MessageKind::Undelivered, &[(set, Initiate::No)]);
             let text = format!(
                 "is sent `{}` with another key than `{}` holds",
-                inbound.channel.operation, self.process[set].name
+                inbound.channel.operation, self.input.process[set].name
             );
             let event = self.tell_message(&text, Some(passage));
             let seen = self.hazard(offered, Problem::Mismatch { set: place, endless });
@@ -173,15 +168,15 @@ impl Builder<'_> {
     /// Whether an alarm of a scope around can put an end to that scope.
     fn alarm_ends_wait(&self) -> bool {
         let ends = |activity: &Activity| matches!(activity.kind, ActivityKind::Throw { .. } | ActivityKind::Exit);
-        self.frames.iter().any(|frame| {
+        self.context().frames.iter().any(|frame| {
             matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.alarms.iter().any(|alarm| contains(&alarm.body, &ends)))
         })
     }
 
-    /// Adds twins of `take` that show when the message has no key to be routed by, or only a constant one.
+    /// Adds copies of `take` that show when the message has no key to be routed by, or only a constant one.
     fn observe_routing(&mut self, inbound: &Inbound, take: &Step, routing: &[SetUse]) {
-        let starts = self.survey.start_activities;
-        if starts == 0 || (inbound.create_instance && starts == 1) || self.process.is_abstract {
+        let starts = self.input.survey.start_activities;
+        if starts == 0 || (inbound.create_instance && starts == 1) || self.input.process.is_abstract {
             return;
         }
         let take = take.clone().mark(Mark::Wakes);
@@ -201,10 +196,10 @@ impl Builder<'_> {
         }
         let take = take.when(Test::all(statuses.into_iter().map(Test::unset)));
         let invoked = match inbound.channel.partner_link.map(|link| self.partner_link(link).invoked) {
-            Some(invoked) if self.certain.contains(invoked) => Test::TRUE,
+            Some(invoked) if self.gathered.certain.contains(invoked) => Test::TRUE,
             invoked => invoked.map_or(Test::FALSE, Test::yes),
         };
-        let callbacks_are_normal = self.process.profile().has(Habit::RoutesCallbacks);
+        let callbacks_are_normal = self.input.process.profile().has(Habit::RoutesCallbacks);
         for (callback, test) in [(false, !invoked.clone()), (true, invoked)] {
             if !(callback && callbacks_are_normal) {
                 let seen = self.hazard(at, Problem::Uncorrelated { callback });

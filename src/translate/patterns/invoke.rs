@@ -1,12 +1,11 @@
 //! `invoke` (section 10.3).
 
-use super::Builder;
 use super::correlation::{Incoming, Matching, SetUse};
-use super::faults::{Cause, Fault};
 use crate::bpel::{Initiate, Invoke, Pattern, Payload};
 use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
+use crate::translate::builder::{Builder, Cause, Fault};
 use crate::translate::program::*;
 use crate::wsdl::DataType;
 
@@ -48,8 +47,9 @@ impl Builder<'_> {
             let event =
                 self.tell_message(&format!("sends `{}` to `{}`", channel.operation, passage.partner), Some(passage));
             let sent = if two_way { self.point("waiting") } else { exit };
-            let mailbox =
-                destination.provider.and_then(|provider| self.deployment.mailbox_at(provider, &channel.operation));
+            let mailbox = destination
+                .provider
+                .and_then(|provider| self.input.deployment.mailbox_at(provider, &channel.operation));
             match mailbox {
                 Some(mailbox) => self.post_request(step.told(event).to(sent), mailbox, &request),
                 None => {
@@ -57,7 +57,7 @@ impl Builder<'_> {
                     self.add(collect.to(sent));
                 }
             }
-            let sent = if two_way { self.lull(sent) } else { sent };
+            let sent = if two_way { self.quiesce(sent) } else { sent };
             let response =
                 Response { invoke, sets: &response_sets, partner: self.name_of(destination.provider, channel), exit };
             outcomes.push(self.perhaps(|this| match mailbox {
@@ -66,7 +66,7 @@ impl Builder<'_> {
                 None => this.await_response(sent, destination.port, &response),
             }));
         }
-        self.keep_common(outcomes);
+        self.gathered.certain.keep_common(outcomes);
     }
 
     fn await_response(&mut self, at: Point, port: PortId, response: &Response) {
@@ -96,7 +96,7 @@ impl Builder<'_> {
     pub(super) fn take_fault(&mut self, step: Step, response: &Response, name: Option<QName>, data: Option<DataType>) {
         let what = name.as_ref().map_or("a fault".into(), |name| format!("the fault `{}`", name.local));
         let event = self.tell_response(response, MessageKind::Fault, &what);
-        self.raise_fault(step.told(event), Fault::new(name, data, Cause::Partner(self.site)));
+        self.raise_fault(step.told(event), Fault::new(name, data, Cause::Partner(self.site())));
     }
 
     pub(super) fn accept_response(

@@ -1,9 +1,9 @@
 //! Links round any activity: joins, transition conditions and dead-path elimination (section 11.6).
 
-use super::Builder;
 use super::defects::Breach;
 use crate::bpel::{Activity, Expression, LinkId, Referent};
 use crate::engine::Defect;
+use crate::translate::builder::Builder;
 use crate::translate::program::*;
 use crate::translate::survey::descend;
 use crate::xpath::{Expr, Operator};
@@ -41,20 +41,20 @@ impl<'a> Builder<'a> {
     /// The links of the flows around whose source is this activity or lies within it.
     pub(super) fn link_ids_leaving(&self, activity: &Activity) -> Vec<LinkId> {
         let mut found = Vec::new();
-        if !self.links.is_empty() {
+        if !self.context().links.is_empty() {
             descend(activity, &mut |inner| found.extend(inner.sources.iter().map(|source| source.link)));
-            found.retain(|link| self.links.contains_key(link));
+            found.retain(|link| self.context().links.contains_key(link));
         }
         found
     }
 
     pub(super) fn links_leaving(&self, activity: &Activity) -> Vec<Cell> {
-        self.link_ids_leaving(activity).iter().map(|link| self.links[link]).collect()
+        self.link_ids_leaving(activity).iter().map(|link| self.context().links[link]).collect()
     }
 
     fn join(&mut self, activity: &Activity, entry: Point, exit: Point) -> Point {
         let incoming: Vec<(LinkId, Cell)> =
-            activity.targets.iter().filter_map(|link| Some((*link, *self.links.get(link)?))).collect();
+            activity.targets.iter().filter_map(|link| Some((*link, *self.context().links.get(link)?))).collect();
         if incoming.is_empty() {
             return entry;
         }
@@ -72,8 +72,10 @@ impl<'a> Builder<'a> {
             let skip = Step { verb: "skip", ..step.clone() }.when(fails).told(event);
             self.add(skip.to(exit).set_all(self.links_leaving(activity), ValueId::NO));
         } else {
-            let links =
-                incoming.iter().map(|&(link, cell)| Flag { name: self.process[link].name.clone(), cell }).collect();
+            let links = incoming
+                .iter()
+                .map(|&(link, cell)| Flag { name: self.input.process[link].name.clone(), cell })
+                .collect();
             self.defect(
                 step.clone().when(fails),
                 Breach::new(Defect::JoinFailure, Problem::JoinFailure { links }),
@@ -87,21 +89,21 @@ impl<'a> Builder<'a> {
     fn awaited(&self, incoming: &[LinkId]) -> Vec<Cell> {
         let (mut awaited, mut next) = (incoming.to_vec(), 0);
         while let Some(link) = awaited.get(next) {
-            for earlier in self.survey.link_prerequisites.get(link).into_iter().flatten() {
+            for earlier in self.input.survey.link_prerequisites.get(link).into_iter().flatten() {
                 if !awaited.contains(earlier) {
                     awaited.push(*earlier);
                 }
             }
             next += 1;
         }
-        awaited.iter().filter_map(|link| self.links.get(link).copied()).collect()
+        awaited.iter().filter_map(|link| self.context().links.get(link).copied()).collect()
     }
 
     fn join_test(&self, condition: &Expression, expr: &Expr) -> Option<Test> {
         let part = |expr| self.join_test(condition, expr);
         match expr {
             Expr::Variable(name) => match condition.referent(name)? {
-                Referent::Link(link) => Some(Test::yes(*self.links.get(link)?)),
+                Referent::Link(link) => Some(Test::yes(*self.context().links.get(link)?)),
                 Referent::Variable { .. } => None,
             },
             Expr::Binary(Operator::And, left, right) => Some(Test::all([part(left)?, part(right)?])),
@@ -136,7 +138,7 @@ impl<'a> Builder<'a> {
             at = self.then(self.step(at, "link").set(any_true, ValueId::of(is_sure)), "linking");
         }
         for source in &activity.sources {
-            let Some(&link) = self.links.get(&source.link) else { continue };
+            let Some(&link) = self.context().links.get(&source.link) else { continue };
             if source.is_otherwise {
                 fallbacks.push(link);
                 continue;
@@ -149,7 +151,8 @@ impl<'a> Builder<'a> {
             at = self.point("linked");
             for (step, status) in steps.into_iter().zip([true, false]) {
                 if let Some(event) = step.event {
-                    self.program[event].text += &format!(", so link `{}` is {status}", self.process[source.link].name);
+                    self.program[event].text +=
+                        &format!(", so link `{}` is {status}", self.input.process[source.link].name);
                 }
                 self.add(step.to(at).set(link, ValueId::of(status)).set_all(any_true.filter(|_| status), ValueId::YES));
             }
@@ -162,20 +165,17 @@ impl<'a> Builder<'a> {
             at = next;
         }
         if end != exit {
-            self.program[self.site].steers = true;
+            self.note_steering(true);
             self.add(self.step(at, "link").to(exit).set_all(always, ValueId::YES));
         }
     }
 
-    /// At the end of a scope, each link from within is true if it was made so in `inner`, and otherwise false.
-    pub(super) fn settle_links(&mut self, mut at: Point, links: &[(Cell, Cell)]) -> Point {
-        for &(inner, outer) in links {
-            let next = self.point("settled");
-            for (test, status) in [(Test::yes(inner), ValueId::YES), (!Test::yes(inner), ValueId::NO)] {
-                self.add(self.step(at, "settle").to(next).when(test).set(outer, status));
-            }
-            at = next;
+    /// At the end of a scope, a link from within is true if it was made so in `inner`, and otherwise false.
+    pub(super) fn settle_link(&mut self, at: Point, inner: Cell, outer: Cell) -> Point {
+        let next = self.point("settled");
+        for (test, status) in [(Test::yes(inner), ValueId::YES), (!Test::yes(inner), ValueId::NO)] {
+            self.add(self.step(at, "settle").to(next).when(test).set(outer, status));
         }
-        at
+        next
     }
 }

@@ -1,13 +1,10 @@
 //! `while` and `repeatUntil`, and what they share with a serial `forEach`.
 
-use super::Builder;
-use super::compensation::Undo;
-use super::faults::{Catcher, Cause, Fault};
-use super::signals::Signal;
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
 };
 use crate::source::QName;
+use crate::translate::builder::{Builder, Catcher, Cause, Fault, Signal, Undo};
 use crate::translate::data::{Formula, Holder, locate};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
@@ -42,21 +39,21 @@ impl<'a> Builder<'a> {
             this.add(again.to(next));
             this.run_out_of_data(end, condition, false);
         });
-        if !self.survey.has_jumps {
-            self.certain.extend(certain);
+        if !self.input.survey.has_jumps {
+            self.gathered.certain.extend(certain);
         }
     }
 
     /// A loop whose condition always lets it go on, under a `catch` for `selectionFailure`, means to be left that way.
     fn run_out_of_data(&mut self, at: Point, condition: &Expression, goes_on_if: bool) {
-        let name = QName::new(&self.process.namespace, "selectionFailure");
-        let is_expected = self.frames.iter().any(|frame| {
+        let name = QName::new(&self.input.process.namespace, "selectionFailure");
+        let is_expected = self.context().frames.iter().any(|frame| {
             matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.catches.iter().any(|catch| catch.fault_name.as_ref() == Some(&name)))
         });
-        if is_expected && Formula::of(self.process, condition).term.truth(&[]) == Some(goes_on_if) {
+        if is_expected && Formula::of(self.input.process, condition).term.truth(&[]) == Some(goes_on_if) {
             let event = self.tell("meets a `selectionFailure`");
             let step = self.step(at, "runOut").doubt(Doubt::Rounds).mark(Mark::Leaves).told(event);
-            self.raise_fault(step, Fault::new(Some(name), None, Cause::Throw(self.site)));
+            self.raise_fault(step, Fault::new(Some(name), None, Cause::Throw(self.site())));
         }
     }
 
@@ -69,7 +66,6 @@ impl<'a> Builder<'a> {
         entry: Point,
         mut round: impl FnMut(&mut Self, Point, Point),
     ) -> Vec<Cell> {
-        let outer = std::mem::take(&mut self.completed);
         let mut certain = Vec::new();
         let mut build = |this: &mut Self, copies: usize| {
             let mut head = entry;
@@ -81,18 +77,20 @@ impl<'a> Builder<'a> {
             certain = this.perhaps(|this| round(this, head, head));
         };
         let traits = self.traits(body);
-        if traits.compensable || (traits.makes_values && traits.keeps_values) {
-            self.with_copies(Bound::RememberedRounds, build);
-        } else {
-            build(self, 1);
-        }
-        self.group_completed(outer, Undo::Rounds);
+        self.grouping(Undo::Rounds, |this| {
+            if traits.compensable || (traits.makes_values && traits.keeps_values) {
+                this.with_copies(Bound::RememberedRounds, build);
+            } else {
+                build(this, 1);
+            }
+        });
         certain
     }
 
     fn traits(&self, body: &Activity) -> Traits {
-        let followed =
-            |variable: VariableId| self.slice.slots(Holder::Variable(self.member, variable)).next().is_some();
+        let followed = |variable: VariableId| {
+            self.input.slice.slots(Holder::Variable(self.input.member, variable)).next().is_some()
+        };
         let brings = |payload: &Payload| match payload {
             Payload::None => false,
             Payload::Variable(variable) => followed(*variable),
@@ -115,12 +113,12 @@ impl<'a> Builder<'a> {
                 ActivityKind::Assign(operations) => operations.iter().for_each(|operation| {
                     if let Assignment::Copy(copy) = operation
                         && let (Source::Selection(from), Target::Selection(to)) = (&copy.from, &copy.to)
-                        && locate(self.process, to).is_some_and(|to| followed(to.variable))
+                        && locate(self.input.process, to).is_some_and(|to| followed(to.variable))
                     {
-                        let formula = Formula::of_selection(self.process, from);
+                        let formula = Formula::of_selection(self.input.process, from);
                         let is_copy = formula.as_location().is_some();
                         traits.keeps_values |= is_copy;
-                        traits.makes_values |= !is_copy && !self.slice.may_fold(self.member, &formula);
+                        traits.makes_values |= !is_copy && !self.input.slice.may_fold(self.input.member, &formula);
                     }
                 }),
                 _ => {}
@@ -131,7 +129,7 @@ impl<'a> Builder<'a> {
 
     /// Builds a loop's body, in which `continue` goes to `next` and `break` to `exit`.
     pub(super) fn loop_body(&mut self, next: Point, exit: Point, build: impl FnOnce(&mut Self)) {
-        if !self.survey.has_jumps {
+        if !self.input.survey.has_jumps {
             return build(self);
         }
         let arrived = self.intercept("jumped", Catcher::Loop, build);
@@ -143,7 +141,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn jump(&mut self, entry: Point, exit: Point, signal: Signal) {
-        if !self.frames.iter().any(|frame| matches!(frame.catcher, Catcher::Loop)) {
+        if !self.context().frames.iter().any(|frame| matches!(frame.catcher, Catcher::Loop)) {
             return self.plain(entry, exit, "is in no loop");
         }
         let event = self.tell("");

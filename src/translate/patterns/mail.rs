@@ -1,18 +1,14 @@
 //! Messages between composed processes. Each waits in a buffer, with the fields that its receiver cares about.
 
-use rustc_hash::FxHashMap;
-
-use super::Builder;
 use super::correlation::{Comparison, Incoming, Matching, Message, SetUse};
 use super::inbound::Arrival;
 use super::invoke::Response;
 use crate::bpel::{Inbound, Reply};
 use crate::source::QName;
-use crate::translate::data::{Holder, Slice};
+use crate::translate::builder::{Builder, Envelope};
 use crate::translate::deployment::{Deployment, MailboxId, Starter};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
-use crate::translate::wiring::Provider;
 use crate::value::Path;
 use crate::wsdl::DataType;
 
@@ -55,120 +51,12 @@ pub fn prefer_running_instances(program: &mut Program, deployment: &Deployment) 
     }
 }
 
-/// Room for one message.
-#[derive(Clone)]
-struct Envelope {
-    /// Names the `invoke` that sent the request, or that the response is for.
-    party: Cell,
-    /// The endpoint of the process that sent it.
-    address: Cell,
-    /// The fault that a response stands for.
-    fault: Cell,
-    fields: Vec<(Path, Cell)>,
-    token: Token,
-}
-
-impl Envelope {
-    fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.contents().chain([self.address])
-    }
-
-    fn contents(&self) -> impl Iterator<Item = Cell> {
-        self.fields.iter().map(|(_, cell)| *cell).chain([self.party, self.fault])
-    }
-}
-
-struct Boxes {
-    port: PortId,
-    requests: Vec<Envelope>,
-    responses: Vec<Envelope>,
-}
-
-/// The ports and buffers that all instances share.
-#[derive(Default)]
-pub struct PostOffice {
-    ports: FxHashMap<(String, Option<usize>), PortId>,
-    boxes: Vec<Boxes>,
-}
-
-impl PostOffice {
-    pub fn open(program: &mut Program, deployment: &Deployment, slice: &Slice) -> PostOffice {
-        let mut post = PostOffice::default();
-        for (id, mailbox) in deployment.mailboxes.iter().enumerate().map(|(id, mailbox)| (MailboxId(id), mailbox)) {
-            let port = post.provider_port(program, deployment, mailbox.provider);
-            let [requests, responses] =
-                [(Holder::Request(id), "request"), (Holder::Response(id), "response")].map(|(holder, word)| {
-                    let envelope = |index| {
-                        let name = format!("{}.{word}{index}", mailbox.operation);
-                        let [party, fault] =
-                            ["party", "fault"].map(|word| program.cell(format!("{name}.{word}"), CellKind::Plain));
-                        let address = program.cell(format!("{name}.address"), CellKind::Plain);
-                        let fields = slice
-                            .slots(holder)
-                            .map(|(path, _)| (path.clone(), program.cell(format!("{name}{path}"), CellKind::Plain)));
-                        let fields = fields.collect();
-                        let [operation, addressee, key] =
-                            [&mailbox.operation, &name, "anyKey"].map(|word| program.values.word(word));
-                        Envelope {
-                            party,
-                            address,
-                            fault,
-                            fields,
-                            token: Token { operation, addressee, key: key.into() },
-                        }
-                    };
-                    (1..=deployment.bounds.buffer_size).map(envelope).collect::<Vec<_>>()
-                });
-            program.buffers.extend(requests.iter().zip(&responses).map(|(request, response)| Buffer {
-                mailbox: id,
-                sender: request.party,
-                cells: request.contents().chain(response.contents()).collect(),
-                takers: Vec::new(),
-            }));
-            post.boxes.push(Boxes { port, requests, responses });
-        }
-        post
-    }
-
-    pub fn port(&mut self, program: &mut Program, name: String, member: Option<usize>) -> PortId {
-        *self.ports.entry((name, member)).or_insert_with_key(|(name, _)| program.add(Port { name: name.clone() }))
-    }
-
-    pub fn provider_port(&mut self, program: &mut Program, deployment: &Deployment, provider: Provider) -> PortId {
-        let port_type = |member: usize, link: usize| {
-            deployment.processes[member].partner_links[link].my_role.as_ref()?.port_type.as_ref()
-        };
-        let (process, own) = (deployment.processes[provider.member], port_type(provider.member, provider.link.0));
-        let offers_it = |member: &usize| {
-            (0..deployment.processes[*member].partner_links.len()).any(|link| port_type(*member, link) == own)
-        };
-        let name = own.map_or(&process[provider.link].name, |name| &name.local);
-        let is_unique = own.is_some() && (0..deployment.processes.len()).filter(offers_it).count() == 1;
-        self.port(
-            program,
-            if is_unique { name.clone() } else { format!("{name}@{}", process.name) },
-            Some(provider.member),
-        )
-    }
-
-    pub fn port_of(&self, mailbox: MailboxId) -> PortId {
-        self.boxes[mailbox.0].port
-    }
-}
-
 impl Builder<'_> {
     pub(super) fn post_request(&mut self, step: Step, mailbox: MailboxId, message: &Message) {
-        self.bound(Bound::Buffers(self.deployment.bounds.buffer_size));
-        self.bound(Bound::ProcessInstances(self.deployment.bounds.process_instances));
-        let sender = self.program.values.intern(Value::Site(self.site));
-        self.post_in(
-            step,
-            mailbox,
-            &self.post.boxes[mailbox.0].requests.clone(),
-            sender.into(),
-            ValueId::NONE,
-            message,
-        );
+        self.bound(Bound::Buffers(self.input.deployment.bounds.buffer_size));
+        self.bound(Bound::ProcessInstances(self.input.deployment.bounds.process_instances));
+        let sender = self.program.values.intern(Value::Site(self.site()));
+        self.post_in(step, mailbox, &self.post.requests(mailbox), sender.into(), ValueId::NONE, message);
     }
 
     pub(super) fn post_response(
@@ -180,7 +68,7 @@ impl Builder<'_> {
         message: &Message,
     ) {
         let fault = reply.fault.as_ref().map_or(ValueId::NONE, |fault| self.fault_word(fault));
-        self.post_in(step, mailbox, &self.post.boxes[mailbox.0].responses.clone(), caller.into(), fault, message);
+        self.post_in(step, mailbox, &self.post.responses(mailbox), caller.into(), fault, message);
     }
 
     fn fault_word(&mut self, fault: &QName) -> ValueId {
@@ -208,7 +96,7 @@ impl Builder<'_> {
                 let value = self.sent_field(message, path);
                 step = step.set(*cell, value.unwrap_or_else(|| self.program.values.symbol(origin, path).into()));
             }
-            let address = self.program.values.intern(Value::Endpoint(self.member));
+            let address = self.program.values.intern(Value::Endpoint(self.input.member));
             let step = step.set(envelope.party, party).set(envelope.address, address).set(envelope.fault, fault);
             self.add(step.through(self.post.port_of(mailbox), PortAction::Put(envelope.token)));
         }
@@ -243,12 +131,13 @@ impl Builder<'_> {
     ) -> (Cell, Vec<Step>) {
         let (arrived, incoming, mut takes) = (arrival.point, &mut arrival.incoming, Vec::new());
         let answered_link =
-            inbound.channel.partner_link.filter(|&link| self.deployment.answers_callers(self.member, link));
+            inbound.channel.partner_link.filter(|&link| self.input.deployment.answers_callers(self.input.member, link));
         let endpoint = answered_link.map(|link| self.partner_link(link).endpoint);
-        let envelopes = self.post.boxes[mailbox.0].requests.clone();
+        let envelopes = self.post.requests(mailbox);
         let (cells, caller) = (self.unpack_into(&envelopes, incoming), self.cell("caller", CellKind::Plain));
-        let instances = self.deployment.instances.iter().filter(|(member, _)| *member == self.member).count();
-        let may_be_anothers = routing.is_empty() && instances > 1 && !self.deployment.mailboxes[mailbox.0].starts;
+        let instances =
+            self.input.deployment.instances.iter().filter(|(member, _)| *member == self.input.member).count();
+        let may_be_anothers = routing.is_empty() && instances > 1 && !self.input.deployment.mailboxes[mailbox.0].starts;
         for (index, envelope) in envelopes.iter().enumerate() {
             let (mut fits, mut clashes, mut guesses) = (Vec::new(), Vec::new(), Vec::new());
             for &(set, _) in routing {
@@ -264,7 +153,7 @@ impl Builder<'_> {
                 let Comparison { equal, different, unknown } = Comparison::of(&pairs);
                 fits.push(Test::any([Test::unset(status), equal]));
                 clashes.push(Test::all([Test::yes(status), different]));
-                let taker = Taker { site: self.site, set: self.set_cells(set).place, keys: pairs };
+                let taker = Taker { site: self.site(), set: self.set_cells(set).place, keys: pairs };
                 self.program.buffers[mailbox.0 * envelopes.len() + index].takers.push(taker);
                 guesses.push((self.set_cells(set).place, Test::all([Test::yes(status), unknown])));
             }
@@ -299,7 +188,7 @@ impl Builder<'_> {
                 way.clone().when(Test::unset(created)).set(created, BEING_CREATED).mark(Mark::Creates(buffer));
             [creates]
                 .into_iter()
-                .chain((self.survey.start_activities > 1).then(|| way.clone().when(Test::yes(created))))
+                .chain((self.input.survey.start_activities > 1).then(|| way.clone().when(Test::yes(created))))
         };
         if inbound.create_instance { ways.iter().flat_map(split).collect() } else { ways.to_vec() }
     }
@@ -307,8 +196,7 @@ impl Builder<'_> {
     pub(super) fn collect_response(&mut self, at: Point, mailbox: MailboxId, response: &Response) {
         self.pause(at, Pause::Required, &[]);
         self.program[at].wait = Some(Wait::Response(mailbox));
-        let (envelopes, me) =
-            (self.post.boxes[mailbox.0].responses.clone(), self.program.values.intern(Value::Site(self.site)));
+        let (envelopes, me) = (self.post.responses(mailbox), self.program.values.intern(Value::Site(self.site())));
         let mut incoming = self.response_message(response.invoke);
         let (cells, taken) = (self.unpack_into(&envelopes, &mut incoming), self.point("taken"));
         for envelope in &envelopes {
@@ -319,7 +207,7 @@ impl Builder<'_> {
                 envelope,
                 &cells,
             ));
-            for fault in &self.deployment.mailboxes[mailbox.0].faults {
+            for fault in &self.input.deployment.mailboxes[mailbox.0].faults {
                 let is_this = Test::Is(envelope.fault, self.fault_word(fault));
                 let mut declared = response.invoke.channel.definition.iter().flat_map(|operation| &operation.faults);
                 let declared = declared.find(|declared| declared.name.local == fault.local);

@@ -4,11 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::Builder;
-use super::compensation::Undo;
-use super::faults::Catcher;
-use super::signals::{Arrived, Landing};
 use crate::bpel::{Activity, LinkId};
+use crate::translate::builder::{Arrived, Builder, Catcher, Landing, Undo};
 use crate::translate::program::*;
 
 /// A block whose branches are being added.
@@ -20,12 +17,13 @@ pub struct OpenBlock {
 
 impl<'a> Builder<'a> {
     pub(super) fn open_block(&mut self, kind: BlockKind) -> OpenBlock {
-        let region = self.program.add(RegionInfo { parent: Some(self.region), end: usize::MAX, branch_of: None });
+        let region =
+            self.program.add(RegionInfo { parent: Some(self.context().region), end: usize::MAX, branch_of: None });
         let [stop, signal] = ["stop", "signal"].map(|word| self.cell(word, CellKind::Incidental));
         let aborted = self.point("aborted");
         let id = self.program.add(Block {
             kind,
-            site: self.site,
+            site: self.site(),
             region,
             branches: Vec::new(),
             order: BranchOrder::default(),
@@ -45,13 +43,14 @@ impl<'a> Builder<'a> {
     ) -> Vec<Cell> {
         let parent = Some(self.program[block.id].region);
         let region = self.program.add(RegionInfo { parent, end: usize::MAX, branch_of: Some(block.id) });
-        let (outer, handlers) = (std::mem::replace(&mut self.region, region), self.handlers_on_termination);
+        let handlers = self.gathered.handlers_on_termination;
         let landing = Landing::Branch { block: block.id, cell: block.signal, end };
-        let certain = self.perhaps(|this| block.arrived.extend(this.in_frame(landing, Catcher::Nothing, build)));
-        self.region = outer;
+        let certain = self.in_region(region, |this| {
+            this.perhaps(|this| block.arrived.extend(this.in_frame(landing, Catcher::Nothing, build)))
+        });
         self.program[region].end = self.program.regions.len();
-        let has_handlers = self.handlers_on_termination > handlers;
-        self.program[block.id].branches.push(Branch { region, start, end, has_handlers, is_twin: false });
+        let has_handlers = self.gathered.handlers_on_termination > handlers;
+        self.program[block.id].branches.push(Branch { region, start, end, has_handlers, is_second_instance: false });
         certain
     }
 
@@ -87,36 +86,36 @@ impl<'a> Builder<'a> {
         }
         let arrived = self.close_block(block, entry, exit, fresh);
         self.pass_on(&arrived);
-        self.certain.extend(certain);
+        self.gathered.certain.extend(certain);
     }
 
     pub(super) fn flow(&mut self, links: &[LinkId], branches: &'a [Activity], entry: Point, exit: Point) {
-        let statuses: Vec<Cell> =
-            links.iter().map(|&link| self.program.cell(self.process[link].name.clone(), CellKind::Link)).collect();
-        self.links.extend(links.iter().copied().zip(statuses.iter().copied()));
-        let (linked, outer) = (!self.links.is_empty(), std::mem::take(&mut self.completed));
+        let status = |&link: &LinkId| (link, self.program.cell(self.input.process[link].name.clone(), CellKind::Link));
+        let statuses: Vec<(LinkId, Cell)> = links.iter().map(status).collect();
+        let fresh: Vec<Cell> = statuses.iter().map(|(_, cell)| *cell).collect();
+        let group = if links.is_empty() && self.context().links.is_empty() { Undo::Parallel } else { Undo::by_rank };
         let block = self.program.blocks.len();
-        self.side_by_side(branches.len(), entry, exit, &statuses, |this, index, start, end| {
-            let beside = std::mem::take(&mut this.completed);
-            this.activity(&branches[index], start, end);
-            this.group_completed(beside, Undo::Sequence);
+        self.with_links(&statuses, |this| {
+            this.grouping(group, |this| {
+                this.side_by_side(branches.len(), entry, exit, &fresh, |this, index, start, end| {
+                    this.grouping(Undo::Sequence, |this| this.activity(&branches[index], start, end));
+                });
+            });
         });
-        let sources = branches
-            .iter()
-            .enumerate()
-            .flat_map(|(index, branch)| branch.sources.iter().map(move |source| (source.link, index)));
-        let sources: FxHashMap<LinkId, usize> = sources.collect();
-        let targets = branches
-            .iter()
-            .enumerate()
-            .flat_map(|(index, branch)| branch.targets.iter().map(move |link| (link, index)));
-        let pairs: Vec<_> = targets.filter_map(|(link, later)| Some((*sources.get(link)?, later))).collect();
         if let Some(block) = self.program.blocks.get_mut(block) {
-            block.order = BranchOrder::new(branches.len(), &pairs);
-        }
-        self.group_completed(outer, if linked { Undo::by_rank } else { Undo::Parallel });
-        for link in links {
-            self.links.remove(link);
+            block.order = link_order(branches);
         }
     }
+}
+
+fn link_order(branches: &[Activity]) -> BranchOrder {
+    let mut sources: FxHashMap<LinkId, usize> = FxHashMap::default();
+    for (index, branch) in branches.iter().enumerate() {
+        sources.extend(branch.sources.iter().map(|source| (source.link, index)));
+    }
+    let mut pairs = Vec::new();
+    for (later, branch) in branches.iter().enumerate() {
+        pairs.extend(branch.targets.iter().filter_map(|link| Some((*sources.get(link)?, later))));
+    }
+    BranchOrder::new(branches.len(), &pairs)
 }

@@ -1,8 +1,7 @@
 //! `pick` (section 11.5).
 
-use super::Builder;
-use super::inbound::WaitKind;
 use crate::bpel::{Activity, Inbound, PickAlarm};
+use crate::translate::builder::{Builder, WaitKind};
 use crate::translate::program::*;
 
 impl<'a> Builder<'a> {
@@ -34,19 +33,19 @@ impl<'a> Builder<'a> {
                     this.accept(inbound, arrival, chosen);
                 });
                 let certain = this.alternative(this.step(chosen, "choose"), Some(body), index, &leaving, exit);
-                this.certain.extend(certain);
+                this.gathered.certain.extend(certain);
             }));
         }
         for (index, alarm) in alarms.iter().enumerate() {
             let site = self.new_site(SiteKind::Basic, alarm.span, "onAlarm", None);
             let event = self.at_site(site, |this| this.tell("goes off before any message comes"));
             // A composed partner that is there to answer is not taken to be slow without saying so.
-            let races = alarms.len() > 1 || self.deployment.is_composed();
+            let races = alarms.len() > 1 || self.input.deployment.is_composed();
             let step =
                 Step { site, ..self.step(waiting.point, "ring") }.role(Role::Timer).mark(Mark::Wakes).told(event);
             let step = step.set_all(waiting.flag, ValueId::NONE).doubt(races.then_some(Doubt::Timers));
             outcomes.push(self.alternative(step, Some(&alarm.body), messages.len() + index, &leaving, exit));
         }
-        self.keep_common(outcomes);
+        self.gathered.certain.keep_common(outcomes);
     }
 }

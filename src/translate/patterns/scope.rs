@@ -2,43 +2,15 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Builder;
-use super::compensation::{Completed, Undo};
-use super::correlation::SetCells;
-use super::endpoints::PartnerLinkCells;
-use super::faults::Catcher;
 use super::handlers::Running;
 use super::inbound::Waiting;
-use super::requests::Owner;
-use super::signals::Arrived;
-use super::variables::VariableCells;
-use crate::bpel::{Activity, ActivityKind, ExchangeId, Inbound, LinkId, PartnerLinkId, Scope, SetId, VariableId};
+use crate::bpel::{Activity, ActivityKind, Inbound, LinkId, Scope, VariableId};
+use crate::translate::builder::{Arrived, Bindings, Builder, Catcher, Completed, Owner, SetCells, Undo};
 use crate::translate::program::*;
 
 /// Unlinking only the sets that are initiated keeps all their statuses alive to the scope's end, which costs the square
 /// of their number. A scope with more sets than this unlinks them all.
 const MOST_SETS_TESTED: usize = 32;
-
-/// The cells that each declaration stands for in the copy of its scope that is being built.
-#[derive(Default)]
-pub struct Declarations {
-    pub variables: FxHashMap<VariableId, Rc<VariableCells>>,
-    pub sets: FxHashMap<SetId, SetCells>,
-    pub partner_links: FxHashMap<PartnerLinkId, PartnerLinkCells>,
-    pub exchanges: FxHashMap<ExchangeId, Owner>,
-    pub default_exchange: Owner,
-}
-
-/// What one copy of a scope declares.
-pub struct Bindings {
-    pub owner: Owner,
-    pub variables: Vec<(VariableId, Rc<VariableCells>)>,
-    sets: Vec<(SetId, SetCells)>,
-    partner_links: Vec<(PartnerLinkId, PartnerLinkCells)>,
-    exchanges: Vec<ExchangeId>,
-}
 
 /// How a scope comes to run.
 #[derive(Clone, Copy)]
@@ -59,6 +31,22 @@ pub enum Opening<'o> {
     },
 }
 
+/// A scope's work and handlers, once built.
+struct Ran<'a> {
+    /// Where the work ends without a fault.
+    succeeded: Point,
+    /// Where that way meets those through a fault handler.
+    leaving: Point,
+    children: Rc<Undo<'a>>,
+}
+
+/// A link with its status within a scope and outside it.
+struct OutgoingLink {
+    link: LinkId,
+    inner: Cell,
+    outer: Cell,
+}
+
 impl<'a> Builder<'a> {
     /// Builds the scope that a `forEach` or an event handler has for a body.
     pub(super) fn scope_body(&mut self, body: &'a Activity, entry: Point, exit: Point, opening: Opening) {
@@ -76,36 +64,69 @@ impl<'a> Builder<'a> {
         exit: Point,
         opening: Opening,
     ) {
-        let default_exchange = self.declared.default_exchange;
         let (bindings, mut fresh) = self.declare(scope);
         let owner = bindings.owner;
-        if activity.is_none() || matches!(opening, Opening::Event { .. } | Opening::Round { parallel: true, .. }) {
-            self.declared.default_exchange = owner;
-        }
-        let (enter, start) = self.enter(scope, entry, opening, activity.is_some());
-        let start = if scope.isolated { self.isolate(start) } else { start };
-        let outgoing = self.stage_links(scope, &mut fresh);
-        let local_sets: Vec<_> =
-            bindings.sets.iter().map(|(_, set)| set.place).filter(|_| activity.is_some()).collect();
+        let has_own_exchange =
+            activity.is_none() || matches!(opening, Opening::Event { .. } | Opening::Round { parallel: true, .. });
+        let default_exchange = if has_own_exchange { owner } else { self.context().default_exchange };
+        self.with_default_exchange(default_exchange, |this| {
+            let (enter, start) = this.enter(scope, entry, opening, activity.is_some());
+            let start = if scope.isolated { this.isolate(start) } else { start };
+            let outgoing = this.outgoing_links(scope, &mut fresh);
+            let staged: Vec<_> = outgoing.iter().map(|outgoing| (outgoing.link, outgoing.inner)).collect();
+            let local_sets: Vec<_> =
+                bindings.sets.iter().map(|(_, set)| set.place).filter(|_| activity.is_some()).collect();
+            let faulted = if let Opening::Round { faulted, .. } = opening { Some(faulted) } else { None };
+            let ran =
+                this.with_links(&staged, |this| this.work_and_handlers(scope, owner, faulted, start, &local_sets));
 
-        let outer_completed = std::mem::take(&mut self.completed);
+            fresh.extend(
+                ran.children.scopes().iter().flat_map(|child| [child.installed, child.forgotten]).chain(faulted),
+            );
+            fresh.extend(
+                this.gathered.requests.owned_by(owner).iter().map(|&request| this.gathered.requests[request].open),
+            );
+            let completed = activity.and_then(|activity| this.compensable(activity, scope, bindings, ran.children));
+            let installed = completed.as_ref().map(|completed| completed.installed);
+            this.add(this.step(ran.succeeded, "succeed").to(ran.leaving).set_all(installed, ValueId::YES));
+            if let Some(enter) = enter {
+                let clear = |cell| Write { cell, value: ValueId::NONE.into(), copy: None };
+                this.program[enter].writes.splice(..0, fresh.into_iter().chain(installed).map(clear));
+                completed.iter().for_each(|completed| this.note_forgotten_round(enter, completed));
+            }
+            this.gathered.completed.extend(completed.map(|completed| Undo::Scope(Rc::new(completed))));
+
+            let settled = outgoing.iter().fold(ran.leaving, |at, link| this.settle_link(at, link.inner, link.outer));
+            let released = this.release(settled, scope, &local_sets);
+            this.add(this.step(released, "leave").to(exit));
+        });
+        self.gathered.requests.close(owner);
+    }
+
+    fn work_and_handlers(
+        &mut self,
+        scope: &'a Scope,
+        owner: Owner,
+        faulted: Option<Cell>,
+        start: Point,
+        local_sets: &[KeyPlaceId],
+    ) -> Ran<'a> {
         let (finished, leaving) = (self.point("finished"), self.point("leaving"));
-        let mut succeeded = finished;
-        let (mut arrived, mut outcomes) = (None, Vec::new());
-        outcomes.push(self.perhaps(|this| {
-            arrived = Some(this.intercept("faulted", this.catcher(scope), |this| {
-                this.with_event_handlers(scope, start, finished);
-                this.pause(finished, Pause::Optional, &[]);
-                succeeded = this.require_answers(finished, this.requests.owned_by(owner).to_vec());
-            }));
-        }));
-        let children = Rc::new(Undo::Sequence(std::mem::replace(&mut self.completed, outer_completed)));
-        let child_flags: Vec<Cell> =
-            children.scopes().iter().flat_map(|child| [child.installed, child.forgotten]).collect();
-        self.handlers_on_termination += usize::from(scope.termination.is_some() || !child_flags.is_empty());
+        let (mut succeeded, mut arrived) = (finished, None);
+        let (certain, children) = self.with_completed(|this| {
+            this.perhaps(|this| {
+                arrived = Some(this.intercept("faulted", this.catcher(scope), |this| {
+                    this.with_event_handlers(scope, start, finished);
+                    this.pause(finished, Pause::Optional, &[]);
+                    succeeded = this.require_answers(finished, this.gathered.requests.owned_by(owner).to_vec());
+                }));
+            })
+        });
+        self.gathered.handlers_on_termination += usize::from(scope.termination.is_some() || !children.is_empty());
+        let children = Rc::new(Undo::Sequence(children));
 
-        let faulted = if let Opening::Round { faulted, .. } = opening { Some(faulted) } else { None };
         let running = Running { scope, owner, children: Rc::clone(&children), faulted };
+        let mut outcomes = vec![certain];
         let mut handlers = |this: &mut Self| {
             outcomes.extend(arrived.iter().flat_map(|arrived| this.handlers(&running, arrived, leaving)))
         };
@@ -113,43 +134,33 @@ impl<'a> Builder<'a> {
             handlers(self);
         } else {
             let escaped = self.intercept("escaping", Catcher::Nothing, handlers);
-            let point = self.release(escaped.point, scope, &local_sets);
+            let point = self.release(escaped.point, scope, local_sets);
             self.pass_on(&Arrived { point, ..escaped });
         }
-        self.keep_common(outcomes);
+        self.gathered.certain.keep_common(outcomes);
+        Ran { succeeded, leaving, children }
+    }
 
-        let mut succeed = self.step(succeeded, "succeed").to(leaving);
-        fresh.extend(child_flags.iter().copied().chain(faulted));
-        fresh.extend(self.requests.owned_by(owner).iter().map(|&request| self.requests[request].open));
-        let mut rounds = None;
-        if let Some(activity) = activity.filter(|_| scope.compensation.is_some() || !child_flags.is_empty()) {
-            let [installed, forgotten] = ["installed", "forgotten"].map(|word| self.cell(word, CellKind::Plain));
-            rounds = Some((installed, forgotten));
-            succeed = succeed.set(installed, ValueId::YES);
-            fresh.push(installed);
-            let name = activity.name.as_deref().or(scope.body.name.as_deref().filter(|_| scope.implicit));
-            let rank = self.survey.ranks.get(&activity.span).copied().unwrap_or(0);
-            let completed = Completed { scope, site: self.site, name, rank, installed, forgotten, bindings, children };
-            self.completed.push(Undo::Scope(Rc::new(completed)));
+    /// What a `compensate` needs to know of the scope, if it has anything to undo.
+    fn compensable(
+        &mut self,
+        activity: &'a Activity,
+        scope: &'a Scope,
+        bindings: Bindings,
+        children: Rc<Undo<'a>>,
+    ) -> Option<Completed<'a>> {
+        if scope.compensation.is_none() && children.scopes().is_empty() {
+            return None;
         }
-        self.add(succeed);
-        if let Some(enter) = enter {
-            let writes = fresh.into_iter().map(|cell| Write { cell, value: ValueId::NONE.into(), copy: None });
-            self.program[enter].writes.splice(..0, writes);
-            rounds
-                .into_iter()
-                .for_each(|(installed, forgotten)| self.note_forgotten_round(enter, installed, forgotten));
-        }
-        let settled = self.publish_links(leaving, &outgoing);
-        let released = self.release(settled, scope, &local_sets);
-        self.add(self.step(released, "leave").to(exit));
-        self.requests.close(owner);
-        self.declared.default_exchange = default_exchange;
+        let [installed, forgotten] = ["installed", "forgotten"].map(|word| self.cell(word, CellKind::Plain));
+        let name = activity.name.as_deref().or(scope.body.name.as_deref().filter(|_| scope.implicit));
+        let rank = self.input.survey.ranks.get(&activity.span).copied().unwrap_or(0);
+        Some(Completed { scope, site: self.site(), name, rank, installed, forgotten, bindings, children })
     }
 
     /// Gives the scope's declarations new cells, and lists those that each run of it starts afresh.
     fn declare(&mut self, scope: &Scope) -> (Bindings, Vec<Cell>) {
-        let owner = self.requests.open();
+        let owner = self.gathered.requests.open();
         let bindings = Bindings {
             owner,
             variables: scope.variables.iter().map(|&variable| (variable, self.declare_variable(variable))).collect(),
@@ -161,7 +172,7 @@ impl<'a> Builder<'a> {
                 .collect(),
             exchanges: scope.message_exchanges.clone(),
         };
-        self.declared.exchanges.extend(bindings.exchanges.iter().map(|&exchange| (exchange, owner)));
+        self.gathered.declared.exchanges.extend(bindings.exchanges.iter().map(|&exchange| (exchange, owner)));
         let mut fresh: Vec<Cell> = bindings.variables.iter().flat_map(|(_, cells)| cells.all()).collect();
         fresh.extend(bindings.sets.iter().map(|(_, set)| self.program[set.place].status));
         fresh.extend(bindings.partner_links.iter().flat_map(|(_, link)| [link.endpoint, link.invoked]));
@@ -170,10 +181,13 @@ impl<'a> Builder<'a> {
 
     /// Brings back the declarations of a scope that has ended, for its compensation.
     pub(super) fn restore(&mut self, bindings: &Bindings) {
-        self.declared.variables.extend(bindings.variables.iter().cloned());
-        self.declared.sets.extend(bindings.sets.iter().map(|&(id, set)| (id, SetCells { released: true, ..set })));
-        self.declared.partner_links.extend(bindings.partner_links.iter().copied());
-        self.declared.exchanges.extend(bindings.exchanges.iter().map(|&exchange| (exchange, bindings.owner)));
+        self.gathered.declared.variables.extend(bindings.variables.iter().cloned());
+        self.gathered
+            .declared
+            .sets
+            .extend(bindings.sets.iter().map(|&(id, set)| (id, SetCells { released: true, ..set })));
+        self.gathered.declared.partner_links.extend(bindings.partner_links.iter().copied());
+        self.gathered.declared.exchanges.extend(bindings.exchanges.iter().map(|&exchange| (exchange, bindings.owner)));
     }
 
     /// Gives the step that clears the scope's cells, which the process does not need, and the point after all set-up.
@@ -195,10 +209,11 @@ impl<'a> Builder<'a> {
             arrived.point = at;
             at = self.ready();
             self.at_site(site, |this| this.accept(inbound, arrived, at));
-            self.program[self.site].start = Some(at);
+            let scope_site = self.site();
+            self.program[scope_site].start = Some(at);
         }
         for &variable in &scope.variables {
-            if let Some(source) = &self.process[variable].initialiser {
+            if let Some(source) = &self.input.process[variable].initialiser {
                 at = self.initialise(at, variable, source);
             }
         }
@@ -207,34 +222,34 @@ impl<'a> Builder<'a> {
 
     /// Isolated scopes exclude each other, which is one way for them to be serialisable (section 12.8).
     fn isolate(&mut self, at: Point) -> Point {
-        if self.frames.iter().any(|frame| matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.isolated)) {
+        if self
+            .context()
+            .frames
+            .iter()
+            .any(|frame| matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.isolated))
+        {
             return at;
         }
-        let lock = *self.isolation.get_or_insert_with(|| self.program.cell("isolation".into(), CellKind::Plain));
+        let lock =
+            *self.gathered.isolation.get_or_insert_with(|| self.program.cell("isolation".into(), CellKind::Plain));
         self.pause(at, Pause::Required, &[]);
         self.program[at].wait = Some(Wait::Isolation);
         self.then_ready(self.step(at, "isolate").when(Test::unset(lock)).set(lock, ValueId::YES))
     }
 
-    /// The links that leave from within, each with its cell outside. An isolated scope keeps them to itself until it ends.
-    fn stage_links(&mut self, scope: &Scope, fresh: &mut Vec<Cell>) -> Vec<(LinkId, Cell)> {
+    /// The links that leave from within. An isolated scope keeps them to itself until it ends.
+    fn outgoing_links(&mut self, scope: &Scope, fresh: &mut Vec<Cell>) -> Vec<OutgoingLink> {
         if !scope.isolated && scope.catches.is_empty() && scope.catch_all.is_none() && scope.termination.is_none() {
             return Vec::new();
         }
         let links: Vec<_> = scope.nested().into_iter().flat_map(|child| self.link_ids_leaving(child)).collect();
-        let outgoing = links.iter().map(|link| (*link, self.links[link])).collect();
-        for link in links.into_iter().filter(|_| scope.isolated) {
-            let staged = self.cell(&self.process[link].name, CellKind::Link);
-            self.links.insert(link, staged);
-            fresh.push(staged);
-        }
-        outgoing
-    }
-
-    fn publish_links(&mut self, at: Point, outgoing: &[(LinkId, Cell)]) -> Point {
-        let cells: Vec<_> =
-            outgoing.iter().filter_map(|&(link, outer)| Some((self.links.insert(link, outer)?, outer))).collect();
-        self.settle_links(at, &cells)
+        let outgoing = |link: LinkId| {
+            let outer = self.context().links[&link];
+            let staged = scope.isolated.then(|| self.cell(&self.input.process[link].name, CellKind::Link));
+            fresh.extend(staged);
+            OutgoingLink { link, inner: staged.unwrap_or(outer), outer }
+        };
+        links.into_iter().map(outgoing).collect()
     }
 
     /// Breaks the links of the scope's own correlation sets, and ends its isolation.
@@ -251,7 +266,7 @@ impl<'a> Builder<'a> {
             }
             at = next;
         }
-        match self.isolation.filter(|_| scope.isolated) {
+        match self.gathered.isolation.filter(|_| scope.isolated) {
             Some(lock) => self.then(self.step(at, "unlock").set(lock, ValueId::NONE), "unlocked"),
             None => at,
         }

@@ -3,109 +3,11 @@
 //! All travel the same way. A signal is raised to the nearest frame, which records it in a cell, does what it has
 //! to, and raises it again. A parallel block first waits for its other branches to stop.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
-
-use super::Builder;
-use super::faults::{Catcher, Cause, Fault};
 use crate::finding::Code;
+use crate::translate::builder::{Arrived, Builder, Catcher, Cause, Frame, Landing, Signal};
 use crate::translate::program::*;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Signal {
-    Fault(Fault),
-    /// A block around is stopping; termination handlers run.
-    Terminated,
-    /// The instance ends at once, with no handler run.
-    Halt(Ending),
-    /// A block around is stopping because of a `Halt`.
-    Halted,
-    Break,
-    Continue,
-    /// The completion condition of a parallel `forEach` holds.
-    Finished,
-}
-
-impl Signal {
-    fn halts(&self) -> bool {
-        matches!(self, Signal::Halt(_) | Signal::Halted)
-    }
-
-    fn name(&self) -> String {
-        match self {
-            Signal::Fault(fault) => fault.name.as_ref().map_or("anyFault".into(), |name| name.local.clone()),
-            Signal::Halt(Ending::Fault { code, .. }) => code.to_string(),
-            Signal::Halt(_) => "exit".into(),
-            Signal::Terminated => "terminated".into(),
-            Signal::Halted => "halted".into(),
-            Signal::Break => "break".into(),
-            Signal::Continue => "continue".into(),
-            Signal::Finished => "finished".into(),
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Signals {
-    values: FxHashMap<Signal, ValueId>,
-    signals: FxHashMap<ValueId, Signal>,
-}
-
-impl Signals {
-    pub fn get(&self, value: ValueId) -> Signal {
-        self.signals[&value].clone()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub enum Landing {
-    /// The signal goes into `cell`, and control to `point`.
-    Point { cell: Cell, point: Point },
-    /// The branch ends, and the first signal to arrive goes into `cell`.
-    Branch { block: BlockId, cell: Cell, end: Point },
-    /// The instance ends.
-    Final { completed: Point, fault: Point, exited: Point },
-}
-
-pub struct Frame<'a> {
-    pub landing: Landing,
-    pub catcher: Catcher<'a>,
-    pub arrived: BTreeSet<ValueId>,
-    /// Where work goes that is terminated, and that is halted.
-    stopped: [Option<Point>; 2],
-}
-
-/// The signals that reached a frame.
-pub struct Arrived {
-    pub cell: Cell,
-    pub point: Point,
-    pub values: BTreeSet<ValueId>,
-}
-
 impl<'a> Builder<'a> {
-    pub(super) fn push_final_frame(&mut self, recycled: bool) {
-        let start = self.program[self.instance].start;
-        let [completed, fault, exited] =
-            ["final", "fault", "exited"].map(|word| if recycled { start } else { self.point(word) });
-        self.push_frame(Landing::Final { completed, fault, exited }, Catcher::Nothing);
-    }
-
-    fn push_frame(&mut self, landing: Landing, catcher: Catcher<'a>) {
-        self.frames.push(Frame { landing, catcher, arrived: BTreeSet::new(), stopped: [None; 2] });
-    }
-
-    pub(super) fn in_frame(
-        &mut self,
-        landing: Landing,
-        catcher: Catcher<'a>,
-        build: impl FnOnce(&mut Self),
-    ) -> BTreeSet<ValueId> {
-        self.push_frame(landing, catcher);
-        build(self);
-        self.frames.pop().map(|frame| frame.arrived).unwrap_or_default()
-    }
-
     /// Builds work whose signals all come to one point.
     pub(super) fn intercept(
         &mut self,
@@ -121,7 +23,7 @@ impl<'a> Builder<'a> {
     pub(super) fn dispatch(&mut self, arrived: &Arrived, mut route: impl FnMut(&mut Self, Step, Signal, ValueId)) {
         for &value in &arrived.values {
             let step = self.step(arrived.point, "pass").when(Test::Is(arrived.cell, value));
-            route(self, step, self.signals.get(value), value);
+            route(self, step, self.gathered.signals.get(value), value);
         }
     }
 
@@ -136,12 +38,10 @@ impl<'a> Builder<'a> {
     /// Completes `step` so that it raises the signal.
     pub(super) fn raise(&mut self, step: Step, signal: Signal) {
         let skipped = |frame: &Frame| signal.halts() && matches!(frame.landing, Landing::Point { .. });
-        let nearest = self.frames.iter().rposition(|frame| !skipped(frame)).unwrap_or(0);
-        let value =
-            *self.signals.values.entry(signal.clone()).or_insert_with(|| self.program.values.new_word(signal.name()));
-        self.signals.signals.entry(value).or_insert_with(|| signal.clone());
-        self.frames[nearest].arrived.insert(value);
-        match self.frames[nearest].landing {
+        let nearest = self.context().frames.iter().rposition(|frame| !skipped(frame)).unwrap_or(0);
+        let value = self.gathered.signals.value(&signal, &mut self.program.values);
+        self.gathered.traffic[nearest].signals.insert(value);
+        match self.context().frames[nearest].landing {
             Landing::Point { cell, point } => drop(self.add(step.to(point).set(cell, value))),
             Landing::Branch { block, cell, end } => {
                 let stop = self.program[block].stop;
@@ -190,7 +90,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn is_in_parallel(&self) -> bool {
-        self.frames.iter().any(|frame| matches!(frame.landing, Landing::Branch { .. }))
+        self.context().frames.iter().any(|frame| matches!(frame.landing, Landing::Branch { .. }))
     }
 
     /// Lets the blocks around stop the work at this point, which then clears `flags`.
@@ -200,10 +100,10 @@ impl<'a> Builder<'a> {
         if known.is_some() {
             return;
         }
-        for depth in 0..self.frames.len() {
-            let Landing::Branch { block, .. } = self.frames[depth].landing else { continue };
+        for depth in 0..self.context().frames.len() {
+            let Landing::Branch { block, .. } = self.context().frames[depth].landing else { continue };
             for order in [ValueId::TERMINATE, ValueId::HALT] {
-                if order == ValueId::HALT || depth >= self.shield {
+                if order == ValueId::HALT || depth >= self.context().handler.protected_frames {
                     let stopped = self.stopped_point(order);
                     let step = self.step(point, "stop").to(stopped).when(Test::Is(self.program[block].stop, order));
                     self.add(step.role(Role::Stop(block, order)).set_all(flags.iter().copied(), ValueId::NONE));
@@ -213,12 +113,14 @@ impl<'a> Builder<'a> {
     }
 
     fn stopped_point(&mut self, order: ValueId) -> Point {
-        let (top, halted) = (self.frames.len() - 1, order == ValueId::HALT);
-        if let Some(point) = self.frames[top].stopped[usize::from(halted)] {
+        let (top, halted) = (self.context().frames.len() - 1, order == ValueId::HALT);
+        let traffic = &self.gathered.traffic[top];
+        if let Some(point) = if halted { traffic.halted } else { traffic.terminated } {
             return point;
         }
         let point = self.point(if halted { "halted" } else { "terminated" });
-        self.frames[top].stopped[usize::from(halted)] = Some(point);
+        let traffic = &mut self.gathered.traffic[top];
+        *(if halted { &mut traffic.halted } else { &mut traffic.terminated }) = Some(point);
         self.raise(self.step(point, "stopped"), if halted { Signal::Halted } else { Signal::Terminated });
         point
     }

@@ -2,98 +2,26 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
-use super::Builder;
 use super::defects::{Breach, Resumes};
 use crate::bpel::VariableId;
 use crate::engine::Defect;
-use crate::translate::data::{Holder, Location, Need};
+use crate::translate::builder::{Builder, Slot, VariableCells};
+use crate::translate::data::{Holder, Location};
 use crate::translate::program::*;
 use crate::value::Path;
 use crate::wsdl::DataType;
 
-pub struct Slot {
-    pub path: Path,
-    pub cell: Cell,
-    pub need: Need,
-}
-
-pub struct VariableCells {
-    /// One for each part, or one with no name for the whole.
-    pub flags: Vec<(Option<String>, Cell)>,
-    pub slots: Vec<Slot>,
-}
-
-impl VariableCells {
-    pub fn all(&self) -> impl Iterator<Item = Cell> {
-        self.flags.iter().map(|(_, cell)| *cell).chain(self.slots.iter().map(|slot| slot.cell))
-    }
-
-    pub fn flags_at(&self, path: &Path) -> impl Iterator<Item = &(Option<String>, Cell)> {
-        let part = path.part().filter(|part| self.flags.iter().any(|(name, _)| name.as_deref() == Some(part)));
-        self.flags.iter().filter(move |(name, _)| part.is_none() || name.as_deref() == part)
-    }
-}
-
-/// The flags that are set on every way to the activity being built. They need no check, and so mostly no place.
-#[derive(Default)]
-pub struct Certain {
-    cells: FxHashSet<Cell>,
-    order: Vec<Cell>,
-}
-
-impl Certain {
-    pub fn contains(&self, cell: Cell) -> bool {
-        self.cells.contains(&cell)
-    }
-
-    /// Whether it is news.
-    pub fn insert(&mut self, cell: Cell) -> bool {
-        let new = self.cells.insert(cell);
-        self.order.extend(new.then_some(cell));
-        new
-    }
-
-    pub fn extend(&mut self, cells: Vec<Cell>) {
-        for cell in cells {
-            self.insert(cell);
-        }
-    }
-}
-
 impl Builder<'_> {
-    /// Builds work that may not run, and gives the flags that it would have made certain.
-    pub(super) fn perhaps(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Cell> {
-        let before = self.certain.order.len();
-        build(self);
-        let gained = self.certain.order.split_off(before);
-        for cell in &gained {
-            self.certain.cells.remove(cell);
-        }
-        gained
-    }
-
-    /// One of the alternatives runs, so what each makes certain is certain.
-    pub(super) fn keep_common(&mut self, alternatives: Vec<Vec<Cell>>) {
-        let common = alternatives.into_iter().reduce(|mut common, other| {
-            let other: FxHashSet<_> = other.into_iter().collect();
-            common.retain(|cell| other.contains(cell));
-            common
-        });
-        self.certain.extend(common.unwrap_or_default());
-    }
-
     pub(super) fn declare_variable(&mut self, variable: VariableId) -> Rc<VariableCells> {
-        let declared = &self.process[variable];
+        let declared = &self.input.process[variable];
         let message = if let DataType::Message(name) = &declared.data_type {
-            self.process.definitions.message(name)
+            self.input.process.definitions.message(name)
         } else {
             None
         };
         let parts: Vec<Option<String>> = match message {
             // An abstract process leaves out whatever it likes, initialisations included.
-            _ if declared.external || self.process.is_abstract => Vec::new(),
+            _ if declared.external || self.input.process.is_abstract => Vec::new(),
             Some(message) => message.parts.iter().map(|part| Some(part.name.clone())).collect(),
             None => vec![None],
         };
@@ -103,15 +31,15 @@ impl Builder<'_> {
             (part, flag)
         });
         let flags = flags.collect();
-        let slots = self.slice.slots(Holder::Variable(self.member, variable));
+        let slots = self.input.slice.slots(Holder::Variable(self.input.member, variable));
         let slots = slots.map(|(path, need)| Slot { path: path.clone(), cell: cell(path.to_string()), need });
         let cells = Rc::new(VariableCells { flags, slots: slots.collect() });
-        self.declared.variables.insert(variable, Rc::clone(&cells));
+        self.gathered.declared.variables.insert(variable, Rc::clone(&cells));
         cells
     }
 
     pub(super) fn cells_of(&mut self, variable: VariableId) -> Rc<VariableCells> {
-        self.declared.variables.get(&variable).cloned().unwrap_or_else(|| self.declare_variable(variable))
+        self.gathered.declared.variables.get(&variable).cloned().unwrap_or_else(|| self.declare_variable(variable))
     }
 
     pub(super) fn slot(&mut self, variable: VariableId, path: &Path) -> Option<Cell> {
@@ -131,9 +59,9 @@ impl Builder<'_> {
 
     fn check_flags(&mut self, at: Point, read: &Location, unset: Defect) -> Point {
         let needs_all = unset != Defect::UnsetRead;
-        let (cells, variable) = (self.cells_of(read.variable), &self.process[read.variable]);
+        let (cells, variable) = (self.cells_of(read.variable), &self.input.process[read.variable]);
         let (certain, doubtful): (Vec<_>, Vec<_>) =
-            cells.flags_at(&read.path).partition(|(_, flag)| self.certain.contains(*flag));
+            cells.flags_at(&read.path).partition(|(_, flag)| self.gathered.certain.contains(*flag));
         if doubtful.is_empty() || (!needs_all && !certain.is_empty()) {
             return at;
         }
@@ -147,7 +75,7 @@ impl Builder<'_> {
         let step = self.step(at, "read").to(checked);
         let resumes = self.defect(step.clone().when(!ready.clone()), breach.unless(uncertainty), Some(step.clone()));
         if resumes == Resumes::Never && matches!(ready, Test::All(_)) {
-            self.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
+            self.gathered.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
         }
         self.add(step.when(ready));
         checked
@@ -155,12 +83,12 @@ impl Builder<'_> {
 
     /// Why a message that is sent may not have the parts that seem to be unset.
     fn doubt_about_parts(&self, variable: VariableId) -> Option<Uncertainty> {
-        let DataType::Message(name) = &self.process[variable].data_type else { return None };
-        match self.process.definitions.message(name) {
-            None if self.process.writes(variable) => None,
+        let DataType::Message(name) = &self.input.process[variable].data_type else { return None };
+        match self.input.process.definitions.message(name) {
+            None if self.input.process.writes(variable) => None,
             None => Some(Uncertainty::UnknownMessageType),
-            Some(message) => (self.process.definitions.is_doubtful(message.span)
-                && (message.parts.len() > 1 || !self.process.writes(variable)))
+            Some(message) => (self.input.process.definitions.is_doubtful(message.span)
+                && (message.parts.len() > 1 || !self.input.process.writes(variable)))
             .then_some(Uncertainty::DoubtfulParts),
         }
     }
@@ -168,7 +96,7 @@ impl Builder<'_> {
     /// The writes that mark a location as set.
     pub(super) fn mark_set(&mut self, variable: VariableId, path: &Path) -> Vec<Write> {
         let cells = self.cells_of(variable);
-        let news = cells.flags_at(path).filter(|(_, flag)| self.certain.insert(*flag));
+        let news = cells.flags_at(path).filter(|(_, flag)| self.gathered.certain.insert(*flag));
         news.map(|&(_, cell)| Write { cell, value: ValueId::YES.into(), copy: None }).collect()
     }
 
@@ -180,7 +108,7 @@ impl Builder<'_> {
     ) -> Vec<Write> {
         let mut writes = self.mark_set(variable, &Path::default());
         for slot in &self.cells_of(variable).slots {
-            self.program[self.site].steers = true;
+            self.note_steering(true);
             writes.push(Write { cell: slot.cell, value: value(self, &slot.path), copy: None });
         }
         writes
@@ -189,7 +117,7 @@ impl Builder<'_> {
     /// Cells for a copy of a variable's slots and doubtful parts, and the writes that fill them. `None` if it has neither.
     pub(super) fn snapshot(&mut self, variable: VariableId) -> Option<(VariableCells, Vec<Write>)> {
         let (cells, mut writes) = (self.cells_of(variable), Vec::new());
-        let doubtful: Vec<_> = cells.flags.iter().filter(|(_, flag)| !self.certain.contains(*flag)).collect();
+        let doubtful: Vec<_> = cells.flags.iter().filter(|(_, flag)| !self.gathered.certain.contains(*flag)).collect();
         let mut copy = |from: Cell| {
             let cell = self.cell(&self.program[from].name.clone(), CellKind::Plain);
             writes.push(Write { cell, value: from.into(), copy: None });
@@ -207,7 +135,7 @@ impl Builder<'_> {
     pub(super) fn fill_unknown(&mut self, variables: &[VariableId]) -> Vec<Write> {
         let mut writes = Vec::new();
         for &variable in variables {
-            let (span, label) = (self.span(), format!("${}", self.process[variable].name));
+            let (span, label) = (self.span(), format!("${}", self.input.process[variable].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
             writes.extend(self.fill(variable, |this, path| this.program.values.symbol(origin, path).into()));
         }

@@ -250,7 +250,7 @@ pub struct Branch {
     /// Terminating it runs handlers, so every moment at which that can happen counts.
     pub has_handlers: bool,
     /// It is the second instance of an event handler.
-    pub is_twin: bool,
+    pub is_second_instance: bool,
 }
 
 /// One test within a condition.

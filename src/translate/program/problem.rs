@@ -184,3 +184,10 @@ impl Problem {
         }
     }
 }
+
+/// Where the engine's reactions to a defect start from.
+#[derive(Clone, Copy)]
+pub struct Aftermath {
+    pub point: Point,
+    pub response: Response,
+}

@@ -6,18 +6,19 @@ use crate::translate::passes::analysis::Index;
 use crate::translate::program::*;
 
 pub fn drop_needless(program: &mut Program, observed: &Observed) {
-    if observed.order || !program.branches().any(|branch| branch.is_twin) {
+    if observed.order || !program.branches().any(|branch| branch.is_second_instance) {
         return;
     }
     let index = Index::of(program);
     let mut needless: FxHashSet<StepId> = FxHashSet::default();
     for block in &program.blocks {
         // A fault in one instance runs the termination handlers of the other.
-        let matters = |twin: &Branch| {
-            (twin.has_handlers && index.can_abort(block)) || leaves_a_trace(program, &index, observed, twin)
+        let matters = |second: &Branch| {
+            (second.has_handlers && index.can_abort(block)) || leaves_a_trace(program, &index, observed, second)
         };
-        for twin in block.branches.iter().filter(|branch| branch.is_twin && !matters(branch)) {
-            needless.extend(index.consumers[twin.start.0].iter().filter(|&&step| program[step].region == twin.region));
+        for second in block.branches.iter().filter(|branch| branch.is_second_instance && !matters(branch)) {
+            needless
+                .extend(index.consumers[second.start.0].iter().filter(|&&step| program[step].region == second.region));
         }
     }
     program.retain_steps(|id| !needless.contains(&id));

@@ -16,13 +16,13 @@ use crate::translate::MailboxId;
 use crate::translate::program::*;
 
 /// A terminal configuration, or a bottom component in which only other threads still move.
-struct Rest {
+struct DeadMarking {
     state: StateId,
     /// The points at which control waits for ever.
     waiting: Vec<Point>,
     /// Each buffer that holds a message, with the activity that sent it.
     messages: Vec<(usize, SiteId)>,
-    /// Equal for the same rest in two searches.
+    /// Equal for the same marking in two searches.
     identity: Identity,
 }
 
@@ -32,8 +32,8 @@ enum Identity {
     TerminalComponent(Vec<TransitionId>, Vec<Point>),
 }
 
-/// The rests of a search in which anything is left.
-fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
+/// The markings of a search in which anything is left.
+fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarking> {
     let (program, legend) = (exploration.program, &exploration.translation.legend);
     let can_block = |point: &PointInfo| {
         point.wait.as_ref().is_some_and(|wait| !matches!(wait, Wait::Message { mailboxes, .. } if mailboxes.is_empty()))
@@ -45,7 +45,7 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
     let buffers: FxHashMap<Constant, usize> =
         program.buffers.iter().enumerate().filter_map(|(index, buffer)| Some((place(buffer.sender)?, index))).collect();
     let terminals = space.terminals().iter().map(|&state| (state, Vec::new()));
-    let rest = |(state, moving): (StateId, Vec<TransitionId>)| {
+    let marking = |(state, moving): (StateId, Vec<TransitionId>)| {
         let gains = space.gains(state);
         let moves = |point: Point| moving.iter().any(|step| program.steps[step.0 as usize].from.contains(&point));
         let is_looping = moving.iter().any(|step| program.steps[step.0 as usize].marks.contains(&Mark::Repeats));
@@ -80,12 +80,12 @@ fn rests(exploration: &Exploration, space: &StateSpace) -> Vec<Rest> {
         } else {
             Identity::TerminalComponent(moving.clone(), waiting.clone())
         };
-        (!waiting.is_empty() || !messages.is_empty()).then_some(Rest { state, waiting, messages, identity })
+        (!waiting.is_empty() || !messages.is_empty()).then_some(DeadMarking { state, waiting, messages, identity })
     };
     terminals
         .chain(space.terminal_components().into_iter().map(|component| (component.state, component.transitions)))
         .filter(|(state, _)| !exploration.is_held_back(space, *state))
-        .filter_map(rest)
+        .filter_map(marking)
         .collect()
 }
 
@@ -105,20 +105,20 @@ struct Facts {
 }
 
 impl Facts {
-    fn of(exploration: &Exploration, rests: &[Rest]) -> Facts {
+    fn of(exploration: &Exploration, markings: &[DeadMarking]) -> Facts {
         let (program, space) = (exploration.program, exploration.direct());
-        let left = |rest: &Rest| {
-            rest.messages.iter().map(|&(buffer, _)| program.buffers[buffer].mailbox).collect::<FxHashSet<_>>()
+        let left = |marking: &DeadMarking| {
+            marking.messages.iter().map(|&(buffer, _)| program.buffers[buffer].mailbox).collect::<FxHashSet<_>>()
         };
-        let always_left = rests
+        let always_left = markings
             .iter()
             .map(left)
             .reduce(|one, other| &one & &other)
-            .filter(|_| rests.len() == space.terminals().len() + space.terminal_components().len());
+            .filter(|_| markings.len() == space.terminals().len() + space.terminal_components().len());
         let is_exhaustive =
             space.stopped().is_none() && exploration.fired().all(|(_, step)| step.doubt != Some(Doubt::Rounds));
         let mut facts = Facts {
-            ever_left: rests.iter().flat_map(left).collect(),
+            ever_left: markings.iter().flat_map(left).collect(),
             always_left: always_left.unwrap_or_default(),
             is_exhaustive,
             ..Facts::default()
@@ -143,18 +143,18 @@ impl Facts {
     }
 }
 
-/// One rest, as the evidence for a finding.
+/// One marking, as the evidence for a finding.
 struct Scene<'s> {
     exploration: &'s Exploration<'s>,
     facts: &'s Facts,
-    rest: &'s Rest,
+    marking: &'s DeadMarking,
     is_sure: bool,
 }
 
 impl Scene<'_> {
     fn trace(&self) -> Trace {
         let space = if self.is_sure { self.exploration.sure() } else { self.exploration.direct() };
-        Trace::of(self.exploration, &space.run_to(self.rest.state), false)
+        Trace::of(self.exploration, &space.run_to(self.marking.state), false)
     }
 
     fn member_at(&self, site: SiteId) -> usize {
@@ -167,7 +167,7 @@ impl Scene<'_> {
 }
 
 #[derive(Default)]
-pub struct Standstills {
+pub struct Stops {
     /// The members that some run leaves stuck.
     pub stuck: FxHashSet<usize>,
     /// Some run cannot go on for want of room in a buffer, or of a free instance.
@@ -175,7 +175,7 @@ pub struct Standstills {
     pub meets_instance_bound: bool,
 }
 
-impl Rest {
+impl DeadMarking {
     fn lacks_room(&self, program: &Program) -> bool {
         self.waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room)))
     }
@@ -187,20 +187,24 @@ impl Rest {
     }
 }
 
-pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
-    let (program, direct) = (exploration.program, rests(exploration, exploration.direct()));
+pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
+    let (program, direct) = (exploration.program, dead_markings(exploration, exploration.direct()));
     let mut stuck = FxHashSet::default();
     if direct.is_empty() {
-        return Standstills::default();
+        return Stops::default();
     }
-    // With its guesses disabled a net also rests where it could go on, so only rests of both searches count.
-    let real: FxHashSet<&Identity> = direct.iter().map(|rest| &rest.identity).collect();
-    let sure: Vec<Rest> =
-        rests(exploration, exploration.sure()).into_iter().filter(|rest| real.contains(&rest.identity)).collect();
+    // With its guesses disabled a net also markings where it could go on, so only markings of both searches count.
+    let real: FxHashSet<&Identity> = direct.iter().map(|marking| &marking.identity).collect();
+    let sure: Vec<DeadMarking> = dead_markings(exploration, exploration.sure())
+        .into_iter()
+        .filter(|marking| real.contains(&marking.identity))
+        .collect();
     let facts = Facts::of(exploration, &direct);
     let (mut lost, mut deadlocks) = (BTreeMap::new(), BTreeMap::new());
-    for (rest, is_sure) in sure.iter().map(|rest| (rest, true)).chain(direct.iter().map(|rest| (rest, false))) {
-        let scene = || Scene { exploration, facts: &facts, rest, is_sure };
+    for (marking, is_sure) in
+        sure.iter().map(|marking| (marking, true)).chain(direct.iter().map(|marking| (marking, false)))
+    {
+        let scene = || Scene { exploration, facts: &facts, marking, is_sure };
         let place = |site: SiteId| (program.instance_at(site).member, program[site].span.start);
         let mut is_explained = false;
         for loss in lost::losses(&scene()) {
@@ -213,7 +217,7 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
             }
         }
         if let Some(deadlock) = deadlock::at(&scene()) {
-            stuck.extend(rest.waiting.iter().map(|&point| program.instance_at(program[point].site).member));
+            stuck.extend(marking.waiting.iter().map(|&point| program.instance_at(program[point].site).member));
             let at = place(program[deadlock.point].site);
             if !is_explained
                 && deadlocks
@@ -226,9 +230,9 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Standstills {
     }
     found.extend(lost.values().map(|(scene, loss)| lost::report(scene, loss)));
     found.extend(deadlocks.values().map(|(scene, deadlock)| deadlock::report(scene, deadlock)));
-    Standstills {
+    Stops {
         stuck,
-        meets_buffer_bound: direct.iter().any(|rest| rest.lacks_room(program)),
-        meets_instance_bound: direct.iter().any(|rest| rest.lacks_instance(exploration)),
+        meets_buffer_bound: direct.iter().any(|marking| marking.lacks_room(program)),
+        meets_instance_bound: direct.iter().any(|marking| marking.lacks_instance(exploration)),
     }
 }

@@ -48,7 +48,7 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
         let (mailbox, from) = (&deployment.mailboxes[id.0], scene.member_at(sender));
         let receiver = mailbox.provider.member;
         let waits: Vec<Point> = scene
-            .rest
+            .marking
             .waiting
             .iter()
             .copied()
@@ -79,7 +79,7 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
         let evidence = Evidence { reach, is_abstract: deployment.processes[receiver].is_abstract };
         Some(Loss { sender, evidence, buffer, reason })
     };
-    scene.rest.messages.iter().filter_map(loss).collect()
+    scene.marking.messages.iter().filter_map(loss).collect()
 }
 
 /// The first activity whose key the message surely lacks, with that key's cell and the message's field.

@@ -52,13 +52,17 @@ fn awaited(scene: &Scene, point: Point) -> Vec<usize> {
 }
 
 pub fn at(scene: &Scene) -> Option<Deadlock> {
-    let (program, deployment, waiting) = (scene.exploration.program, scene.exploration.deployment, &scene.rest.waiting);
+    let (program, deployment, waiting) =
+        (scene.exploration.program, scene.exploration.deployment, &scene.marking.waiting);
     let member = |point: Point| scene.member_at(program[point].site);
     // The environment starts each process once here, but can start it again.
     let needs_another_conversation = waiting
         .iter()
         .any(|&point| known_senders(scene, point).iter().any(|&sender| !deployment.are_related(sender, member(point))));
-    if scene.rest.lacks_room(program) || scene.rest.lacks_instance(scene.exploration) || needs_another_conversation {
+    if scene.marking.lacks_room(program)
+        || scene.marking.lacks_instance(scene.exploration)
+        || needs_another_conversation
+    {
         return None;
     }
     // An endpoint that went to the environment may come back from it.
@@ -106,7 +110,7 @@ fn wait_text(scene: &Scene, point: Point) -> String {
 /// How the last instance of an awaited process ended, where none of its instances waits too.
 fn departure<'t>(scene: &Scene, trace: &'t Trace, point: Point) -> Option<&'t Ending> {
     let (program, awaited) = (scene.exploration.program, awaited(scene, point));
-    let waits_too = scene.rest.waiting.iter().any(|&other| awaited.contains(&scene.member_at(program[other].site)));
+    let waits_too = scene.marking.waiting.iter().any(|&other| awaited.contains(&scene.member_at(program[other].site)));
     let ended = trace.endings.iter().filter(|(instance, _)| awaited.contains(&program[*instance].member) && !waits_too);
     ended.map(|(_, ending)| ending).max()
 }
@@ -123,7 +127,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
             if composed { format!(" in `{}`", scene.process_name(scene.member_at(site))) } else { String::new() }
         )
     };
-    let others: Vec<Point> = scene.rest.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
+    let others: Vec<Point> = scene.marking.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
     let mut message = format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point));
     let mut may_end = deadlock.may_end;
     let mut help = "Change the order of the waits, so that one of them can go first.";

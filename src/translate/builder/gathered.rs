@@ -1,0 +1,42 @@
+//! What the patterns of one instance leave for each other.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::certain::Certain;
+use super::declarations::{Declarations, VariableCells};
+use super::fault::Signals;
+use super::frame::Traffic;
+use super::listener::Listener;
+use super::requests::Requests;
+use super::undo::Undo;
+use crate::translate::program::{Cell, Region};
+
+#[derive(Default)]
+pub struct Gathered<'a> {
+    pub declared: Declarations,
+    pub certain: Certain,
+    pub requests: Requests,
+    pub listeners: Vec<Listener>,
+    pub signals: Signals,
+    /// For each frame of the context.
+    pub traffic: Vec<Traffic>,
+    /// The copy that each `throw` makes of its variable.
+    pub thrown_data: Vec<VariableCells>,
+    /// The compensable scopes met so far within the nearest scope.
+    pub completed: Vec<Undo<'a>>,
+    /// The lock that isolated scopes share.
+    pub isolation: Option<Cell>,
+    /// Counts the scopes met so far that do something when terminated.
+    pub handlers_on_termination: usize,
+    pub written_slots: Vec<WrittenSlot>,
+    /// Within a scope that has `onEvent` handlers: for each branch, a flag that is set while it waits.
+    pub quiescent: Option<BTreeMap<Region, Cell>>,
+    /// What was assumed in place of things that are not modelled.
+    pub assumptions: BTreeSet<String>,
+}
+
+/// A slot that a copy writes.
+pub struct WrittenSlot {
+    pub cell: Cell,
+    pub by_arithmetic: bool,
+}
