@@ -67,7 +67,7 @@ pub fn lay_out(diagram: &Diagram, limits: &Limits) -> Result<Layout, String> {
         let plain = Edge::new(ids[arrow.from], ids[arrow.to]);
         graph.add_edge(Edge { label_size, thickness: 1.0, reverse_for_ranking: arrow.goes_back, ..plain });
     }
-    let placed = within(limits, move || graphlay::layout(&graph.build(), &options(nodes)))?
+    let placed = within(limits, move || graphlay::layout(&graph.build(), &options(nodes, arrows)))?
         .map_err(|error| too_large(error.to_string()))?;
 
     let area =
@@ -166,7 +166,7 @@ impl Area {
     }
 }
 
-fn options(nodes: usize) -> LayoutOptions {
+fn options(nodes: usize, arrows: usize) -> LayoutOptions {
     let mut options = LayoutOptions::layered_default();
     options.direction = Direction::TopBottom;
     options.spacing.layer_gap = 30.0;
@@ -176,8 +176,20 @@ fn options(nodes: usize) -> LayoutOptions {
     options.spacing.compound_header = 14.0;
     options.labels.reservation = graphlay::LabelReservation::Always;
     options.limits.max_dummies = Some(MAX_WAYPOINTS);
-    if nodes > 150 {
+    // The time goes into crossings, and each arrow beyond those of a tree may cause many.
+    let surplus = arrows.saturating_sub(nodes);
+    if nodes > 150 || surplus > 100 {
         options.effort = Effort::Fast;
+    }
+    if surplus > 40 {
+        options.tuning.order.kick_rounds = 300;
+    }
+    // Polishing such a tangle takes seconds, and leaves a tangle.
+    if surplus > 100 && 5 * surplus > nodes {
+        options.tuning.order.kick_rounds = 0;
+        options.tuning.order.sifting_sweep_max_arcs = 0;
+        options.tuning.coords.flatten_room = 0;
+        options.tuning.coords.simplex_max_nodes = 2000;
     }
     options
 }
