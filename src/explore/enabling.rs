@@ -40,11 +40,8 @@ impl Enabling {
             }
         }
         awake.retain(|&transition| {
-            let mut steps = program.steps(transition).iter();
-            let Some(step) = steps.find(|step| machine.heeds(step) && machine.is_empty(step.pattern)) else {
-                return true;
-            };
-            next_sleeper[transition.0 as usize] = first_sleeper[step.pattern as usize].replace(transition);
+            let Some(need) = program.needs(transition).iter().find(|&&need| machine.misses(need)) else { return true };
+            next_sleeper[transition.0 as usize] = first_sleeper[need.pattern as usize].replace(transition);
             false
         });
         awake.sort_unstable();

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::net::Constant;
 use crate::net::firing::{Atom, Change, Event, Fact, Firing, Ground, Program};
 
@@ -12,7 +10,7 @@ pub struct View {
     ground: Ground,
     counts: Vec<u32>,
     /// The tokens on each place.
-    by_place: FxHashMap<Constant, Vec<Atom>>,
+    by_place: Vec<Vec<Atom>>,
 }
 
 impl View {
@@ -22,7 +20,7 @@ impl View {
             Fact::Token(_, token) => Some((token, self.count(atom))),
             Fact::Link(..) | Fact::Place(_) => None,
         };
-        let mut tokens: Vec<_> = self.by_place.get(&place).into_iter().flatten().filter_map(token).collect();
+        let mut tokens: Vec<_> = self.by_place.get(place.0 as usize).into_iter().flatten().filter_map(token).collect();
         tokens.sort_unstable();
         tokens
     }
@@ -32,12 +30,15 @@ impl View {
     }
 
     fn set(&mut self, atom: Atom, count: u32) {
-        self.counts.resize(self.ground.atom_count(), 0);
+        if self.counts.len() <= atom.0 as usize {
+            self.counts.resize(self.ground.atom_count(), 0);
+        }
         let before = std::mem::replace(&mut self.counts[atom.0 as usize], count);
-        match self.ground.place(atom) {
-            Some(place) if before == 0 && count > 0 => self.by_place.entry(place).or_default().push(atom),
-            Some(place) if before > 0 && count == 0 => self.by_place.entry(place).or_default().retain(|&it| it != atom),
-            _ => {}
+        if (before == 0) != (count == 0)
+            && let Some(place) = self.ground.place(atom)
+        {
+            let tokens = &mut self.by_place[place.0 as usize];
+            if count > 0 { tokens.push(atom) } else { tokens.retain(|&it| it != atom) }
         }
     }
 }
@@ -48,14 +49,19 @@ pub struct Player {
     events: Vec<Event>,
     /// For each effect of each of `events`, the count that it met.
     log: Vec<(Atom, u32)>,
+    /// For each atom, how much of it the firings that `shorten` has kept still need. All 0 between two calls.
+    demands: Vec<i64>,
 }
 
 impl Player {
     pub fn new(program: &Arc<Program>) -> Self {
-        let mut view =
-            View { ground: Ground::new(Arc::clone(program)), counts: vec![], by_place: FxHashMap::default() };
+        let mut view = View {
+            ground: Ground::new(Arc::clone(program)),
+            counts: vec![],
+            by_place: vec![Vec::new(); program.constant_count()],
+        };
         view.ground.atoms().for_each(|atom| view.set(atom, view.ground.initial(atom)));
-        Player { view, events: Vec::new(), log: Vec::new() }
+        Player { view, events: Vec::new(), log: Vec::new(), demands: Vec::new() }
     }
 
     pub fn replay(&mut self, run: &[Firing], watch: &mut impl FnMut(usize, &View)) -> bool {
@@ -81,23 +87,25 @@ impl Player {
         if !self.replay(run, &mut |_, _| {}) {
             return run.to_vec();
         }
-        let mut demands = FxHashMap::<Atom, i64>::default();
+        let demands = &mut self.demands;
+        demands.resize(self.view.ground.atom_count(), 0);
         let (mut log, mut kept) = (&self.log[..], Vec::new());
         for (firing, &event) in run.iter().zip(&self.events).rev() {
             let effects = self.view.ground.effects(event);
             let (earlier, met) = log.split_at(log.len() - effects.len());
             log = earlier;
-            let supplies = met.iter().any(|(atom, count)| demands.get(atom).is_some_and(|&it| it > i64::from(*count)));
+            let supplies = met.iter().any(|&(atom, count)| demands[atom.0 as usize] > i64::from(count));
             if !supplies && !kept.is_empty() {
                 continue;
             }
             for effect in effects {
-                let demand = demands.entry(effect.atom).or_default();
+                let demand = &mut demands[effect.atom.0 as usize];
                 let left = if let Change::By(delta) = effect.change { *demand - delta } else { 0 };
                 *demand = left.max(i64::from(effect.need));
             }
             kept.push(firing.clone());
         }
+        self.log.iter().for_each(|(atom, _)| demands[atom.0 as usize] = 0);
         kept.reverse();
         kept
     }

@@ -161,6 +161,6 @@ impl Graph for Sparse {
     }
 
     fn bytes(&self) -> usize {
-        self.store.bytes() + self.machine.bytes()
+        self.store.bytes() + self.machine.bytes() + self.stubborn.as_ref().map_or(0, Stubborn::bytes)
     }
 }

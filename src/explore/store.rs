@@ -41,11 +41,13 @@ pub struct Store {
     parts: Table<u8>,
     /// The node that was encoded last.
     draft: Vec<u8>,
+    /// The sorted entries of the node `decoded`. A configuration is mostly edited and left right after it is reached.
     old: Vec<Entry>,
+    decoded: Option<Node>,
     new: Vec<Entry>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Node {
     Root(StateId),
     Part(u32),
@@ -96,8 +98,7 @@ impl Store {
             }
             return;
         }
-        let (mut old, mut new) = (std::mem::take(&mut self.old), std::mem::take(&mut self.new));
-        self.sorted(from, &mut old);
+        let (old, mut new) = (self.take_decoded(from), std::mem::take(&mut self.new));
         self.sorted(to, &mut new);
         let mut rest = old.iter().peekable();
         for &(atom, count) in &new {
@@ -109,7 +110,15 @@ impl Store {
             }
         }
         rest.for_each(|&(gone, _)| set(gone, None));
-        (self.old, self.new) = (old, new);
+        (self.old, self.decoded, self.new) = (new, Some(to), old);
+    }
+
+    fn take_decoded(&mut self, node: Node) -> Vec<Entry> {
+        let mut entries = std::mem::take(&mut self.old);
+        if self.decoded.take() != Some(node) {
+            self.sorted(node, &mut entries);
+        }
+        entries
     }
 
     fn encoded(&self, node: Node) -> &[u8] {
@@ -160,8 +169,7 @@ impl Store {
                 return self.write_branch(branch);
             }
         }
-        let (mut old, mut new) = (std::mem::take(&mut self.old), std::mem::take(&mut self.new));
-        self.sorted(node, &mut old);
+        let (old, mut new) = (self.take_decoded(node), std::mem::take(&mut self.new));
         new.clear();
         let mut rest = &old[..];
         for edit in edits {
@@ -172,7 +180,7 @@ impl Store {
         }
         new.extend_from_slice(rest);
         self.build(&mut new, depth);
-        (self.old, self.new) = (old, new);
+        (self.old, self.decoded, self.new) = (old, Some(node), new);
     }
 
     fn build(&mut self, entries: &mut [Entry], depth: u32) {

@@ -76,6 +76,17 @@ impl<T: Copy + Eq + Hash> Table<T> {
         if let Some(&id) = index.find(hash, |&id| lists.get(id) == key) {
             return id;
         }
+        // Reading the keys in their own order is far quicker than in that of the table, as growing it would.
+        if index.len() == index.capacity() {
+            let capacity = index.capacity() + 1;
+            *index = HashTable::new();
+            index.reserve(capacity, |_| 0);
+            for id in 0..lists.len() as u32 {
+                index.insert_unique(FxBuildHasher.hash_one(lists.get(id)), id, |&id| {
+                    FxBuildHasher.hash_one(lists.get(id))
+                });
+            }
+        }
         let id = lists.push(key.iter().copied());
         index.insert_unique(hash, id, |&id| FxBuildHasher.hash_one(lists.get(id)));
         id

@@ -5,29 +5,16 @@
 //! back, and a transition that loses its scapegoat tries its next. So the best scapegoats are found in linear time,
 //! and only the part of the net that matters is visited.
 //!
-//! Most attempts at a set fail, and along the same chain of causes as in the configurations before. That chain is
+//! Where no precedent applies, the chain of causes is still mostly that of the configurations before. Its links are
 //! remembered and followed first, which changes how soon a culprit is found but not whether there is one.
 
 use std::collections::VecDeque;
 
 use super::marks::Marks;
 use super::overlap::Overlap;
-use super::standing::Standing;
+use super::standing::{Goal, Standing};
 use crate::net::TransitionId;
-use crate::net::firing::{Machine, Pattern, Program, Usage};
-
-/// Something that must not happen before a member fires.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
-    /// This transition fires.
-    Transition(TransitionId),
-    /// Every input of this transition is there but no binding fits them all, and one of them gets another atom.
-    Rematch(TransitionId),
-    /// An atom that fits this input pattern is produced.
-    Supply(Pattern),
-    /// A transition with this output pattern fires.
-    Output(Pattern),
-}
+use crate::net::firing::{Machine, Need, Pattern, Program, Usage};
 
 /// When a node is to be examined.
 #[derive(Clone, Copy)]
@@ -63,7 +50,7 @@ pub struct Blocking {
     unexamined: VecDeque<u32>,
     /// The nodes of which only the remembered feeder has been looked at.
     postponed: Vec<u32>,
-    /// For each supply and output, the goal that last brought it about.
+    /// For each goal but a transition, the goal that last brought it about.
     feeders: Vec<Option<Goal>>,
     fallen: Vec<(u32, TransitionId)>,
     /// For each transition, the goals of which it was last found to be the culprit.
@@ -124,6 +111,36 @@ impl Blocking {
         self.likely = likely;
     }
 
+    /// The goal of which the last call has found this to be the culprit.
+    pub fn felled_by(&self, culprit: TransitionId) -> Option<Goal> {
+        self.felled[culprit.0 as usize][0]
+    }
+
+    /// Of a goal that the last call has looked at.
+    pub fn culprit(&self, goal: Goal) -> Option<TransitionId> {
+        self.nodes[self.node_of[self.index(goal) as usize] as usize].culprit
+    }
+
+    pub fn feeder(&self, goal: Goal) -> Option<Goal> {
+        self.feeders[self.index(goal) as usize]
+    }
+
+    /// An input that the transition lacks and, as the last call has found, will not get.
+    pub fn scapegoat(&self, program: &Program, machine: &mut Machine, transition: TransitionId) -> Option<Need> {
+        let is_blocked = |goal| self.seen.contains(self.index(goal)) && self.culprit(goal).is_none();
+        let mut needs = program.needs(transition).iter().copied();
+        needs.find(|&need| machine.lacks(transition, need) && is_blocked(Goal::Supply(need.pattern)))
+    }
+
+    /// The output patterns that can supply an input pattern.
+    pub fn sources(&mut self, program: &Program, pattern: Pattern) -> &[Pattern] {
+        self.overlap.of(program, pattern)
+    }
+
+    pub fn goal_count(&self) -> usize {
+        self.node_of.len()
+    }
+
     /// How many goals the last call looked at.
     pub fn effort(&self) -> usize {
         self.nodes.len()
@@ -143,7 +160,7 @@ impl Blocking {
                 let Node { goal, first_dependent, .. } = self.nodes[fallen as usize];
                 if self.required.contains(self.index(goal)) && !culprits.contains(&culprit) {
                     let felled = &mut self.felled[culprit.0 as usize];
-                    if !felled.contains(&Some(goal)) {
+                    if felled[0] != Some(goal) {
                         *felled = [Some(goal), felled[0]];
                     }
                     culprits.push(culprit);
@@ -161,7 +178,7 @@ impl Blocking {
         }
     }
 
-    fn index(&self, goal: Goal) -> u32 {
+    pub fn index(&self, goal: Goal) -> u32 {
         match goal {
             Goal::Transition(transition) => transition.0,
             Goal::Rematch(transition) => self.transitions + transition.0,
@@ -202,7 +219,7 @@ impl Blocking {
 
     fn remember(&mut self, node: u32, feeder: Goal) {
         let Node { goal, culprit, .. } = self.nodes[node as usize];
-        if culprit.is_none() && matches!(goal, Goal::Supply(_) | Goal::Output(_)) {
+        if culprit.is_none() && !matches!(goal, Goal::Transition(_)) {
             let index = self.index(goal);
             self.feeders[index as usize] = Some(feeder);
         }
@@ -277,10 +294,10 @@ impl Blocking {
         transition: TransitionId,
         mut culprit: Option<TransitionId>,
     ) -> Option<TransitionId> {
-        while let Some(step) = program.steps(transition).get(self.nodes[node as usize].progress) {
+        while let Some(&need) = program.needs(transition).get(self.nodes[node as usize].progress) {
             self.nodes[node as usize].progress += 1;
-            if machine.heeds(step) && machine.lacks(transition, step) {
-                culprit = Some(self.rely(node, Goal::Supply(step.pattern), Urgency::Next)?);
+            if machine.lacks(transition, need) {
+                culprit = Some(self.rely(node, Goal::Supply(need.pattern), Urgency::Next)?);
             }
         }
         culprit.or_else(|| self.rely(node, Goal::Rematch(transition), Urgency::Next))

@@ -2,20 +2,27 @@
 //!
 //! A transition is in the set with all its bindings. An enabled member is threatened by whatever can disable one of its
 //! events, can be disabled by one, or can give it a further binding. A threat that is enabled becomes a member; the
-//! others must be shown to stay disabled while no member fires, which is the work of [`blocking`] or [`outlook`].
+//! others must be shown to stay disabled while no member fires, which is the work of [`blocking`] or [`outlook`],
+//! unless one of the [`precedents`] applies.
 
 mod blocking;
 mod marks;
 mod outlook;
 mod overlap;
+mod precedents;
+mod reasons;
 mod standing;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
-use blocking::{Blocking, Goal};
+use blocking::Blocking;
 use marks::Marks;
 use outlook::Outlook;
-use standing::Standing;
+use precedents::Precedents;
+use reasons::Reasons;
+use standing::{Goal, Standing};
 
 use crate::net::TransitionId;
 use crate::net::firing::{Change, Event, Machine, Pattern, Program, Usage};
@@ -39,6 +46,8 @@ pub struct Stubborn {
     standing: Standing,
     blocking: Blocking,
     outlook: Outlook,
+    reasons: Reasons,
+    precedents: Precedents,
     /// For each seed, what it last cost to block the threats of its set, and so what a way round that is worth.
     efforts: Vec<Option<usize>>,
     candidates: Vec<Candidate>,
@@ -46,6 +55,8 @@ pub struct Stubborn {
     seeds: Vec<usize>,
     members: Vec<usize>,
     best: Vec<usize>,
+    /// The events of the members.
+    chosen: Vec<Event>,
     /// Candidates, each with a token that it takes. Those with the same token are in conflict.
     takers: Vec<(Pattern, usize)>,
     /// Feared usages whose many users are not yet among `threats`.
@@ -56,7 +67,7 @@ pub struct Stubborn {
 
 impl Stubborn {
     pub fn new(program: &Program, disabled: Vec<bool>) -> Self {
-        let transitions = program.transition_count();
+        let (transitions, blocking) = (program.transition_count(), Blocking::new(program));
         Stubborn {
             standing: Standing {
                 disabled,
@@ -66,13 +77,16 @@ impl Stubborn {
                 feared: Marks::new(Usage::COUNT * program.pattern_count()),
                 open_inputs: Marks::new(program.pattern_count()),
             },
-            blocking: Blocking::new(program),
+            reasons: Reasons::new(program, &blocking),
+            blocking,
             outlook: Outlook::new(program),
+            precedents: Precedents::default(),
             efforts: vec![None; transitions],
             candidates: Vec::new(),
             seeds: Vec::new(),
             members: Vec::new(),
             best: Vec::new(),
+            chosen: Vec::new(),
             takers: Vec::new(),
             crowds: Vec::new(),
             threats: Vec::new(),
@@ -118,6 +132,10 @@ impl Stubborn {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.precedents.bytes()
+    }
+
     fn survey(&mut self, program: &Program, machine: &Machine, events: &[Event]) {
         self.standing.enabled.clear();
         self.standing.enabled_in_order.clear();
@@ -160,6 +178,7 @@ impl Stubborn {
         self.standing.open_inputs.clear();
         self.crowds.clear();
         self.members.clear();
+        self.chosen.clear();
         self.goals.clear();
         self.threats.clear();
         self.threats.push(self.candidates[seed].transition);
@@ -176,26 +195,51 @@ impl Stubborn {
                         return None;
                     }
                     self.members.push(index);
+                    self.chosen.extend_from_slice(&events[candidate.events.clone()]);
                     self.gather_threats(program, machine, threat, &events[candidate.events.clone()]);
                 }
             }
-            let effort = &mut self.efforts[self.candidates[seed].transition.0 as usize];
-            let budget = effort.unwrap_or(FIRST_BUDGET);
-            let is_safe = self.goals.is_empty() && self.crowds.is_empty();
-            if is_safe || (budget > FEW && self.outlook.is_clear(program, machine, &self.standing, budget)) {
-                break;
-            }
-            let crowds = self.crowds.drain(..).flat_map(|(pattern, usage)| program.users(pattern, usage));
-            self.goals.extend(crowds.map(|&threat| Goal::Transition(threat)));
             // One culprit may block the others, so they are taken singly at first. Later, fewer rounds matter more.
             round += 1;
-            let wanted = if round < 3 { 1 } else { bound - size };
-            self.blocking.find_culprits(program, machine, &self.standing, &self.goals, wanted, &mut self.threats);
-            if self.threats.is_empty() {
-                *effort = Some(self.blocking.effort());
-            }
+            self.find_culprits(
+                program,
+                machine,
+                self.candidates[seed].transition,
+                if round < 3 { 1 } else { bound - size },
+            );
         }
         Some(size)
+    }
+
+    /// Puts about `wanted` enabled outsiders that the set needs among the threats; none if it is stubborn.
+    fn find_culprits(&mut self, program: &Program, machine: &mut Machine, seed: TransitionId, wanted: usize) {
+        let Stubborn { standing, blocking, precedents, reasons, goals, threats, chosen, .. } = self;
+        chosen.sort_unstable();
+        if (goals.is_empty() && self.crowds.is_empty()) || precedents.clears(program, machine, standing, chosen) {
+            return;
+        }
+        if let Some(culprit) = precedents.culprit(program, machine, standing) {
+            return threats.push(culprit);
+        }
+        let effort = &mut self.efforts[seed.0 as usize];
+        let budget = effort.unwrap_or(FIRST_BUDGET);
+        if budget > FEW && self.outlook.is_clear(program, machine, standing, budget) {
+            return;
+        }
+        let crowds = self.crowds.drain(..).flat_map(|(pattern, usage)| program.users(pattern, usage));
+        goals.extend(crowds.map(|&threat| Goal::Transition(threat)));
+        blocking.find_culprits(program, machine, standing, goals, wanted, threats);
+        for &culprit in &*threats {
+            if let Some(precedent) = reasons.against(program, machine, blocking, culprit) {
+                precedents.note_culprit(culprit, precedent);
+            }
+        }
+        if threats.is_empty() {
+            *effort = Some(blocking.effort());
+            if let Some(precedent) = reasons.in_favour(program, machine, standing, blocking, goals) {
+                precedents.note_stubborn(chosen, precedent);
+            }
+        }
     }
 
     fn gather_threats(&mut self, program: &Program, machine: &Machine, member: TransitionId, events: &[Event]) {

@@ -43,7 +43,7 @@ impl Outlook {
         let mut next = 0;
         while let Some(&transition) = open.get(next) {
             next += 1;
-            if program.usages(transition).iter().any(|&(pattern, usage)| standing.fears(pattern, usage)) {
+            if standing.fears(program, transition) {
                 return false;
             }
             for &(output, _) in program.usages(transition).iter().filter(|(_, usage)| *usage == Usage::Produces) {
@@ -59,8 +59,8 @@ impl Outlook {
                     }
                     for &user in users.into_iter().flatten() {
                         let is_out = reached.contains(user.0) || standing.is_held(user);
-                        let mut steps = program.steps(user).iter().filter(|step| !supplied.contains(step.pattern));
-                        if !is_out && !steps.any(|step| machine.heeds(step) && machine.lacks(user, step)) {
+                        let mut needs = program.needs(user).iter().filter(|need| !supplied.contains(need.pattern));
+                        if !is_out && !needs.any(|&need| machine.lacks(user, need)) {
                             reached.insert(user.0);
                             open.push(user);
                         }

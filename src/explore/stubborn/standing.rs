@@ -2,7 +2,20 @@
 
 use super::marks::Marks;
 use crate::net::TransitionId;
-use crate::net::firing::{Pattern, Usage};
+use crate::net::firing::{Pattern, Program};
+
+/// Something that must not happen before a member fires.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// This transition fires.
+    Transition(TransitionId),
+    /// Every input of this transition is there but no binding fits them all, and one of them gets another atom.
+    Rematch(TransitionId),
+    /// An atom that fits this input pattern is produced.
+    Supply(Pattern),
+    /// A transition with this output pattern fires.
+    Output(Pattern),
+}
 
 pub struct Standing {
     /// Switched off for the whole search.
@@ -26,7 +39,17 @@ impl Standing {
         self.disabled[transition.0 as usize] || self.members.contains(transition.0)
     }
 
-    pub fn fears(&self, pattern: Pattern, usage: Usage) -> bool {
-        self.feared.contains(usage.of(pattern))
+    /// Whether it threatens a member.
+    pub fn fears(&self, program: &Program, transition: TransitionId) -> bool {
+        program.usages(transition).iter().any(|&(pattern, usage)| self.feared.contains(usage.of(pattern)))
+    }
+
+    /// Whether the set is stubborn only if this is blocked.
+    pub fn must_block(&self, program: &Program, goal: Goal) -> bool {
+        match goal {
+            Goal::Transition(transition) => self.fears(program, transition),
+            Goal::Supply(pattern) => self.open_inputs.contains(pattern),
+            Goal::Rematch(_) | Goal::Output(_) => false,
+        }
     }
 }

@@ -88,6 +88,17 @@ fn configurations_with_many_differences_are_still_stored_once() {
 }
 
 #[test]
+fn the_verdicts_of_a_long_guard_are_kept_apart() {
+    let values: Vec<_> = (0..20).map(|value| format!("v{value}")).collect();
+    let equal = values.iter().map(|value| format!("A = {value} & B = {value}")).collect::<Vec<_>>().join(" | ");
+    let pair = |name, guard| format!("transition {name} {{;in p: A;in q: B;out p: A;out q: B;guard {guard};}};");
+    let (tokens, same, other) =
+        (values.join(", "), pair("same", format!("({equal})")), pair("other", format!("!({equal})")));
+    let net = net(&format!("vars A B;place p/1 = {tokens};place q/1 = {tokens};{same}{other}{}", independent(1, 1)));
+    assert_eq!(search(&net, false).edge_count(), 2 * 400 + 1);
+}
+
+#[test]
 fn packed_fields_widen_as_counts_grow() {
     let counter = "place p/1 = 700*eps;place q/1;transition t {;in p: eps;out q: 100*eps;};";
     let net = net(&format!("{counter}{}", independent(3, 1)));

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::key::{ANY, LINK, PLACE, Pattern, TOKEN, fill};
-use super::program::{Program, holds};
+use super::program::Program;
+use super::rule::holds;
 use crate::net::{Constant, Lists, Table, TransitionId, Variable};
 
 /// The count that stands for "as many as you like".
@@ -180,7 +181,7 @@ impl Ground {
         let free = rule.free.iter().map(|&variable| value(variable).map(|constant| constant.0));
         let key: Vec<u32> = std::iter::once(Some(firing.transition.0)).chain(free).collect::<Option<_>>()?;
         let is_allowed = rule.pinned.iter().all(|&(variable, constant)| value(variable) == Some(constant))
-            && rule.conjuncts.iter().all(|conjunct| holds(conjunct, &key[1..]));
+            && rule.conjuncts.iter().all(|conjunct| holds(&conjunct.guard, &key[1..]));
         if is_allowed { self.event(&key) } else { None }
     }
 

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::ground::{Atom, Effect, Event, Ground};
 use super::key::{Pattern, fill, slot_of};
-use super::program::{Program, Rule, Step, holds};
+use super::program::Program;
+use super::rule::{Need, Step};
+use super::verdicts::Verdicts;
 use crate::net::TransitionId;
 
 /// How many atoms are tried between two calls of a search's `pulse`.
@@ -18,6 +20,8 @@ pub struct Machine {
     counts: Vec<u32>,
     /// The atoms that fit each pattern and whose count is not 0.
     present: Vec<Vec<Atom>>,
+    /// Whether each of those lists is empty. It is asked so often that it pays to keep the answers close together.
+    is_empty: Vec<bool>,
     /// The patterns that have got their first atom since the caller last emptied this list.
     pub filled: Vec<Pattern>,
     /// A transition's number, then its binding so far.
@@ -25,6 +29,7 @@ pub struct Machine {
     cursors: Vec<usize>,
     key: Vec<u32>,
     tries: u32,
+    verdicts: Verdicts,
 }
 
 impl Machine {
@@ -35,11 +40,13 @@ impl Machine {
             tracks_links,
             counts: Vec::new(),
             present: vec![Vec::new(); program.pattern_count()],
+            is_empty: vec![true; program.pattern_count()],
             filled: Vec::new(),
             attempt: Vec::new(),
             cursors: Vec::new(),
             key: Vec::new(),
             tries: 0,
+            verdicts: Verdicts::default(),
         };
         machine.ground.atoms().for_each(|atom| machine.set(atom, machine.ground.initial(atom)));
         machine
@@ -67,15 +74,21 @@ impl Machine {
             } else if let Some(index) = present.iter().rposition(|&other| other == atom) {
                 present.swap_remove(index);
             }
+            self.is_empty[pattern as usize] = present.is_empty();
         }
     }
 
     pub fn is_empty(&self, pattern: Pattern) -> bool {
-        self.present[pattern as usize].is_empty()
+        self.is_empty[pattern as usize]
     }
 
     pub fn heeds(&self, step: &Step) -> bool {
         self.tracks_links || !step.is_link
+    }
+
+    /// Whether no atom fits a need that this machine heeds.
+    pub fn misses(&self, need: Need) -> bool {
+        self.is_empty(need.pattern) && (self.tracks_links || !need.is_link)
     }
 
     /// The event's effects on the atoms that this machine tracks.
@@ -88,16 +101,17 @@ impl Machine {
         self.effects(event).all(|effect| self.count(effect.atom) >= effect.need)
     }
 
-    /// Whether this step alone disables its transition: no atom is there for it, whatever the other steps match.
+    /// Whether this need alone disables its transition: no atom is there for it, whatever the other steps match.
     #[inline]
-    pub fn lacks(&mut self, transition: TransitionId, step: &Step) -> bool {
-        let is_particular = step.weight > 1 || !step.decides_alone.is_empty();
-        self.is_empty(step.pattern) || (is_particular && self.rejects_all(transition, step))
+    pub fn lacks(&mut self, transition: TransitionId, need: Need) -> bool {
+        (self.tracks_links || !need.is_link)
+            && (self.is_empty(need.pattern) || (need.is_particular && self.rejects_all(transition, need)))
     }
 
-    fn rejects_all(&mut self, transition: TransitionId, step: &Step) -> bool {
-        let Machine { ground, attempt, counts, .. } = self;
+    fn rejects_all(&mut self, transition: TransitionId, need: Need) -> bool {
+        let Machine { ground, attempt, counts, verdicts, .. } = self;
         let rule = &ground.program.rules[transition.0 as usize];
+        let step = &rule.steps[need.step as usize];
         let mut enough = self.present[step.pattern as usize].iter().filter(|atom| {
             let count = counts[atom.0 as usize];
             u64::from(count) >= step.weight || count == super::OMEGA
@@ -106,7 +120,7 @@ impl Machine {
         attempt.resize(rule.free.len(), 0);
         !enough.any(|&atom| {
             bind(template, ground.key(atom), attempt, |_| true);
-            step.decides_alone.iter().all(|&index| holds(&rule.conjuncts[index], attempt))
+            step.decides_alone.iter().all(|&index| verdicts.holds(&ground.program, transition, index, attempt))
         })
     }
 
@@ -120,7 +134,7 @@ impl Machine {
         pulse: &mut impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
         let rule = &program.rules[transition.0 as usize];
-        if rule.is_impossible || rule.steps.iter().any(|step| self.heeds(step) && self.is_empty(step.pattern)) {
+        if rule.is_impossible || program.needs(transition).iter().any(|&need| self.misses(need)) {
             return Ok(());
         }
         let steps = &rule.steps[rule.steps.partition_point(|step| step.is_ground)..];
@@ -144,7 +158,7 @@ impl Machine {
                 }
             } else if let Some(&atom) = self.present[step.pattern as usize].get(cursor) {
                 self.cursors.push(cursor + 1);
-                if self.matches(program, rule, step, atom) {
+                if self.matches(program, transition, step, atom) {
                     self.cursors.push(0);
                 }
             }
@@ -159,16 +173,16 @@ impl Machine {
         self.ground.find_atom(&self.key).is_some_and(|atom| self.count(atom) > 0)
     }
 
-    fn matches(&mut self, program: &Program, rule: &Rule, step: &Step, atom: Atom) -> bool {
+    fn matches(&mut self, program: &Program, transition: TransitionId, step: &Step, atom: Atom) -> bool {
         let (template, key) = (program.keys.get(step.template), self.ground.key(atom));
         let binding = &mut self.attempt[1..];
         bind(template, key, binding, |slot| step.binds.contains(&slot));
         template.iter().zip(key).all(|(&word, &value)| slot_of(word).is_none_or(|slot| binding[slot] == value))
-            && step.decides.iter().all(|&index| holds(&rule.conjuncts[index], binding))
+            && step.decides.iter().all(|&index| self.verdicts.holds(program, transition, index, binding))
     }
 
     pub fn bytes(&self) -> usize {
-        self.ground.bytes() + size_of_val(&self.counts[..]) + size_of_val(&self.present[..])
+        self.ground.bytes() + self.verdicts.bytes() + size_of_val(&self.counts[..]) + size_of_val(&self.present[..])
     }
 }
 

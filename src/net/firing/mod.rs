@@ -5,14 +5,18 @@
 //! the compiled transitions, a [`Ground`] numbers atoms and events as they turn up, and a [`Machine`] holds one
 //! configuration and finds the events that it enables.
 
+mod compiler;
 mod ground;
 mod key;
 mod machine;
 mod program;
+mod rule;
 mod unfold;
+mod verdicts;
 
 pub use ground::{Atom, Change, Effect, Event, Fact, Firing, Ground, OMEGA};
 pub use key::{ANY, Pattern};
 pub use machine::Machine;
-pub use program::{Program, Usage};
+pub use program::Program;
+pub use rule::{Need, Usage};
 pub use unfold::unfold;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::ground::{Change, Event, Ground, OMEGA};
 use super::machine::Machine;
-use super::program::{Program, Usage};
+use super::program::Program;
+use super::rule::Usage;
 use crate::net::TransitionId;
 
 /// Bindings that fail take no memory, so the attempts are limited too.
