@@ -10,6 +10,7 @@ use super::{text, words};
 use crate::catalog;
 use crate::finding::{Code, Finding, WitnessStep};
 use crate::pipeline::{Checked, Run, Verdict};
+use crate::project::{normalise, relative_to};
 use crate::source::{Sources, Span};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -137,11 +138,12 @@ fn artifact(path: &str) -> Value {
     if relative { json!({ "uri": uri, "uriBaseId": "%SRCROOT%" }) } else { json!({ "uri": uri }) }
 }
 
-/// The path from the working folder; a `file:` URI only for an absolute path that lies outside it.
+/// The shortest path from the working folder; a `file:` URI only for an absolute path that lies outside it.
 fn uri(path: &str) -> (String, bool) {
-    let path = Path::new(path);
-    let path = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
-    let path = path.strip_prefix(".").unwrap_or(path);
+    let folder = std::env::current_dir().unwrap_or_default();
+    let whole = normalise(&folder.join(path));
+    let is_outside = Path::new(path).is_absolute() && !whole.starts_with(&folder);
+    let path = if is_outside { whole } else { relative_to(&folder, &whole) };
     let mut uri = String::new();
     for byte in path.to_string_lossy().bytes() {
         match char::from(byte) {
@@ -150,7 +152,11 @@ fn uri(path: &str) -> (String, bool) {
             _ => uri.push_str(&format!("%{byte:02X}")),
         }
     }
-    if path.is_absolute() { (format!("file:///{}", uri.trim_start_matches('/')), false) } else { (uri, true) }
+    match uri.as_str() {
+        "" => (".".to_owned(), true),
+        _ if path.is_absolute() => (format!("file:///{}", uri.trim_start_matches('/')), false),
+        _ => (uri, true),
+    }
 }
 
 /// FNV-1a of the code, the file and the marked XML less its white space. It outlasts moving and re-indenting.

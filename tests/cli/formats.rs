@@ -142,3 +142,15 @@ fn many_related_places_are_counted_unless_verbose() {
     assert!(project.run("P.bpel").out.contains(&format!("and {} more places", related - 8)));
     assert_eq!(project.run("P.bpel --verbose").out.matches("╰── ").count(), related + 1);
 }
+
+#[test]
+fn sarif_names_a_file_in_one_way_however_it_was_typed() {
+    let project = Project::with(&[]);
+    project.write("a/Faulty.bpel", &faulty()).write("a/Shop.wsdl", &crate::fixture("Shop.wsdl")).write("b/empty", "");
+    let whole = project.path("b/../a").canonicalize().unwrap().join("./Faulty.bpel");
+    for path in ["a", "./a//Faulty.bpel", "b/../a/.", whole.to_str().unwrap()] {
+        let log = project.run(&format!("{path} --format sarif")).json();
+        let location = &log["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+        assert_eq!(location["artifactLocation"]["uri"], "a/Faulty.bpel", "{path}");
+    }
+}
