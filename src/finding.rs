@@ -102,6 +102,8 @@ pub struct Finding {
     pub fault: Option<String>,
     /// Candidates for a mend, each a list of edits in the order of the text. None has been tried.
     pub edits: Vec<Vec<Edit>>,
+    /// The edits that were seen to remove it. Empty if there are none.
+    pub mend: Vec<Edit>,
 }
 
 impl Finding {
@@ -116,6 +118,7 @@ impl Finding {
             witness: Vec::new(),
             fault: None,
             edits: Vec::new(),
+            mend: Vec::new(),
         }
     }
 

@@ -55,7 +55,7 @@ impl Settings {
             Some(setting) => setting.choice(EngineReason::Flag),
             None => config.engine.and_then(|setting| setting.choice(EngineReason::Configuration)),
         };
-        Options { engine, mds: self.mds.iter().chain(&config.mds).cloned().collect() }
+        Options { engine, mds: self.mds.iter().chain(&config.mds).cloned().collect(), copies: Vec::new() }
     }
 }
 

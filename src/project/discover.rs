@@ -1,6 +1,7 @@
 //! From the paths that the user gives to the processes in them.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -9,7 +10,7 @@ use super::store::{Spelling, Store};
 use super::watch::Watch;
 use super::{archive, kinds, paths};
 use crate::engine::EngineChoice;
-use crate::source::Flaw;
+use crate::source::{Flaw, SourceFile};
 
 /// A process to load, or a path that turned out to hold none.
 #[derive(Clone, Debug)]
@@ -28,12 +29,18 @@ pub struct Options {
     pub engine: Option<EngineChoice>,
     /// Folders or archives that hold what `oramds:` locations name.
     pub mds: Vec<PathBuf>,
+    /// Texts in memory that are read in place of the process, WSDL or schema file with the same path.
+    pub copies: Vec<Arc<SourceFile>>,
 }
 
 impl Input {
     /// As reports show it. A file in an archive is `orders.zip!/Order.bpel`.
     pub fn path(&self) -> &str {
         &self.shown
+    }
+
+    pub(super) fn copy_of(&self, shown: &str) -> Option<&Arc<SourceFile>> {
+        self.options.copies.iter().find(|copy| copy.path == shown)
     }
 
     fn within(&self, path: &Path) -> Input {

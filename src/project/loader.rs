@@ -1,6 +1,7 @@
 //! Reading one process with all that belongs to it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -79,9 +80,10 @@ impl Loader {
     /// `may_go_on` is asked between files. If it says no, the result has neither a
     /// process nor a finding.
     pub fn load_while(&self, input: &Input, may_go_on: impl Fn() -> bool) -> Loaded {
-        let (file, flaw) = match &input.flaw {
-            Some(flaw) => (self.sources().add(input.shown.clone(), String::new()), Some(flaw.clone())),
-            None => self.store.open(&input.location, input.shown.clone(), self.sources()),
+        let (file, flaw) = match (&input.flaw, input.copy_of(&input.shown)) {
+            (Some(flaw), _) => (self.sources().add(input.shown.clone(), String::new()), Some(flaw.clone())),
+            (None, Some(copy)) => (Arc::clone(copy), None),
+            (None, None) => self.store.open(&input.location, input.shown.clone(), self.sources()),
         };
         let watch = Watch::new(&may_go_on);
         let indexer = Indexer { store: &self.store, indexes: &self.indexes, watch: &watch };

@@ -10,10 +10,11 @@ use super::catalog::Catalogs;
 use super::discover::Input;
 use super::index::Indexer;
 use super::kinds::Descriptor;
-use super::store::{Opened, Store, Text};
+use super::store::{Broken, Opened, Store, Text};
 use super::{archive, paths};
 use crate::engine::{Engine, EngineChoice, EngineReason};
 use crate::finding::Finding;
+use crate::wsdl::Document;
 
 /// Files and folders that stand at the top of a project.
 const MARKERS: &[&str] =
@@ -45,7 +46,9 @@ impl<'a> Neighbourhood<'a> {
     }
 
     pub fn document(&self, path: &Path) -> Opened {
-        self.store.document(path, self.input.spelling)
+        let stored = self.store.document(path, self.input.spelling)?;
+        let Some(copy) = self.input.copy_of(&stored.file.path) else { return Ok(stored) };
+        Document::read(copy).map(Arc::new).map_err(|flaw| Arc::new(Broken { file: Arc::clone(copy), flaw }))
     }
 
     pub fn text(&self, path: &Path) -> Text {
