@@ -23,6 +23,8 @@ pub struct Activity {
     pub suppress_join_failure: bool,
     /// Oracle's `skipCondition`.
     pub skip_condition: Option<Expression>,
+    /// It is a piece of what the element at its span does, and no activity of its own in the source.
+    pub is_implied: bool,
     pub kind: ActivityKind,
 }
 
@@ -84,16 +86,31 @@ pub enum ActivityKind {
     Break,
     /// ActiveBPEL's `continue`.
     Continue,
-    /// Embedded code, a human task, an opaque activity or an unknown extension.
+    /// Embedded code, a human task, a checkpoint, an opaque activity or an unknown extension.
     Opaque(Opaque),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Opaque {
     /// Each is taken to hold an unknown value afterwards.
     pub writes: Vec<VariableId>,
     /// It waits for something outside, as a task or a signal does.
     pub waits: bool,
+    /// It may raise any fault, as embedded code can.
+    pub can_fault: bool,
+    /// It only saves the instance and ends the transaction, as Oracle's `dehydrate` does.
+    pub is_checkpoint: bool,
+}
+
+impl Opaque {
+    pub fn writing(writes: Vec<VariableId>) -> Opaque {
+        Opaque { writes, ..Opaque::default() }
+    }
+
+    /// Code that we cannot see into.
+    pub fn code(writes: Vec<VariableId>) -> Opaque {
+        Opaque { writes, can_fault: true, ..Opaque::default() }
+    }
 }
 
 #[derive(Debug)]

@@ -4,6 +4,9 @@ use super::{Language, LinkId, PartnerLinkId, VariableId};
 use crate::source::{QName, Span};
 use crate::xpath::Expr;
 
+/// The function, of no namespace, that a test for `null` in Java becomes. Its one argument is a whole variable.
+pub const IS_SET: &str = "is set";
+
 #[derive(Debug)]
 pub struct Expression {
     pub span: Span,
@@ -13,6 +16,7 @@ pub struct Expression {
     /// `getVariableData('v', 'p')` and `getLinkStatus('l')` are rewritten to `$v.p` and `$l`. With a query,
     /// `getVariableData` stays a call, of no namespace, on `$v.p` and the parsed query. `getVariableProperty`
     /// is a call, of no namespace, on `$v` and two texts: the property's namespace and its local name.
+    /// Java has a tree only if it tests a variable for `null`: see [`IS_SET`].
     pub syntax: Option<Expr>,
     /// What each variable name in it stands for. Without `syntax`, the variables that the text mentions.
     pub names: Vec<(String, Referent)>,

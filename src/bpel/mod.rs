@@ -14,6 +14,6 @@ pub use data::*;
 pub use deployment::*;
 pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, is_vendors};
 pub use process::*;
-pub use read::{is_decoration, is_known_extension, read, vendors_timer};
+pub use read::{is_decoration, is_json, is_known_extension, is_rest, read, vendors_timer};
 pub use references::{PropertyUse, Reference, imports, references, standard_elements};
 pub use walk::{Exchange, HandlerKind};

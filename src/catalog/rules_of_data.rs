@@ -270,7 +270,7 @@ pub fn text(number: u8) -> Option<[&'static str; 3]> {
         55 => ["A receive has both variable and fromParts", "They are two ways to take the same message.", "Keep one."],
         56 => [
             "An activity runs before or beside a start activity",
-            "No instance exists until a start activity has its message. Only `scope`, `sequence`, `flow`, `empty` \
+            "No instance exists until a start activity has its message. Only `scope`, `sequence`, `flow` \
              and other start activities may come earlier or run in parallel.",
             "Move the start activity to the front, or make the other activity wait for it with a sequence or a link.",
         ],

@@ -49,7 +49,11 @@ pub const fn has(habit: Habit, ground: Ground, does: &'static str) -> Quirk {
 
 impl Profile {
     pub fn has(&self, habit: Habit) -> bool {
-        self.quirks.iter().any(|quirk| quirk.behaviour == Behaviour::Has(habit))
+        self.habit(habit).is_some()
+    }
+
+    pub fn habit(&self, habit: Habit) -> Option<&'static Quirk> {
+        self.quirks.iter().find(|quirk| quirk.behaviour == Behaviour::Has(habit))
     }
 
     /// `None` where the engine does as the standard says.

@@ -154,6 +154,6 @@ fn read(neighbourhood: &Neighbourhood, file: &SourceFile, loaded: &mut Loaded) -
     process.assumptions.extend(verdict.assumptions);
     let mut stated = FxHashSet::default();
     process.assumptions.retain(|assumption| stated.insert(assumption.clone()));
-    loaded.process = (!verdict.is_broken).then_some(process);
+    loaded.process = (!verdict.is_broken && !reading.has_lost_messages).then_some(process);
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use super::{Subject, Verdict, broken, describe_type};
 use crate::bpel::{Assignment, CopyOperation, Literal, PartnerLinkId, Process, Selection, Source, Target, VariableId};
+use crate::engine::Habit;
 use crate::finding::{Finding, Severity};
 use crate::source::{Element, QName, Span};
 use crate::wsdl::{self, DataType, Kind};
@@ -23,9 +24,18 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
             verdict.add(lacks_role(process, 37, side(subject, copy.span, "to"), link, "partnerRole"));
         }
         let (from, to) = (Value::of_source(process, &copy.from), Value::of_target(process, &copy.to));
-        verdict
-            .findings
-            .extend(whole_message(subject, copy, &from, &to).or_else(|| kept_name(subject, copy, &from, &to)));
+        let Some(finding) = whole_message(subject, copy, &from, &to) else {
+            verdict.findings.extend(kept_name(subject, copy, &from, &to));
+            continue;
+        };
+        let is_between_messages = matches!((from, to), (Value::Message(..), Value::Message(..)));
+        match subject.process.profile().habit(Habit::FaultsOnMessageMismatch).filter(|_| is_between_messages) {
+            Some(quirk) => {
+                let help = format!("{} {} {}.", finding.help, subject.process.profile().name, quirk.does);
+                verdict.enforced.push(finding.help(help));
+            }
+            None => verdict.add(finding),
+        }
     }
 }
 

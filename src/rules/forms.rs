@@ -71,6 +71,7 @@ fn on_event<'a>(subject: &Subject<'a>, element: Element<'a>) -> Option<Finding> 
 fn variable(element: Element) -> Option<Finding> {
     let (span, has) = match present(element, ["messageType", "element", "type"])[..] {
         [_] => return None,
+        [] if bpel::is_json(element) => return None,
         [] => (element.span(), "no type".to_owned()),
         ref several @ [_, second, ..] => (element.span_of(second), listed(several.iter().copied(), "and")),
     };

@@ -17,6 +17,7 @@ mod messages;
 mod outline;
 mod paths;
 mod properties;
+mod restrictions;
 mod start;
 pub mod strictness;
 mod structure;
@@ -53,6 +54,8 @@ pub struct Verdict {
     pub is_broken: bool,
     /// An element is unknown, so something that seems to be missing may be there.
     has_unknown_element: bool,
+    /// Breaches that this engine is known not to let pass.
+    enforced: Vec<Finding>,
 }
 
 /// `findings` are the reader's, which are weighed with the rest.
@@ -73,7 +76,10 @@ pub fn check(subject: &Subject, findings: Vec<Finding>, has_lost_links: bool) ->
     links::check(subject, &outline, has_lost_links, &mut verdict);
     start::check(subject, &outline, &mut verdict);
     exchanges::check(subject, &outline, &mut verdict);
-    verdict.findings.retain_mut(|finding| strictness::weigh(subject, finding));
+    restrictions::check(subject, &outline, &mut verdict);
+    verdict.findings.retain_mut(|finding| strictness::weigh(subject, finding, subject.is_lenient));
+    verdict.enforced.retain_mut(|finding| strictness::weigh(subject, finding, false));
+    verdict.findings.append(&mut verdict.enforced);
     verdict
 }
 

@@ -55,9 +55,16 @@ fn early_activities(subject: &Subject, outline: &Outline, order: &Graph, starts:
             .find_map(|up| if let Entry::Handler(_, span) = outline.nodes[up].entry { Some(span) } else { None })
     };
     let does_work = |&at: &usize| {
-        use ActivityKind::{Empty, Flow, Opaque, Scope, Sequence};
-        !matches!(outline.nodes[at].activity.kind, Scope(_) | Sequence(_) | Flow { .. } | Empty | Opaque(_))
-            && !outline.is_start(at)
+        let activity = outline.nodes[at].activity;
+        match activity.kind {
+            ActivityKind::Scope(_)
+            | ActivityKind::Sequence(_)
+            | ActivityKind::Flow { .. }
+            | ActivityKind::Opaque(_) => false,
+            // One with another tag fills a place that the source leaves empty.
+            ActivityKind::Empty => activity.tag == "empty",
+            _ => !outline.is_start(at) && !activity.is_implied,
+        }
     };
     let working: Vec<usize> = (0..outline.nodes.len()).filter(does_work).collect();
     let after_work = order.reached_from(working.iter().map(|&at| begin(at)));

@@ -23,7 +23,7 @@ pub const LEFT_TO_THE_ENGINE: &[u8] = &[
 pub const LOOSELY_TYPED: &[u8] = &[21, 34, 48, 58];
 
 /// Sets the severity, and says whether the finding stands at all.
-pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
+pub fn weigh(subject: &Subject, finding: &mut Finding, is_lenient: bool) -> bool {
     let process = subject.process;
     let among = |rules: &[u8]| matches!(finding.code, Code::Rule(number) if rules.contains(&number));
     if (process.dialect != Dialect::V20 && among(ONLY_IN_2_0)) || (process.is_abstract && among(ONLY_IF_EXECUTABLE)) {
@@ -33,7 +33,7 @@ pub fn weigh(subject: &Subject, finding: &mut Finding) -> bool {
         return true;
     }
     let is_left_to_engine =
-        (subject.is_lenient && among(LEFT_TO_THE_ENGINE)) || (subject.has(Habit::TypesLoosely) && among(LOOSELY_TYPED));
+        (is_lenient && among(LEFT_TO_THE_ENGINE)) || (subject.has(Habit::TypesLoosely) && among(LOOSELY_TYPED));
     let mut files = std::iter::once(&finding.place).chain(&finding.related).map(|label| label.span.file);
     // A process at odds with a file that only the search found may be meant for another.
     let is_in_process = finding.place.span.file == process.root.span.file;

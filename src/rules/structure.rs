@@ -74,6 +74,9 @@ impl<'a> Checker<'a> {
     fn attributes(&mut self, element: Element<'a>, shapes: &[&Shape]) {
         for attribute in element.attributes().filter(|attribute| attribute.namespace.is_empty()) {
             let Attribute { name, span, .. } = attribute;
+            if name == "nmProperty" && self.subject.has(Habit::HasTransportProperties) {
+                continue;
+            }
             if shapes[0].attribute(name).is_some() || grammar::OF_ODE.contains(&(element.name(), name)) {
                 self.value(element, attribute);
             } else if shapes.iter().any(|shape| shape.attribute(name).is_some()) {
@@ -262,7 +265,12 @@ impl<'a> Checker<'a> {
         }
         let has_child = |name| self.subject.child(element, name).is_some();
         let is_event = element.foreign_attribute("eventName").is_some();
-        let is_waived = |name| if matches!(name, "partnerLink" | "operation") { is_event } else { has_child(name) };
+        let is_waived = |name| match name {
+            "partnerLink" => is_event,
+            "operation" => is_event || element.foreign_attribute("method").is_some(),
+            "partnerLinkType" => bpel::is_rest(element),
+            _ => has_child(name),
+        };
         let needed = shape.attributes.iter().filter(|item| item.need != Need::Optional);
         let lacking: Vec<_> = needed.filter(|item| !is_set(element, item.name) && !is_waived(item.name)).collect();
         if let Some(&&first) = lacking.first() {

@@ -5,6 +5,7 @@ mod commands;
 mod composition;
 mod engines;
 mod formats;
+mod generalised_flow;
 mod levels;
 mod outputs;
 mod stays_text;

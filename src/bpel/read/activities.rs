@@ -50,8 +50,16 @@ impl<'a> Reader<'a> {
             sources: Vec::new(),
             suppress_join_failure: self.inherited.suppress_join_failure,
             skip_condition: None,
+            is_implied: false,
             kind,
         }
+    }
+
+    /// An activity that the tree needs in order to say what that element does. It bears the element's name.
+    pub(super) fn standing_for(&self, element: Element<'a>, kind: ActivityKind) -> Activity {
+        let is_wrapper = element.name() == "extensionActivity";
+        let inner = element.children().find(|child| is_wrapper && !self.is_standard(*child));
+        Activity { is_implied: true, ..self.plain(inner.unwrap_or(element), kind) }
     }
 
     pub(super) fn activity(&mut self, element: Element<'a>) -> Activity {
@@ -112,11 +120,7 @@ impl<'a> Reader<'a> {
     }
 
     fn link_source(&mut self, source: Element<'a>) -> Option<LinkSource> {
-        let mut condition = self.expression_in(source, "transitionCondition");
-        let otherwise = self.child(source, "transitionCondition").and_then(|written| {
-            written.named("otherwise").find(|word| vendor_of(word.namespace()) == Some(Vendor::Ibm))
-        });
-        self.extensions_read.extend(otherwise.map(|word| word.span().start));
+        let mut condition = self.transition_condition(source);
         let unknown = source
             .children()
             .find(|child| !self.is_standard(*child) && child.name() != "transitionCondition" && !is_decoration(*child));
@@ -125,8 +129,13 @@ impl<'a> Reader<'a> {
             self.note_unknown(unknown, "its link may be true or false");
             condition = Some(expressions::unknown(unknown.span()));
         }
-        let is_otherwise = otherwise.is_some() && unknown.is_none();
+        let is_otherwise = otherwise_in(source).is_some() && unknown.is_none();
         self.link(source).map(|link| LinkSource { link, condition, is_otherwise })
+    }
+
+    pub(super) fn transition_condition(&mut self, source: Element<'a>) -> Option<Expression> {
+        self.extensions_read.extend(otherwise_in(source).map(|word| word.span().start));
+        self.expression_in(source, "transitionCondition")
     }
 
     fn link(&mut self, end: Element<'a>) -> Option<LinkId> {
@@ -181,7 +190,7 @@ impl<'a> Reader<'a> {
             }
             "opaqueActivity" => {
                 self.assume("An opaque activity may write any variable that it can see, and passes no message.");
-                ActivityKind::Opaque(Opaque { writes: self.names.visible_variables(), waits: false })
+                ActivityKind::Opaque(Opaque::writing(self.names.visible_variables()))
             }
             _ => ActivityKind::Empty,
         }
@@ -252,4 +261,10 @@ impl<'a> Reader<'a> {
         self.timer(element)
             .unwrap_or_else(|| Timer { is_deadline: false, expression: expressions::unknown(element.span()) })
     }
+}
+
+/// IBM's word for "no other link is true".
+pub(super) fn otherwise_in(source: Element<'_>) -> Option<Element<'_>> {
+    let mut words = source.named("transitionCondition").flat_map(|condition| condition.named("otherwise"));
+    words.find(|word| vendor_of(word.namespace()) == Some(Vendor::Ibm))
 }

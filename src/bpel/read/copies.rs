@@ -4,6 +4,8 @@ use super::names::Sort;
 use super::*;
 use crate::source::{QName, Span};
 
+pub(super) const BESIDE_THE_PARTS: &str = "Message headers and transport properties hold unknown values.";
+
 impl<'a> Reader<'a> {
     pub(super) fn assignments(&mut self, assign: Element<'a>) -> Vec<Assignment> {
         let mut assignments = Vec::new();
@@ -38,11 +40,20 @@ impl<'a> Reader<'a> {
             None => Target::Unknown,
         };
         let ignore_missing_from_data = is_yes(element, "ignoreMissingFromData")
-            || element.foreign_attribute("ignoreMissingFromData").is_some_and(|ignore| ignore.value == "yes");
+            || element.foreign_attribute("ignoreMissingFromData").is_some_and(|ignore| ignore.value == "yes")
+            || (!element.has("ignoreMissingFromData") && self.ignores_missing_data());
         let asks = |holder: Element, name| holder.attributes().any(|found| found.name == name && found.value == "yes");
         let creates_target = asks(element, "insertMissingToData") || asks(self.root, "createTargetXPath");
         let copy = CopyOperation { span, from, to, ignore_missing_from_data, creates_target };
         assignments.push(Assignment::Copy(Box::new(copy)));
+    }
+
+    /// OpenESB's and IBM's setting for the whole process.
+    fn ignores_missing_data(&self) -> bool {
+        let mut settings = self.root.attributes().filter(|setting| !setting.namespace.is_empty());
+        settings.any(|setting| {
+            matches!(setting.name, "ignoreMissingFromData" | "ignoreMissingData") && setting.value == "yes"
+        })
     }
 
     pub(super) fn source(&mut self, from: Element<'a>) -> Source {
@@ -50,7 +61,7 @@ impl<'a> Reader<'a> {
             return Source::Unknown;
         }
         if let Some(literal) = self.child(from, "literal") {
-            return Source::Literal(literal_in(literal));
+            return self.literal(literal);
         }
         if from.has("partnerLink") {
             let of_partner = from.value("endpointReference") != Some("myRole");
@@ -62,10 +73,17 @@ impl<'a> Reader<'a> {
                 from.children().any(|child| child.name() != "expression" && !extensions::is_decoration(child));
             let is_expression = self.header.dialect != Dialect::V11 || from.has("expressionLanguage");
             if !is_expression || (holds_xml && !from.has_text()) {
-                return Source::Literal(literal_in(from));
+                return self.literal(from);
             }
         }
         self.selection(from).map_or(Source::Unknown, Source::Selection)
+    }
+
+    fn literal(&mut self, holder: Element<'a>) -> Source {
+        match self.has_application_variable(&names::all_text(holder)) {
+            true => Source::Unknown,
+            false => Source::Literal(literal_in(holder)),
+        }
     }
 
     /// A target that cannot be pinned down gives the variables that it may lie in.
@@ -92,12 +110,18 @@ impl<'a> Reader<'a> {
             return expression.or_else(|| self.element_expression(inner.unwrap_or(element))).map(Selection::Expression);
         }
         let variable = self.variable(element, "variable")?;
-        if element.has("header") || element.foreign_attribute("nmProperty").is_some() {
-            self.assume("Message headers and transport properties hold unknown values.");
+        let property =
+            given(element, "property").map(|name| element.resolve(name).unwrap_or_else(|| QName::new("", name)));
+        let data_type = &self.declared.variables[variable.0].data_type;
+        let alias = property.as_ref().and_then(|property| self.definitions.alias(property, data_type));
+        let is_beside_parts = element.has("header")
+            || element.attributes().any(|attribute| attribute.name == "nmProperty")
+            || alias.is_some_and(|alias| alias.is_vendor_form);
+        if is_beside_parts {
+            self.assume(BESIDE_THE_PARTS);
             return None;
         }
-        if let Some(property) = given(element, "property") {
-            let property = element.resolve(property).unwrap_or_else(|| QName::new("", property));
+        if let Some(property) = property {
             return Some(Selection::Property { variable, property });
         }
         let part = given(element, "part");

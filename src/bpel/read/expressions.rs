@@ -15,6 +15,10 @@ pub(super) fn constant(span: Span, text: &str, syntax: Expr) -> Expression {
     Expression { span, text: text.to_owned(), syntax: Some(syntax), names: Vec::new(), language: Language::XPath1 }
 }
 
+fn is_template(text: &str) -> bool {
+    text.split_once("${").is_some_and(|(_, rest)| rest.contains('}'))
+}
+
 impl Expression {
     pub fn variables(&self) -> impl Iterator<Item = VariableId> {
         self.names.iter().filter_map(|(_, referent)| match referent {
@@ -121,7 +125,10 @@ impl<'a> Reader<'a> {
     fn expression(&mut self, written: Written<'a>, incoming: Option<&[LinkId]>) -> Expression {
         let mut syntax = self.parse(&written);
         let mut names = Vec::new();
-        if let Some(syntax) = &mut syntax {
+        if written.language == Language::Code && incoming.is_none() {
+            syntax = java::null_tests(&written.text, &|name| self.names.variable(name).is_some());
+            names = self.mentions(&written);
+        } else if let Some(syntax) = &mut syntax {
             self.rewrite(syntax, written.element, incoming.is_some());
             let mut seen = FxHashSet::default();
             for part in syntax.subexpressions() {
@@ -146,7 +153,9 @@ impl<'a> Reader<'a> {
             self.assume(cannot_read);
             return None;
         }
-        let is_checked = written.language == Language::XPath1 && !self.header.is_abstract;
+        // What is put in place of an application variable may be what makes it XPath.
+        let is_template = self.has_application_variable(&written.text);
+        let is_checked = written.language == Language::XPath1 && !self.header.is_abstract && !is_template;
         match xpath::parse(&written.text, &|prefix| written.element.namespace_of(prefix)) {
             Ok(parsed) => {
                 for prefix in parsed.undeclared_prefixes.iter().filter(|_| is_checked) {
@@ -169,15 +178,32 @@ impl<'a> Reader<'a> {
         None
     }
 
+    pub(super) fn has_application_variable(&mut self, text: &str) -> bool {
+        let has_one = self.header.has(Habit::HasApplicationVariables) && is_template(text);
+        if has_one {
+            self.assume("An application variable, written `${name}`, has an unknown value.");
+        }
+        has_one
+    }
+
     /// Gives BPEL's functions the forms that `Expression::syntax` describes.
-    fn rewrite(&self, syntax: &mut Expr, element: Element<'a>, is_join: bool) {
+    fn rewrite(&mut self, syntax: &mut Expr, element: Element<'a>, is_join: bool) {
         for part in syntax.parts_mut() {
             self.rewrite(part, element, is_join);
+        }
+        if matches!(syntax, Expr::Text(text) if self.has_application_variable(text)) {
+            *syntax = Expr::Call(QName::new("engine", "applicationVariable"), Vec::new());
         }
         let Expr::Call(function, arguments) = syntax else { return };
         let plain = |name: &str, arguments| Expr::Call(QName::new("", name), arguments);
         match (function.local.as_str(), &arguments[..]) {
             ("getLinkStatus", [Expr::Text(link)]) if is_join => *syntax = Expr::Variable(link.clone()),
+            ("getVariableProperty", [Expr::Text(variable), Expr::Text(property)])
+                if !property.contains(':') && self.header.has(Habit::HasTransportProperties) =>
+            {
+                self.assume(copies::BESIDE_THE_PARTS);
+                *syntax = Expr::Call(QName::new("engine", "transportProperty"), vec![Expr::Variable(variable.clone())]);
+            }
             ("getVariableProperty" | "getContainerProperty", [Expr::Text(variable), Expr::Text(property)])
                 if !is_join && is_qualified_name(property) && element.resolve(property).is_some() =>
             {

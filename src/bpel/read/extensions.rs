@@ -26,6 +26,19 @@ const SETTINGS: &[(&str, &str)] = &[
     ("continueOnError", "A fault that no handler takes is passed on, whatever `continueOnError` says."),
 ];
 
+const EMBEDDED_CODE: &str =
+    "Embedded code gives the variables that it may write unknown values, and passes no message.";
+
+/// A partner link of Oracle's REST binding, which has neither a type nor roles.
+pub fn is_rest(partner_link: Element) -> bool {
+    partner_link.foreign_attribute("wadl").is_some_and(|wadl| wadl.value != "no")
+}
+
+/// A variable of Oracle's that has no type.
+pub fn is_json(variable: Element) -> bool {
+    variable.foreign_attribute("json").is_some_and(|json| json.value != "no")
+}
+
 pub fn is_known_extension(namespace: &str) -> bool {
     vendor_of(namespace).is_some()
         || ["bpel4people", "ws-humantask", "bpel4restlight"].iter().any(|mark| namespace.contains(mark))
@@ -64,7 +77,7 @@ impl<'a> Reader<'a> {
     pub(super) fn extension_activity(&mut self, element: Element<'a>) -> ActivityKind {
         self.extensions_read.insert(element.span().start);
         let namespace = element.namespace();
-        let opaque = |writes, waits| ActivityKind::Opaque(Opaque { writes, waits });
+        let opaque = |writes, waits| ActivityKind::Opaque(Opaque { waits, ..Opaque::code(writes) });
         match (vendor_of(namespace), element.name()) {
             (Some(Vendor::ActiveBpel), "break") => ActivityKind::Break,
             (Some(Vendor::ActiveBpel), "continue") => ActivityKind::Continue,
@@ -74,14 +87,23 @@ impl<'a> Reader<'a> {
             (Some(Vendor::Oracle), "replay") => self.replay(element),
             (Some(Vendor::Oracle), "validate") => self.validate(element),
             (Some(Vendor::Oracle), "exec") => opaque(self.written_by_java(element), false),
-            (Some(Vendor::Oracle), "checkpoint" | "dehydrate") => ActivityKind::Empty,
+            (Some(Vendor::Oracle), "checkpoint" | "dehydrate") => {
+                ActivityKind::Opaque(Opaque { is_checkpoint: true, ..Opaque::default() })
+            }
+            (Some(Vendor::Oracle), "js") => {
+                self.assume(EMBEDDED_CODE);
+                opaque(self.names.named_by(element), false)
+            }
+            (Some(Vendor::Ibm), "flow") => {
+                self.generalised_flow(element).unwrap_or_else(|| self.unknown_activity(element))
+            }
             (Some(Vendor::Oracle), "assert") => {
                 self.assume("Assertions hold.");
                 opaque(Vec::new(), false)
             }
             (Some(Vendor::Oracle), name @ ("signal" | "receiveSignal")) => {
                 self.assume("A signal between a master process and its details always comes.");
-                opaque(Vec::new(), name == "receiveSignal")
+                ActivityKind::Opaque(Opaque { waits: name == "receiveSignal", ..Opaque::default() })
             }
             (Some(Vendor::Oracle), "bindEntity" | "createEntity" | "removeEntity") => {
                 opaque(self.variable(element, "variable").into_iter().collect(), false)
@@ -118,7 +140,7 @@ impl<'a> Reader<'a> {
 
     /// Oracle's Java writes with `setVariableData`, or by changing a node that it has fetched.
     fn written_by_java(&mut self, element: Element<'a>) -> Vec<VariableId> {
-        self.assume("Embedded code gives the variables that it may write unknown values, and passes no message.");
+        self.assume(EMBEDDED_CODE);
         let code = all_text(element);
         let literal_name = |call: &str| {
             let argument = call.trim_start().strip_prefix('(')?.trim_start().strip_prefix('"')?;
@@ -150,7 +172,7 @@ impl<'a> Reader<'a> {
         if waits {
             self.assume("A human task ends in time, and gives its output an unknown value.");
         } else if let Some(code) = marker {
-            self.assume("Embedded code gives the variables that it may write unknown values, and passes no message.");
+            self.assume(EMBEDDED_CODE);
             writes.extend(self.names.named_by(code));
             // Version 5 reaches a variable through `getOrder()` and `setOrder(…)`.
             let text = all_text(code);
@@ -162,7 +184,7 @@ impl<'a> Reader<'a> {
             writes.sort_unstable();
             writes.dedup();
         }
-        Some(ActivityKind::Opaque(Opaque { writes, waits }))
+        Some(ActivityKind::Opaque(Opaque { waits, ..Opaque::code(writes) }))
     }
 
     /// Standard activities in it stay in the tree, so that no reply or receive is lost.
@@ -171,7 +193,7 @@ impl<'a> Reader<'a> {
         inner.retain(|child| self.is_standard(*child));
         let writes = self.names.named_by(element);
         let effect = self.effect_on(&writes);
-        let opaque = ActivityKind::Opaque(Opaque { writes, waits: false });
+        let opaque = ActivityKind::Opaque(Opaque::code(writes));
         let runs = match inner.len() {
             0 => {
                 self.note_unknown(element, &format!("it is taken to end, to pass no message and {effect}"));
@@ -184,19 +206,14 @@ impl<'a> Reader<'a> {
         self.inherited.may_lack_declarations = true;
         self.inherited.ignores_links |= inner.len() > 1 || self.child(element, "links").is_some();
         let anything = || expressions::unknown(element.span());
-        let part = |reader: &Self, tag: &str, kind| Activity {
-            tag: tag.to_owned(),
-            name: None,
-            ..reader.plain(element, kind)
-        };
         let body = if let [only] = inner[..] {
             self.activity(only)
         } else {
             let branches = inner.into_iter().map(|child| (anything(), self.activity(child))).collect();
-            let body = Box::new(part(self, "if", ActivityKind::If { branches, otherwise: None }));
-            part(self, "repeatUntil", ActivityKind::RepeatUntil { body, condition: anything() })
+            let body = Box::new(self.standing_for(element, ActivityKind::If { branches, otherwise: None }));
+            self.standing_for(element, ActivityKind::RepeatUntil { body, condition: anything() })
         };
-        ActivityKind::Sequence(vec![self.plain(element, opaque), body])
+        ActivityKind::Sequence(vec![self.standing_for(element, opaque), body])
     }
 
     pub(super) fn extension_operation(&mut self, element: Element<'a>, assignments: &mut Vec<Assignment>) {
@@ -271,7 +288,7 @@ impl<'a> Reader<'a> {
                 }
             };
         let throw = ActivityKind::Throw { fault: QName::new(namespace, "timeout"), variable: None };
-        let body = Activity { tag: "throw".to_owned(), name: None, span, extent: span, ..self.plain(element, throw) };
+        let body = Activity { span, extent: span, ..self.standing_for(element, throw) };
         Some(PickAlarm { span, timer: Timer { is_deadline: name == "until", expression }, body })
     }
 
@@ -299,7 +316,7 @@ impl<'a> Reader<'a> {
         writes
     }
 
-    /// ODE's external variables and Oracle's entity variables live in a database.
+    /// ODE's external variables and Oracle's entity variables live in a database, and JSON variables are never unset.
     pub(super) fn is_external(&mut self, variable: Element) -> bool {
         let is_external = variable.attributes().any(|attribute| {
             attribute.namespace.ends_with("externalVariables") || attribute.name.starts_with("entity.")
@@ -307,7 +324,8 @@ impl<'a> Reader<'a> {
         if is_external {
             self.assume("A variable that lives in a database always has a value, which is unknown.");
         }
-        is_external
+        // It starts as an empty object, and a copy creates the fields that it lacks.
+        is_external || is_json(variable)
     }
 
     /// Goes over the vendors' elements and attributes that have no place in the tree.

@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
     pub(super) fn receive(&mut self, element: Element<'a>) -> ActivityKind {
         let inbound = self.inbound(element, is_yes(element, "createInstance"));
         let Some(alarm) = self.receive_timeout(element) else { return ActivityKind::Receive(inbound) };
-        let nothing = Activity { name: None, ..self.plain(element, ActivityKind::Empty) };
+        let nothing = self.standing_for(element, ActivityKind::Empty);
         ActivityKind::Pick { messages: vec![(inbound, nothing)], alarms: vec![alarm] }
     }
 
@@ -120,14 +120,15 @@ impl<'a> Reader<'a> {
                 definition: None,
             };
         }
-        let partner_link = self.resolve(Sort::PartnerLink, element, "partnerLink").map(PartnerLinkId);
+        let partner_link = self.partner_link(element);
         let role = partner_link.and_then(|id| {
             let link = &self.declared.partner_links[id.0];
             if element.name() == "invoke" { link.partner_role.as_ref() } else { link.my_role.as_ref() }
         });
         let written = || given(element, "portType").and_then(|name| element.resolve(name));
         let port_type = role.and_then(|role| role.port_type.clone()).or_else(written);
-        let Some(operation) = given(element, "operation") else {
+        let method = || Some(element.foreign_attribute("method")?.value);
+        let Some(operation) = given(element, "operation").or_else(method) else {
             // Two activities that leave their operations out must not seem to share one.
             self.unnamed_operations += 1;
             let numbered = || format!("opaque operation {}", self.unnamed_operations);
@@ -137,6 +138,31 @@ impl<'a> Reader<'a> {
         let definition = port_type.as_ref().and_then(|port_type| self.operation(element, port_type, operation));
         let operation = definition.as_ref().map_or(operation, |definition| &definition.name).to_owned();
         Channel { partner_link, port_type, operation, definition }
+    }
+
+    /// Reports a link that is not declared, and then goes on with the only one that has the operation.
+    fn partner_link(&mut self, element: Element<'a>) -> Option<PartnerLinkId> {
+        if let Some(index) = self.resolve(Sort::PartnerLink, element, "partnerLink") {
+            return Some(PartnerLinkId(index));
+        }
+        if given(element, "partnerLink").is_none() || self.header.is_abstract || self.inherited.may_lack_declarations {
+            return None;
+        }
+        let is_invoke = element.name() == "invoke";
+        let has_operation = |&id: &PartnerLinkId| {
+            let link = &self.declared.partner_links[id.0];
+            let role = if is_invoke { &link.partner_role } else { &link.my_role };
+            let port_type = role.iter().flat_map(|role| &role.port_type).next();
+            let definition = port_type.and_then(|name| self.definitions.get_for_link(&link.name, Kind::PortType, name));
+            let operation = element.value("operation").unwrap_or_default();
+            definition.is_some_and(
+                |found| matches!(&found.content, Content::PortType(has) if has.operation(operation).is_some()),
+            )
+        };
+        let mut fitting = self.names.visible_partner_links().filter(has_operation);
+        let only = fitting.next().filter(|_| fitting.next().is_none());
+        self.has_lost_messages |= only.is_none() && !is_invoke;
+        only
     }
 
     /// Reports an unknown operation, and then goes on with the one that was most likely meant.

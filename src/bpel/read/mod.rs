@@ -5,6 +5,9 @@ mod activities;
 mod copies;
 mod expressions;
 mod extensions;
+mod generalised_flow;
+mod graph;
+mod java;
 mod messages;
 mod names;
 mod scopes;
@@ -14,10 +17,11 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-pub use self::extensions::{is_decoration, is_known_extension, vendors_timer};
+pub use self::extensions::{is_decoration, is_json, is_known_extension, is_rest, vendors_timer};
 use self::names::{Declared, Names};
 use super::dialect::{Vendor, vendor_of};
 use super::*;
+use crate::engine::Habit;
 use crate::finding::Finding;
 use crate::source::Element;
 use crate::wsdl::Definitions;
@@ -27,6 +31,8 @@ pub struct Reading {
     pub findings: Vec<Finding>,
     /// A link that an activity names is not declared, so the tree lacks it.
     pub has_lost_links: bool,
+    /// It is open on which partner link a message comes or is answered, so that any run would mislead.
+    pub has_lost_messages: bool,
 }
 
 pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading {
@@ -45,12 +51,13 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         findings: Vec::new(),
         assumptions: Vec::new(),
         has_lost_links: false,
+        has_lost_messages: false,
         unnamed_operations: 0,
     };
     reader.open_scope(Some(root));
     let scope = reader.close_scope(root);
     reader.note_remaining_extensions(root);
-    let Reader { declared, definitions, findings, assumptions, has_lost_links, .. } = reader;
+    let Reader { declared, definitions, findings, assumptions, has_lost_links, has_lost_messages, .. } = reader;
 
     let process = Process {
         name: root.value("name").unwrap_or_default().to_owned(),
@@ -69,7 +76,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         deployment: DeploymentFacts::default(),
         assumptions,
     };
-    Reading { process, findings, has_lost_links }
+    Reading { process, findings, has_lost_links, has_lost_messages }
 }
 
 struct Reader<'a> {
@@ -87,6 +94,7 @@ struct Reader<'a> {
     findings: Vec<Finding>,
     assumptions: Vec<String>,
     has_lost_links: bool,
+    has_lost_messages: bool,
     unnamed_operations: usize,
 }
 

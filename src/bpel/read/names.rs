@@ -108,6 +108,11 @@ impl<'a> Names<'a> {
         in_order(self.visible(Sort::Variable).filter_map(|name| self.variable(name)))
     }
 
+    pub fn visible_partner_links(&self) -> impl Iterator<Item = PartnerLinkId> + use<> {
+        let links = self.visible(Sort::PartnerLink).filter_map(|name| self.find(Sort::PartnerLink, name));
+        links.map(PartnerLinkId).collect::<FxHashSet<_>>().into_iter()
+    }
+
     /// The visible variables whose names stand in a text as words.
     pub fn mentioned_in(&self, text: &str) -> Vec<VariableId> {
         in_order(words(text).filter_map(|word| self.variable(word)))

@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
         id
     }
 
-    fn new_variable(&mut self, name: &str, span: Span, data_type: DataType) -> VariableId {
+    pub(super) fn new_variable(&mut self, name: &str, span: Span, data_type: DataType) -> VariableId {
         let external = self.header.is_abstract;
         if external {
             self.assume("An abstract process may leave assignments out, so every variable is taken to have a value.");
@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
     fn declare_partner_link(&mut self, element: Element<'a>) {
         let name = element.value("name").unwrap_or_default();
         let link_type = given(element, "partnerLinkType").and_then(|name| element.resolve(name));
-        let partner_link = PartnerLink {
+        let mut partner_link = PartnerLink {
             name: name.to_owned(),
             span: element.span(),
             my_role: self.role(element, "myRole", link_type.as_ref()),
@@ -74,6 +74,13 @@ impl<'a> Reader<'a> {
             initialize_partner_role: flag(element, "initializePartnerRole"),
             has_unseen_uses: false,
         };
+        if is_rest(element) {
+            // It has no type to take roles from, so its uses show them.
+            let mut users = self.root.descendants().filter(|user| user.value("partnerLink") == Some(name));
+            let is_called = users.any(|user| matches!(user.name(), "receive" | "onMessage" | "onEvent"));
+            let role = if is_called { &mut partner_link.my_role } else { &mut partner_link.partner_role };
+            role.get_or_insert_with(|| Role { name: name.to_owned(), port_type: None });
+        }
         self.names.declare(Sort::PartnerLink, name, self.declared.partner_links.len());
         self.declared.partner_links.push(partner_link);
     }
@@ -114,7 +121,7 @@ impl<'a> Reader<'a> {
         self.take_declarations(scope)
     }
 
-    fn bare_scope(&self, span: Span, body: Activity) -> Scope {
+    pub(super) fn bare_scope(&self, span: Span, body: Activity) -> Scope {
         Scope {
             span,
             implicit: true,

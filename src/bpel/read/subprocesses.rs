@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
                 element,
                 "a sub-process in another file is taken to write its arguments and to pass no message",
             );
-            return ActivityKind::Opaque(Opaque { writes: self.names.named_by(element), waits: false });
+            return ActivityKind::Opaque(Opaque::code(self.names.named_by(element)));
         };
         if self.calls.under_way.contains(&target)
             || self.calls.inlined_elements + size > MOST_INLINED_ELEMENTS
@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
                 element,
                 "a recursive or very large call is taken to write any variable and to pass no message",
             );
-            return ActivityKind::Opaque(Opaque { writes: self.names.visible_variables(), waits: false });
+            return ActivityKind::Opaque(Opaque::code(self.names.visible_variables()));
         }
         self.calls.inlined_elements += size;
         let arguments: Vec<_> = element.named("param").filter_map(|parameter| self.argument(parameter)).collect();
@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
         let scope = std::iter::successors(element.parent(), |inner| inner.parent()).find(is_meant).unwrap_or(self.root);
         self.lend_links(scope.descendants().filter(|inner| inner.name() == "reply"));
         self.note_unknown(element, "the replayed scope is taken to succeed and to write the variables that it names, and the run goes on from here");
-        ActivityKind::Opaque(Opaque { writes: self.names.named_by(scope), waits: false })
+        ActivityKind::Opaque(Opaque::writing(self.names.named_by(scope)))
     }
 
     fn lend_links(&mut self, users: impl Iterator<Item = Element<'a>>) {

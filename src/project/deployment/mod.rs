@@ -9,7 +9,9 @@ mod suitcase;
 mod units;
 mod wires;
 
-use self::entry::{Entry, Reading};
+use rustc_hash::FxHashSet;
+
+use self::entry::{Demands, Entry, Reading};
 use super::kinds::Descriptor;
 use super::locate::Locator;
 use super::own_wsdl::NamedWsdl;
@@ -51,6 +53,7 @@ impl Deployment {
                 entry
             })
         });
+        let entry = entry.map(|entry| sparing_undeclared(entry, process));
         let Reading { mut findings, assumptions, .. } = reading;
         findings.extend(leaves_it_out.filter(|_| entry.is_none()));
         Deployment { entry, findings, assumptions }
@@ -76,6 +79,19 @@ impl Deployment {
         };
         self.findings
     }
+}
+
+/// A link that is used and not declared has its own finding, from which any other about it would follow.
+fn sparing_undeclared(mut entry: Entry, process: Element) -> Entry {
+    let declarations = process.descendants().filter(|element| element.name() == "partnerLink");
+    let declared: FxHashSet<_> = declarations.filter_map(|link| link.value("name")).collect();
+    let used = process.descendants().filter_map(|user| user.value("partnerLink"));
+    let undeclared: FxHashSet<_> = used.filter(|name| !declared.contains(name)).collect();
+    if !undeclared.is_empty() {
+        entry.mentions.retain(|mention| !undeclared.contains(mention.partner_link.as_str()));
+        entry.demands = Demands::default();
+    }
+    entry
 }
 
 fn lists_all_processes(kind: Descriptor, root: Element) -> bool {

@@ -103,6 +103,7 @@ impl Layout<'_> {
             ActivityKind::Continue => simple("plain", "loop", ""),
             ActivityKind::Wait(wait) => simple("event", "clock", &timer(wait)),
             ActivityKind::Empty => simple("plain", "empty", ""),
+            ActivityKind::Opaque(opaque) if opaque.is_checkpoint => simple("plain", "empty", ""),
             ActivityKind::Opaque(_) => simple("plain", "opaque", ""),
             ActivityKind::Compensate { target } => simple("undo", "undo", target.as_deref().unwrap_or_default()),
             ActivityKind::Sequence(steps) => {

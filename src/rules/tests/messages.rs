@@ -262,7 +262,7 @@ pub(super) fn starts() -> Vec<Case> {
             "createInstance",
             process(
                 r#"<sequence>
-                   «<exit/>¦<empty/>»<receive partnerLink="client" operation="buy" variable="order" createInstance="yes"/>
+                   «<exit/>¦»<receive partnerLink="client" operation="buy" variable="order" createInstance="yes"/>
                    </sequence>"#,
             ),
         ),

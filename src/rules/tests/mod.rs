@@ -3,6 +3,7 @@
 
 mod control;
 mod data;
+mod engines;
 mod messages;
 mod paths;
 mod strictness;

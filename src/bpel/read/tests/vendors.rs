@@ -244,3 +244,24 @@ fn a_path_without_a_variable_is_quoted_as_written() {
         in_dialect(V20, "", r#"<assign><copy><from>count(/s:a/s:b)</from><to variable="count"/></copy></assign>"#);
     assert_eq!(outcome.only("Error SA00027").message, "the path `/s:a/s:b` starts from no variable");
 }
+
+#[test]
+fn code_can_fault_and_a_checkpoint_is_no_empty() {
+    let outcome =
+        in_dialect(V11, ORACLE, "<x:exec>run();</x:exec><x:js>run();</x:js><x:checkpoint/><x:dehydrate/><empty/>");
+    let marks = |activity: &&Activity| match &activity.kind {
+        ActivityKind::Opaque(opaque) => (opaque.can_fault, opaque.is_checkpoint),
+        _ => (false, false),
+    };
+    let found: Vec<_> = rest(outcome.clean()).iter().map(marks).collect();
+    assert_eq!(found, [(true, false), (true, false), (false, true), (false, true), (false, false)]);
+}
+
+#[test]
+fn a_test_for_null_in_java_asks_whether_the_variable_is_set() {
+    let code = "<x:javaCode>return bill != null;</x:javaCode>";
+    let outcome = in_dialect(V20, IBM, &format!("<while><condition>{code}</condition><empty/></while>"));
+    let condition = condition(rest(outcome.clean())[0]);
+    assert_eq!(condition.syntax, Some(Expr::Call(crate::source::QName::new("", IS_SET), vec![variable("bill")])));
+    assert!(condition.referent("bill").is_some());
+}
