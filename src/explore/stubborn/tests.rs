@@ -63,13 +63,14 @@ proptest! {
         let Some(Graph { states, edges }) = graph(&program, &mut machine) else { return Ok(()) };
         let mut stubborn = Stubborn::new(&program, vec![false; program.transition_count()]);
         // The late configurations have the most stubborn sets, and so leave the precedents that could mislead.
-        for (start, counts) in states.iter().enumerate().rev() {
-            load(&mut machine, counts);
+        for (start, &seed) in (0..states.len()).rev().flat_map(|start| edges[start].keys().map(move |seed| (start, seed))) {
+            load(&mut machine, &states[start]);
             let mut set = enabled(&program, &mut machine);
             // In so small a net the outlook would settle every set, and leave no precedent.
             stubborn.efforts.fill(Some(0));
-            stubborn.reduce(&program, &mut machine, &mut set, None);
-            prop_assert_eq!(set.is_empty(), edges[start].is_empty());
+            let seeded = Some(machine.ground.transition(seed));
+            stubborn.reduce(&program, &mut machine, &mut set, seeded);
+            prop_assert!(set.contains(&seed));
             let members: BTreeSet<_> = set.iter().map(|&event| machine.ground.transition(event)).collect();
             let is_member = |event: &Event| members.contains(&machine.ground.transition(*event));
             let (mut seen, mut open) = (BTreeSet::from([start]), vec![start]);
