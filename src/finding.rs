@@ -104,6 +104,16 @@ pub struct Finding {
     pub edits: Vec<Vec<Edit>>,
     /// The edits that were seen to remove it. Empty if there are none.
     pub mend: Vec<Edit>,
+    /// A batch shows only the first finding with this cause, since one remedy serves them all.
+    pub shared_cause: Option<SharedCause>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum SharedCause {
+    /// From that host, or that folder of Oracle's shared store.
+    MissingFiles(String),
+    /// The checkout has Git LFS pointers in place of files.
+    LfsPointers,
 }
 
 impl Finding {
@@ -119,6 +129,7 @@ impl Finding {
             fault: None,
             edits: Vec::new(),
             mend: Vec::new(),
+            shared_cause: None,
         }
     }
 

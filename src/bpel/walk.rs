@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::source::{QName, Span};
+use crate::xpath::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HandlerKind {
@@ -98,6 +99,16 @@ impl Activity {
 impl Expression {
     pub fn referent(&self, name: &str) -> Option<&Referent> {
         self.names.iter().find(|(written, _)| written == name).map(|(_, referent)| referent)
+    }
+
+    /// The variable, if that part of its tree is a test for `null`.
+    pub fn tested_for_null(&self, part: &Expr) -> Option<VariableId> {
+        let Expr::Call(function, arguments) = part else { return None };
+        let [Expr::Variable(name)] = &arguments[..] else { return None };
+        match self.referent(name)? {
+            Referent::Variable { variable, .. } if function.local == IS_SET => Some(*variable),
+            _ => None,
+        }
     }
 }
 
@@ -250,6 +261,16 @@ impl Process {
 }
 
 impl Process {
+    /// Whether something that writes the variable may leave it `null`: code, or a parameter that a message lacks.
+    pub fn may_be_given_null(&self, wanted: VariableId) -> bool {
+        let is_in_code = |activity: &&Activity| matches!(&activity.kind, ActivityKind::Opaque(opaque) if opaque.writes.contains(&wanted));
+        let is_parameter = |exchange: &Exchange| match exchange.payload {
+            Payload::Parts(parts) => !exchange.is_outgoing() && parts.iter().any(|&(_, variable)| variable == wanted),
+            Payload::None | Payload::Variable(_) => false,
+        };
+        self.root.all_activities().iter().any(is_in_code) || self.exchanges().iter().any(is_parameter)
+    }
+
     /// Whether any assignment or incoming message has the variable as its target.
     pub fn writes(&self, wanted: VariableId) -> bool {
         let is_assigned = |assignment: &Assignment| {

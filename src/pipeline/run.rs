@@ -145,11 +145,15 @@ impl Run {
         self.processes.iter().map(|process| process.verdict).max().unwrap_or(Verdict::Incomplete)
     }
 
-    /// Every finding once, though several processes import the file that has it.
+    /// Every finding once, though several processes import the file that has it, or share its cause.
     pub fn findings(&self) -> impl Iterator<Item = (&Checked, &Finding)> {
         let mut seen = FxHashSet::default();
         let all = self.processes.iter().flat_map(|process| process.findings.iter().map(move |found| (process, found)));
+        let mut causes = FxHashSet::default();
         all.filter(move |(_, found)| seen.insert((found.code, found.severity, found.place.span, &found.message)))
+            .filter(move |(_, found)| {
+                found.shared_cause.as_ref().is_none_or(|cause| causes.insert((cause, found.severity)))
+            })
     }
 
     pub fn tally(&self) -> Tally {

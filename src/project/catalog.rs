@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths;
 use super::store::{Spelling, Store};
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding};
 use crate::source::Element;
 
 const MOST_CATALOGS: usize = 100;
@@ -45,9 +45,7 @@ impl Catalogs {
                     catalogs.files.push(catalog);
                 }
                 Err(flaw) => {
-                    let message = format!("the catalog `{}` cannot be read: {}", text.file.name(), flaw.cause);
-                    let finding = Finding::new(Code::MissingImport, Severity::Warning, flaw.span(&text.file), message);
-                    catalogs.findings.push(finding.label("none of its entries is used").help(flaw.help));
+                    catalogs.findings.push(text.unreadable(Code::MissingImport, flaw, "none of its entries is used"))
                 }
             }
         }

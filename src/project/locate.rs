@@ -8,7 +8,7 @@ use super::neighbourhood::Neighbourhood;
 use super::search::{Find, Tier, Want};
 use super::{archive, paths};
 use crate::finding::Finding;
-use crate::wsdl::{Document, DocumentKind, Import, ImportKind};
+use crate::wsdl::{Document, DocumentKind, Import, ImportKind, Kind};
 
 pub struct Locator<'a> {
     pub neighbourhood: &'a Neighbourhood<'a>,
@@ -112,7 +112,10 @@ impl<'a> Locator<'a> {
     pub fn stand_in(&self, import: &Import, accept: impl Fn(&Document) -> bool) -> Option<Find> {
         let kind = if import.kind == ImportKind::Wsdl { DocumentKind::Wsdl } else { DocumentKind::Schema };
         let want = Want::Namespace(kind, import.namespace.clone()?);
-        self.neighbourhood.search(&want, farthest_substitute(import, Tier::Project), accept)
+        // Designers wrap a remote WSDL in a file of the same namespace that only adds a partner link type.
+        let has_substance = |file: &Document| file.definitions.iter().any(|found| found.kind != Kind::LinkType);
+        self.neighbourhood
+            .search(&want, farthest_substitute(import, Tier::Project), |file| has_substance(file) && accept(file))
     }
 }
 

@@ -7,7 +7,7 @@ use super::index::Extent;
 use super::neighbourhood::Neighbourhood;
 use super::search::LEVELS;
 use super::{archive, kinds, paths};
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding};
 use crate::source::Element;
 
 /// The segments of the path that an `oramds:` location gives.
@@ -70,9 +70,8 @@ impl Mds {
         match text.parse() {
             Ok(xml) => mds.stores = file_stores(xml.root(), application),
             Err(flaw) => {
-                let message = format!("`{}` cannot be read: {}", text.file.name(), flaw.cause);
-                let finding = Finding::new(Code::InvalidDeployment, Severity::Warning, flaw.span(&text.file), message);
-                mds.finding = Some(finding.label("`oramds:` files are sought without it").help(flaw.help));
+                mds.finding =
+                    Some(text.unreadable(Code::InvalidDeployment, flaw, "`oramds:` files are sought without it"))
             }
         }
         mds
@@ -139,7 +138,10 @@ fn ending_alike<'f>(
         let shared = pairs.take_while(|(one, other)| one.eq_ignore_ascii_case(other)).count();
         let (up, down) = paths::distance(importers_folder, file);
         let is_built = file.ancestors().take(down).skip(shared).any(kinds::may_be_output);
-        (shared >= least).then_some(((is_built, Reverse(shared), up), down, file))
+        // A folder named for the store is as good as `apps`, so that each branch of a repository gets its own copy.
+        let is_in_store = shared + 1 == wanted.len()
+            && file.ancestors().nth(shared).is_some_and(|top| paths::name(top).contains("mds"));
+        (shared >= least).then_some(((is_built, Reverse(shared + usize::from(is_in_store)), up), down, file))
     };
     let fitting: Vec<_> = files.filter_map(ranked).collect();
     let &(rank, _, path) = fitting.iter().min()?;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::neighbourhood::Neighbourhood;
 use super::store::Broken;
 use super::{mds, paths};
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding, Severity, SharedCause};
 use crate::source::{Span, listed};
 use crate::wsdl::Import;
 
@@ -75,7 +75,11 @@ impl Missing {
         if at == self.groups.len() {
             self.groups.push(Group { cause, span: import.span, locations: Vec::new(), substitute });
         }
-        self.groups[at].locations.push(location.clone());
+        // One file may be spelt in several ways.
+        let is_one_file = matches!(&self.groups[at].cause, Cause::Path(path) if *path == resolved(location, importer));
+        if self.groups[at].locations.is_empty() || !is_one_file {
+            self.groups[at].locations.push(location.clone());
+        }
     }
 
     pub fn add_broken(&mut self, import: &Import, Broken { file, flaw }: &Broken) {
@@ -84,6 +88,7 @@ impl Missing {
         }
         let finding =
             warning(import.span, format!("`{}` cannot be read: {}", key(import), flaw.cause)).help(&flaw.help);
+        let finding = Finding { shared_cause: file.is_lfs_pointer().then_some(SharedCause::LfsPointers), ..finding };
         self.findings.push(match file.text.is_empty() {
             true => finding,
             false => finding.related(flaw.span(file), "reading stops here"),
@@ -91,12 +96,20 @@ impl Missing {
     }
 
     pub fn into_findings(self, neighbourhood: &Neighbourhood) -> Vec<Finding> {
-        self.groups.iter().map(|group| group.finding(neighbourhood)).chain(self.findings).collect()
+        self.groups
+            .iter()
+            .map(|group| Finding { shared_cause: group.shared_cause(), ..group.finding(neighbourhood) })
+            .chain(self.findings)
+            .collect()
     }
 }
 
 fn warning(span: Span, message: String) -> Finding {
     Finding::new(Code::MissingImport, Severity::Warning, span, message).label(UNKNOWN)
+}
+
+fn resolved(location: &str, importer: &Path) -> PathBuf {
+    paths::resolve(importer.parent().unwrap_or(importer), location)
 }
 
 impl Cause {
@@ -110,7 +123,7 @@ impl Cause {
             let host = rest[slashes..].split(['/', '?']).next().unwrap_or_default();
             return Cause::Host(format!("{scheme}{}{host}", &rest[..slashes]));
         }
-        let path = paths::resolve(importer.parent().unwrap_or(importer), location);
+        let path = resolved(location, importer);
         let is_absent = |folder: &&Path| {
             let listing = neighbourhood.store.list(folder);
             listing.files.is_empty() && listing.folders.is_empty()
@@ -120,9 +133,29 @@ impl Cause {
 }
 
 impl Group {
+    /// One remedy serves every process that lacks files from a host or from the shared store.
+    fn shared_cause(&self) -> Option<SharedCause> {
+        match &self.cause {
+            _ if self.substitute.is_some() => None,
+            Cause::Mds(place) | Cause::Host(place) => Some(SharedCause::MissingFiles(place.clone())),
+            Cause::Path(_) => None,
+        }
+    }
+
+    /// The first few files, without their folders.
+    fn names(&self) -> String {
+        const SHOWN: usize = 3;
+        let name = |location: &String| paths::unescape(location).rsplit('/').next().unwrap_or_default().to_owned();
+        let names: Vec<String> = self.locations.iter().take(SHOWN).map(name).collect();
+        match self.locations.len() - names.len() {
+            0 => listed(names.iter().map(String::as_str), "and"),
+            more => format!("`{}` and {more} more", names.join("`, `")),
+        }
+    }
+
     fn finding(&self, neighbourhood: &Neighbourhood) -> Finding {
         let (first, count) = (&self.locations[0], self.locations.len());
-        let names = listed(self.locations.iter().filter_map(|location| location.rsplit(['/', '\\']).next()), "and");
+        let names = self.names();
         let place = match &self.cause {
             Cause::Mds(folder) => format!("oramds:/{folder}"),
             Cause::Host(host) => host.clone(),

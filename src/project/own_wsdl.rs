@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::Gathering;
+use super::search::Find;
 use crate::source::{Element, QName, Span};
 use crate::wsdl::{Content, Definitions, Document, Import, ImportKind, Kind, Member, Reach};
 
@@ -59,9 +60,19 @@ impl<'a> OwnWsdl<'a> {
     /// Once the search is over, tells the definitions which files are each link's.
     pub fn settle(self, gathering: &mut Gathering) {
         for (named, link_type) in &self.unlocated {
-            if gathering.definitions.get(Kind::LinkType, link_type).is_none() {
-                gathering.definitions.add_gap(&import(named, link_type));
-                gathering.report_missing(&import(named, link_type), &named.descriptor);
+            let import = import(named, link_type);
+            if gathering.definitions.get(Kind::LinkType, link_type).is_some() {
+                continue;
+            }
+            match gathering.locator.namesake(&import, None) {
+                Some(Find { path, document, .. }) => {
+                    gathering.assume_deployed(&path);
+                    gathering.take(&path, Member { document, reach: Reach::Nearby, is_doubtful: true });
+                }
+                None => {
+                    gathering.definitions.add_gap(&import);
+                    gathering.report_missing(&import, &named.descriptor);
+                }
             }
         }
         for (name, link_type) in links(self.elements) {

@@ -9,7 +9,8 @@ use std::sync::{Arc, PoisonError, RwLock};
 use super::bytes::{cannot_open, read_bounded};
 use super::memo::Memo;
 use super::{archive, paths};
-use crate::source::{self, Flaw, SourceFile, Sources, Xml};
+use crate::finding::{Code, Finding, Severity, SharedCause};
+use crate::source::{self, FileId, Flaw, SourceFile, Sources, Xml};
 use crate::wsdl::Document;
 use crate::xslt::Sheet;
 
@@ -43,6 +44,14 @@ impl Text {
     pub fn parse(&self) -> Result<Xml<'_>, Flaw> {
         self.flaw.clone().map_or_else(|| Xml::parse(&self.file), Err)
     }
+
+    /// The warning that it cannot be read. `consequence` says what happens without it.
+    pub fn unreadable(&self, code: Code, flaw: Flaw, consequence: &str) -> Finding {
+        let message = format!("`{}` cannot be read: {}", self.file.name(), flaw.cause);
+        let finding = Finding::new(code, Severity::Warning, flaw.span(&self.file), message);
+        let shared_cause = self.file.is_lfs_pointer().then_some(SharedCause::LfsPointers);
+        Finding { shared_cause, ..finding.label(consequence).help(flaw.help) }
+    }
 }
 
 pub type Opened<T = Document> = Result<Arc<T>, Arc<Broken>>;
@@ -57,6 +66,7 @@ pub struct Store {
     listings: Memo<PathBuf, Result<Arc<Listing>, io::ErrorKind>>,
     documents: Memo<(PathBuf, Spelling), Opened>,
     sheets: Memo<(PathBuf, Spelling), Opened<Sheet>>,
+    sheets_by_text: Memo<FileId, Result<Arc<Sheet>, Flaw>>,
     texts: Memo<(PathBuf, Spelling), Text>,
     files: Memo<PathBuf, bool>,
     digests: Memo<PathBuf, u64>,
@@ -184,16 +194,26 @@ impl Store {
     }
 
     pub fn document(&self, path: &Path, spelling: Spelling) -> Opened {
-        self.documents.get((path.to_owned(), spelling), || self.read(path, spelling, Document::read))
+        self.documents
+            .get((path.to_owned(), spelling), || self.read(path, spelling, |file| Document::read(file).map(Arc::new)))
     }
 
     pub fn sheet(&self, path: &Path, spelling: Spelling) -> Opened<Sheet> {
-        self.sheets.get((path.to_owned(), spelling), || self.read(path, spelling, |file| Sheet::read(file)))
+        self.sheets.get((path.to_owned(), spelling), || self.read(path, spelling, |file| self.sheet_in(file)))
     }
 
-    fn read<T>(&self, path: &Path, spelling: Spelling, read: fn(&Arc<SourceFile>) -> Result<T, Flaw>) -> Opened<T> {
+    fn sheet_in(&self, file: &SourceFile) -> Result<Arc<Sheet>, Flaw> {
+        self.sheets_by_text.get(file.original, || Sheet::read(file).map(Arc::new))
+    }
+
+    fn read<T>(
+        &self,
+        path: &Path,
+        spelling: Spelling,
+        read: impl Fn(&Arc<SourceFile>) -> Result<Arc<T>, Flaw>,
+    ) -> Opened<T> {
         let (file, flaw) = self.open(path, self.shown(path, spelling), &self.sources);
-        flaw.map_or_else(|| read(&file), Err).map(Arc::new).map_err(|flaw| Arc::new(Broken { file, flaw }))
+        flaw.map_or_else(|| read(&file), Err).map_err(|flaw| Arc::new(Broken { file, flaw }))
     }
 }
 

@@ -94,6 +94,10 @@ fn conflicts(subject: &Subject, verdict: &mut Verdict) {
         if member.reach != Reach::Imported || first_member.reach != Reach::Imported {
             finding.severity = Severity::Warning;
         }
+        // Each partner link has the definitions of its own WSDL there.
+        if subject.has(Habit::ImportsByDescriptor) && !again.kind.is_of_schema() && again.span.file != first.span.file {
+            finding.severity = Severity::Note;
+        }
         let help = "Keep one definition, and import its file wherever it is needed.";
         verdict.add(finding.label("one definition").related(first.span, "and another").help(help));
     }

@@ -54,6 +54,10 @@ impl Site<'_> {
 
     fn role(&self) -> Option<Finding> {
         let link = &self.subject.process[self.exchange.channel.partner_link?];
+        // The link is the reader's guess at one that is not declared, or a sub-process's argument.
+        if self.element.value("partnerLink") != Some(&link.name) {
+            return None;
+        }
         let (role, attribute) =
             if self.exchange.is_invoke { (&link.partner_role, "partnerRole") } else { (&link.my_role, "myRole") };
         let Some(role) = role else {

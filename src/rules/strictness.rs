@@ -48,7 +48,9 @@ pub fn weigh(subject: &Subject, finding: &mut Finding, is_lenient: bool) -> bool
         }
         None => return true,
     };
-    finding.severity = Severity::Warning;
+    // The file that the process means is known to be missing, and this one merely has its name or namespace.
+    let is_stand_in = doubtful.is_some_and(|member| process.definitions.is_missing(&member.document.namespace));
+    finding.severity = if is_stand_in { Severity::Note } else { Severity::Warning };
     finding.help = format!("{} {reason}", finding.help);
     true
 }

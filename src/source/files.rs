@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
+use rustc_hash::FxHashMap;
+
 /// Numbered in the order of loading, which threads decide: never order output by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -22,15 +24,17 @@ pub struct Position {
     pub column: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     pub id: FileId,
     /// The path as reports show it.
     pub path: String,
-    pub text: String,
-    line_starts: Vec<usize>,
+    pub text: Arc<str>,
+    /// The first file with this text. Repositories hold many copies, which share their memory.
+    pub original: FileId,
+    line_starts: Arc<[usize]>,
     /// The number of characters before each block, so that a column far along one long line is found at once.
-    characters_before: Vec<usize>,
+    characters_before: Arc<[usize]>,
 }
 
 const BLOCK_BYTES: usize = 1024;
@@ -47,6 +51,10 @@ impl SourceFile {
             self.characters_before[at / BLOCK_BYTES] + characters(&self.text.as_bytes()[at - at % BLOCK_BYTES..at])
         };
         Position { line, column: before(offset) - before(self.line_starts[line - 1]) + 1 }
+    }
+
+    pub fn is_lfs_pointer(&self) -> bool {
+        self.text.starts_with("version https://git-lfs.")
     }
 
     /// The path without its folders.
@@ -66,11 +74,16 @@ impl SourceFile {
 #[derive(Debug, Default)]
 pub struct Sources {
     files: RwLock<Vec<Arc<SourceFile>>>,
+    by_text: RwLock<FxHashMap<Arc<str>, Arc<SourceFile>>>,
     bytes: AtomicUsize,
 }
 
 impl Sources {
     pub fn add(&self, path: String, text: String) -> Arc<SourceFile> {
+        let known = self.by_text.read().unwrap_or_else(PoisonError::into_inner).get(text.as_str()).cloned();
+        if let Some(original) = known {
+            return self.push(|id| SourceFile { id, path, ..(*original).clone() });
+        }
         self.bytes.fetch_add(text.len(), Ordering::Relaxed);
         let bytes = text.as_bytes();
         let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
@@ -79,13 +92,20 @@ impl Sources {
         for block in bytes.chunks(BLOCK_BYTES) {
             characters_before.push(characters_before[characters_before.len() - 1] + characters(block));
         }
+        let (text, characters_before) = (text.into(), characters_before.into());
+        let file = self.push(|id| SourceFile { id, path, text, original: id, line_starts, characters_before });
+        self.by_text.write().unwrap_or_else(PoisonError::into_inner).insert(Arc::clone(&file.text), Arc::clone(&file));
+        file
+    }
+
+    fn push(&self, numbered: impl FnOnce(FileId) -> SourceFile) -> Arc<SourceFile> {
         let mut files = self.files.write().unwrap_or_else(PoisonError::into_inner);
-        let file = Arc::new(SourceFile { id: FileId(files.len() as u32), path, text, line_starts, characters_before });
+        let file = Arc::new(numbered(FileId(files.len() as u32)));
         files.push(Arc::clone(&file));
         file
     }
 
-    /// Of all texts together.
+    /// Of all different texts together.
     pub fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
     }

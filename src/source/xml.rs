@@ -255,9 +255,11 @@ fn explain(error: &Error, file: &SourceFile, outline: &Outline) -> Flaw {
     let ill_formed = |at, cause: &str, help: &str| Flaw::new(at, format!("not well-formed XML: {cause}"), help);
     match error {
         _ if text.trim().is_empty() => Flaw::new(0, "the file is empty", "Check that it was saved or copied whole."),
-        _ if text.starts_with("version https://git-lfs.") => {
-            Flaw::new(0, "the file is a Git LFS pointer, without its content", "Fetch the content with `git lfs pull`.")
-        }
+        _ if file.is_lfs_pointer() => Flaw::new(
+            0,
+            "the file is a Git LFS pointer, without its content",
+            "Fetch the content of this and any other such file with `git lfs pull`.",
+        ),
         _ if !text.trim_start().starts_with('<') => {
             let start = text.len() - text.trim_start().len();
             Flaw::new(start, "the file is not XML: it does not start with `<`", "Check that it is the right file.")

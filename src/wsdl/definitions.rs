@@ -1,10 +1,10 @@
 //! The definitions of several files, as one process sees them.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::names::NameTable;
 use super::schemas::SchemaIndex;
 use super::*;
 use crate::source::{FileId, QName, Span};
@@ -35,7 +35,7 @@ pub(super) type Slot = (usize, usize);
 pub struct Definitions {
     members: Vec<Member>,
     by_file: FxHashMap<FileId, usize>,
-    by_name: FxHashMap<Kind, FxHashMap<QName, Slot>>,
+    by_name: NameTable,
     aliases: FxHashMap<QName, FxHashMap<DataType, Slot>>,
     /// Those of WSDL definitions and those of schemas, each with whether an imported file has it.
     namespaces: [FxHashMap<String, bool>; 2],
@@ -54,27 +54,28 @@ impl Definitions {
     pub fn add(&mut self, member: Member, adopted: &str) {
         let at = self.members.len();
         let is_imported = member.reach != Reach::Nearby;
-        for (item, definition) in member.document.definitions.iter().enumerate() {
-            let mut name = definition.name.clone();
-            if name.namespace.is_empty() {
-                name.namespace = adopted.to_owned();
+        let document = Arc::clone(&member.document);
+        self.members.push(member);
+        for (item, definition) in document.definitions.iter().enumerate() {
+            if definition.name.namespace.is_empty() && !adopted.is_empty() {
+                self.by_name.adopt((at, item), QName::new(adopted, &definition.name.local));
             }
+            let name = self.by_name.name(&self.members, (at, item));
             let namespaces = &mut self.namespaces[usize::from(definition.kind.is_of_schema())];
             if namespaces.get(&name.namespace).is_none_or(|&was_imported| is_imported && !was_imported) {
                 namespaces.insert(name.namespace.clone(), is_imported);
             }
-            self.schemas.note_parent(definition, &name, (at, item), adopted);
-            match self.by_name.entry(definition.kind).or_default().entry(name) {
-                Entry::Occupied(first) => self.schemas.note_namesake(*first.get(), (at, item)),
-                Entry::Vacant(slot) => drop(slot.insert((at, item))),
+            self.schemas.note_parent(definition, name, (at, item), adopted);
+            let first = *self.by_name.counting(&self.members, definition.kind, (at, item));
+            if first != (at, item) {
+                self.schemas.note_namesake(first, (at, item));
             }
         }
         self.schemas.note_member(adopted);
-        for (item, alias) in member.document.aliases.iter().enumerate() {
+        for (item, alias) in document.aliases.iter().enumerate() {
             self.aliases.entry(alias.property.clone()).or_default().entry(alias.subject.clone()).or_insert((at, item));
         }
-        self.by_file.entry(member.document.file.id).or_insert(at);
-        self.members.push(member);
+        self.by_file.entry(document.file.id).or_insert(at);
     }
 
     /// Records an import whose file is not at hand.
@@ -106,7 +107,7 @@ impl Definitions {
     }
 
     pub(super) fn slot(&self, kind: Kind, name: &QName) -> Option<Slot> {
-        self.by_name.get(&kind)?.get(name).copied()
+        self.by_name.get(&self.members, kind, name)
     }
 
     pub(super) fn at(&self, (member, item): Slot) -> &Definition {
@@ -135,12 +136,14 @@ impl Definitions {
     /// Makes that file's definition the one that counts.
     pub fn prefer(&mut self, kind: Kind, name: &QName, file: FileId) {
         let slot = self.by_file.get(&file).and_then(|&member| Some((member, self.item(member, kind, name)?)));
-        self.by_name.entry(kind).or_default().extend(slot.map(|slot| (name.clone(), slot)));
+        if let Some(slot) = slot {
+            *self.by_name.counting(&self.members, kind, slot) = slot;
+        }
     }
 
     /// Makes a definition unknown, as if its file were missing.
     pub fn withdraw(&mut self, kind: Kind, name: &QName) {
-        self.by_name.entry(kind).or_default().remove(name);
+        self.by_name.remove(&self.members, kind, name);
         self.gaps.insert(name.namespace.clone());
     }
 
@@ -149,7 +152,7 @@ impl Definitions {
     }
 
     pub fn names(&self, kind: Kind) -> impl Iterator<Item = &QName> {
-        self.by_name.get(&kind).into_iter().flat_map(FxHashMap::keys)
+        self.by_name.names(&self.members, kind)
     }
 
     pub fn message(&self, name: &QName) -> Option<&Message> {
@@ -191,6 +194,11 @@ impl Definitions {
         self.gaps.contains(namespace)
             || self.gaps.contains("")
             || (may_import_more && !self.imports_namespace(kind, namespace))
+    }
+
+    /// Whether a file with that very namespace is imported but not at hand.
+    pub fn is_missing(&self, namespace: &str) -> bool {
+        self.gaps.contains(namespace)
     }
 
     /// Whether a WSDL file is imported but not at hand. Any of them may hold an alias.

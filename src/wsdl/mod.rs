@@ -3,6 +3,7 @@
 mod definitions;
 mod document;
 mod model;
+mod names;
 mod schemas;
 pub mod xsd;
 

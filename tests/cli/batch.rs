@@ -103,3 +103,51 @@ fn ctrl_c_ends_the_search_with_an_incomplete_result() {
     assert_eq!((output.status.code(), report["verdict"].as_str()), (Some(3), Some("incomplete")));
     assert!(report.to_string().contains("interrupt"), "{report}");
 }
+
+#[test]
+fn a_batch_shows_the_files_that_one_host_lacks_once() {
+    let project = Project::with(&[]);
+    for (name, host) in [("a", "one"), ("b", "one"), ("c", "two")] {
+        let location = format!("http://{host}.invalid/{name}.wsdl");
+        let text = crate::fixture("Echo.bpel").replace("Shop.wsdl", &location).replace("urn:shop", "urn:other");
+        project.write(&format!("{name}.bpel"), &text);
+    }
+    let report = project.json(".");
+    assert_eq!(report["summary"]["warnings"], 2);
+    assert_eq!(report["processes"][1]["findings"][0]["code"], "missing-import");
+}
+
+#[test]
+fn the_limits_end_the_reading_of_a_process() {
+    let project = Project::with(&[]);
+    let import = |at| {
+        format!(
+            r#"<import namespace="urn:shop" location="{at}/a.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>"#
+        )
+    };
+    let imports: String = (0..100).map(import).collect();
+    project.write(
+        "Echo.bpel",
+        &crate::fixture("Echo.bpel").replace("<partnerLinks>", &format!("{imports}<partnerLinks>")),
+    );
+    for (limit, cause) in [("--timeout 0.000000001", "limit on time"), ("--max-memory 1", "limit on memory")] {
+        let ran = project.run(&format!("Echo.bpel --format short {limit}"));
+        assert!(
+            ran.status == 3 && ran.out.contains(&format!("reading the process's files reached the {cause}")),
+            "{}",
+            ran.out
+        );
+    }
+}
+
+#[test]
+fn shared_files_may_lie_in_a_folder_that_the_flag_or_the_configuration_names() {
+    let project = Project::with(&[]);
+    project.write("store/apps/Shop.wsdl", &crate::fixture("Shop.wsdl")).write("app/.git/HEAD", "");
+    project.write("app/Echo.bpel", &crate::fixture("Echo.bpel").replace("Shop.wsdl", "oramds:/apps/Shop.wsdl"));
+    let warnings = |flags: &str| project.json(&format!("app {flags}"))["summary"]["warnings"].clone();
+    assert_eq!((warnings(""), warnings("--mds store")), (1.into(), 0.into()));
+    project.run("app --mds gone").is_refused("--mds gone: no such file or folder");
+    project.write("app/bpel2vpn.toml", "mds = ['../store']");
+    assert_eq!(warnings(""), 0);
+}

@@ -140,27 +140,26 @@ impl<'a> Reader<'a> {
         Channel { partner_link, port_type, operation, definition }
     }
 
-    /// Reports a link that is not declared, and then goes on with the only one that has the operation.
+    /// Reports a link that is not declared, and then goes on with one that has the operation, if that is plain.
     fn partner_link(&mut self, element: Element<'a>) -> Option<PartnerLinkId> {
-        if let Some(index) = self.resolve(Sort::PartnerLink, element, "partnerLink") {
-            return Some(PartnerLinkId(index));
-        }
-        if given(element, "partnerLink").is_none() || self.header.is_abstract || self.inherited.may_lack_declarations {
-            return None;
+        let name = given(element, "partnerLink")?;
+        let resolved = self.resolve(Sort::PartnerLink, element, "partnerLink").map(PartnerLinkId);
+        let is_declared = self.names.find(Sort::PartnerLink, name).is_some();
+        if is_declared || self.header.is_abstract || self.inherited.may_lack_declarations {
+            return resolved;
         }
         let is_invoke = element.name() == "invoke";
         let has_operation = |&id: &PartnerLinkId| {
             let link = &self.declared.partner_links[id.0];
             let role = if is_invoke { &link.partner_role } else { &link.my_role };
-            let port_type = role.iter().flat_map(|role| &role.port_type).next();
-            let definition = port_type.and_then(|name| self.definitions.get_for_link(&link.name, Kind::PortType, name));
-            let operation = element.value("operation").unwrap_or_default();
-            definition.is_some_and(
-                |found| matches!(&found.content, Content::PortType(has) if has.operation(operation).is_some()),
-            )
+            let Some(role) = role else { return Some(false) };
+            let definition = self.definitions.get_for_link(&link.name, Kind::PortType, role.port_type.as_ref()?)?;
+            let Content::PortType(port_type) = &definition.content else { return None };
+            Some(port_type.operation(element.value("operation")?).is_some())
         };
-        let mut fitting = self.names.visible_partner_links().filter(has_operation);
+        let mut fitting = self.names.visible_partner_links().filter(|link| has_operation(link) == Some(true));
         let only = fitting.next().filter(|_| fitting.next().is_none());
+        let only = resolved.filter(|alike| has_operation(alike) != Some(false)).or(only);
         self.has_lost_messages |= only.is_none() && !is_invoke;
         only
     }

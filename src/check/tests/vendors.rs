@@ -69,3 +69,18 @@ fn a_vendors_element_in_a_source_leaves_the_link_open() {
         <empty><targets><target linkName="a"/></targets></empty><!-- warning join-failure --></flow>"#
     ));
 }
+
+#[test]
+fn a_test_for_null_in_java_knows_whether_the_variable_is_set() {
+    let when = |test: &str, then: &str| {
+        format!(r#"<if {IBM}><condition><x:javaCode>return {test};</x:javaCode></condition>{then}</if>"#)
+    };
+    let perhaps_call = when("order.isLarge()", "<CALL/>");
+    let read = "{$note.body := $quote.body}";
+    check_after_start(&format!("{perhaps_call}{}", when("quote != null &amp;&amp; quote.isLow()", read)));
+    check_after_start(&format!("{perhaps_call}{}{read}", when("quote == null", "<CALL/>")));
+    check_after_start(&format!("{perhaps_call}{}<!-- error uninitialized-variable -->", when("quote == null", read)));
+    let snippet =
+        format!(r#"<invoke {IBM} partnerLink="null" operation="null"><x:script>quote = find();</x:script></invoke>"#);
+    check_after_start(&format!("{snippet}{}", when("quote == null", "<CALL/>")));
+}

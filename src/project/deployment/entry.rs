@@ -9,8 +9,7 @@ use crate::finding::{Code, Finding, Severity};
 use crate::project::locate::Locator;
 use crate::project::own_wsdl::NamedWsdl;
 use crate::project::paths;
-use crate::project::store::Text;
-use crate::source::{Element, Flaw, QName, Span, listed};
+use crate::source::{Element, QName, Span, listed};
 
 pub struct Entry {
     /// The descriptor's file name.
@@ -124,7 +123,11 @@ impl<'a> Reading<'a> {
         match text.parse() {
             Ok(xml) => read(self, xml.root()),
             Err(flaw) => {
-                self.findings.push(unreadable(&text, flaw));
+                self.findings.push(text.unreadable(
+                    Code::InvalidDeployment,
+                    flaw,
+                    "the process is checked without this file",
+                ));
                 None
             }
         }
@@ -167,9 +170,4 @@ impl<'a> Reading<'a> {
         }
         found.map(|&(_, value)| Setting { value, span })
     }
-}
-
-fn unreadable(text: &Text, flaw: Flaw) -> Finding {
-    let message = format!("`{}` cannot be read: {}", text.file.name(), flaw.cause);
-    warning(flaw.span(&text.file), message).label("the process is checked without this file").help(flaw.help)
 }

@@ -112,3 +112,24 @@ fn a_reading_that_is_stopped_gives_nothing_and_spoils_no_later_one() {
         Outcome { loaded: loader.load(input), loader }.clean();
     }
 }
+
+#[test]
+fn each_branch_of_a_repository_gets_its_own_store() {
+    let copies = ["app/bus/MDS/trade/v2/shop.wsdl", "app/Old/trade/v2/shop.wsdl", "trunk/apps/trade/v2/shop.wsdl"];
+    assert_reads(&repository(&copies), copies[0]);
+    assert_reads(&repository(&copies[1..]), copies[2]);
+}
+
+#[test]
+fn a_wrapper_round_a_remote_file_does_not_stand_in_for_it() {
+    let wrapper = wsdl_in("urn:shop", r#"<p:partnerLinkType name="other"/>"#);
+    let project =
+        Project::new().with("shop.bpel", importing("http://one.invalid/a?wsdl")).with("wrapper.wsdl", wrapper);
+    project.load("shop.bpel").only("Warning missing-import");
+}
+
+#[test]
+fn a_mismatch_with_a_stand_in_for_a_missing_file_is_a_note() {
+    let project = Project::shop(&importing("http://one.invalid/a?wsdl").replace("\"buy\"", "\"rent\""));
+    assert_eq!(project.load("shop.bpel").codes(), ["Note missing-import", "Note SA00010"]);
+}

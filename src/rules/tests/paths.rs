@@ -48,7 +48,7 @@ fn aliased(underlined: &'static str, query: &str) -> Case {
 }
 
 fn edited(outcome: &Outcome, finding: &Finding) -> String {
-    let mut text = outcome.loader.sources().get(finding.place.span.file).text.clone();
+    let mut text = outcome.loader.sources().get(finding.place.span.file).text.to_string();
     finding.edits[0].iter().rev().for_each(|edit| text.replace_range(edit.span.start..edit.span.end, &edit.text));
     text
 }

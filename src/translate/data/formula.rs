@@ -1,7 +1,7 @@
 //! Expressions over locations, and conditions split into the tests that a run makes one by one.
 
 use super::location::{Location, locate, locate_expr};
-use crate::bpel::{Expression, Process, Selection};
+use crate::bpel::{Expression, Process, Selection, VariableId};
 use crate::value::{Kind, Term};
 use crate::wsdl::DataType;
 use crate::xpath::{Expr, Operator, Origin};
@@ -156,6 +156,8 @@ impl Builder<'_> {
 #[derive(Debug)]
 pub enum Condition {
     Test(Formula),
+    /// Whether the variable has a value, which asking does not need.
+    IsSet(VariableId),
     Not(Box<Condition>),
     And(Box<Condition>, Box<Condition>),
     Or(Box<Condition>, Box<Condition>),
@@ -175,6 +177,7 @@ impl Condition {
         // `$n > 0 and $n < 9` is one test of one value.
         let compares_one_value = formula.operands.len() == 1 && formula.term.only_compares();
         match expr {
+            _ if let Some(variable) = expression.tested_for_null(expr) => Condition::IsSet(variable),
             Expr::Call(name, arguments) if name.local == "not" && arguments.len() == 1 => {
                 Condition::Not(part(&arguments[0]))
             }
@@ -211,6 +214,7 @@ impl Condition {
     pub fn each_test(&self, visit: &mut impl FnMut(&Formula)) {
         match self {
             Condition::Test(formula) => visit(formula),
+            Condition::IsSet(_) => {}
             Condition::Not(inner) => inner.each_test(visit),
             Condition::And(left, right) | Condition::Or(left, right) => {
                 left.each_test(visit);

@@ -25,6 +25,7 @@ impl<'a> Builder<'a> {
     fn branch_on(&mut self, at: Point, condition: &Condition, yes: Point, no: Point) {
         match condition {
             Condition::Test(formula) => self.ask(at, formula, yes, no),
+            Condition::IsSet(variable) => self.ask_if_set(at, *variable, yes, no),
             Condition::Not(inner) => self.branch_on(at, inner, no, yes),
             Condition::And(left, right) | Condition::Or(left, right) => {
                 let undecided = self.point("undecided");

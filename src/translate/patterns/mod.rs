@@ -19,6 +19,7 @@ mod invoke;
 mod links;
 mod loops;
 mod mail;
+mod null_tests;
 mod parallel;
 mod pick;
 mod requests;
