@@ -18,6 +18,7 @@ mod bpel;
 mod catalog;
 mod check;
 mod cli;
+mod data;
 mod draw;
 mod engine;
 mod explore;
@@ -29,14 +30,12 @@ mod pipeline;
 mod project;
 mod report;
 mod rules;
-#[allow(dead_code, unused_imports)]
 mod schema;
 mod source;
 mod translate;
 mod value;
 mod wsdl;
 mod xpath;
-#[allow(dead_code, unused_imports)]
 mod xslt;
 
 pub use api::{Checker, Error, Report};

@@ -44,6 +44,8 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
     in_catch_all
         && match &check.problem {
             Problem::Uninitialized { parts, .. } => parts.iter().all(|part| program[part.cell].is_written),
+            Problem::UnsetTarget { flag, .. } => program[*flag].is_written,
+            Problem::Selection { .. } => true,
             Problem::MissingRequest { request, .. } => program[*request].is_written,
             Problem::NotInitiated { set } => program[program[*set].status].is_written,
             Problem::Reinitiated { .. } | Problem::WrongValue { .. } | Problem::ConflictingRequest { .. } => true,
@@ -56,6 +58,9 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
             | Problem::AmbiguousReceive { .. }
             | Problem::MissingReply { .. }
             | Problem::UninitializedRole { .. }
+            | Problem::MayNotSelect { .. }
+            | Problem::UnsetButEmpty { .. }
+            | Problem::OptionalKey { .. }
             | Problem::JoinFailure { .. }
             | Problem::CompletionFailure
             | Problem::TooManyBranches

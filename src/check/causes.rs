@@ -24,6 +24,10 @@ impl Cause {
         match &check.problem {
             Problem::Mismatch { set, .. } | Problem::UnsureKey { set } => at(program[*set].span),
             Problem::KeyCollision { sets } => sets.first().map_or(here, |&set| at(program[set].span)),
+            Problem::Selection { .. } | Problem::UnsetTarget { .. } | Problem::MayNotSelect { .. } => {
+                at(program[check.site].span)
+            }
+            Problem::OptionalKey { gap, .. } => Cause { detail: Some(gap.span.start), ..at(gap.span) },
             Problem::UninitializedRole { declaration, .. } => at(*declaration),
             Problem::Reinitiated { set }
             | Problem::NotInitiated { set }
@@ -33,7 +37,9 @@ impl Cause {
                 let there = program[*other].span.start;
                 Cause { place: here.place.max(there), detail: Some(here.place.min(there)), ..here }
             }
-            Problem::Uninitialized { declaration, .. } => Cause { detail: Some(declaration.start), ..here },
+            Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
+                Cause { detail: Some(declaration.start), ..here }
+            }
             Problem::UnhandledFault { name, thrown, .. } => {
                 Cause { fault: name.clone().filter(|_| *thrown == Some(check.site)), ..here }
             }

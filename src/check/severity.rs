@@ -75,10 +75,14 @@ pub fn harm(claim: Claim) -> Severity {
 
 fn of_problem(problem: &Problem) -> Severity {
     match problem {
-        Problem::Mismatch { endless: false, .. } | Problem::Uncorrelated { callback: true } => Severity::Note,
+        Problem::Mismatch { endless: false, .. }
+        | Problem::Uncorrelated { callback: true }
+        | Problem::MayNotSelect { .. }
+        | Problem::UnsetButEmpty { .. } => Severity::Note,
         Problem::Mismatch { endless: true, .. }
         | Problem::Uncorrelated { callback: false }
         | Problem::UnsureKey { .. }
+        | Problem::OptionalKey { .. }
         | Problem::KeyCollision { .. }
         | Problem::WrongResponse { .. }
         | Problem::UninitializedRole { .. }
@@ -92,6 +96,8 @@ fn of_problem(problem: &Problem) -> Severity {
         | Problem::MissingReply { .. }
         | Problem::MissingRequest { .. }
         | Problem::Uninitialized { .. }
+        | Problem::Selection { .. }
+        | Problem::UnsetTarget { .. }
         | Problem::JoinFailure { .. }
         | Problem::CompletionFailure
         | Problem::TooManyBranches

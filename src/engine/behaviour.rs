@@ -19,6 +19,15 @@ pub enum Defect {
     UnsetRead,
     UnsetRequest,
     UnsetReply,
+    /// The source of a copy selects no node.
+    NoSource,
+    /// The target of a copy selects no node in a variable that has a value.
+    NoTarget,
+    /// The target of a copy lies within a variable or a part that is unset.
+    UnsetTarget,
+    SeveralNodes,
+    /// A property alias does not select one node in a message that is sent.
+    NoKey,
     UnboundRole,
     JoinFailure,
     CompletionFailure,
@@ -38,6 +47,9 @@ impl Defect {
             Defect::MissingReply => "missingReply",
             Defect::MissingRequest => "missingRequest",
             Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply => "uninitializedVariable",
+            Defect::NoSource | Defect::NoTarget | Defect::UnsetTarget | Defect::SeveralNodes | Defect::NoKey => {
+                "selectionFailure"
+            }
             Defect::UnboundRole => "uninitializedPartnerRole",
             Defect::JoinFailure => "joinFailure",
             Defect::CompletionFailure => "completionConditionFailure",
@@ -60,12 +72,16 @@ pub enum Habit {
     /// A callback finds its instance by WS-Addressing, with no correlation set.
     RoutesCallbacks,
 
-    /// A copy creates the nodes that its target path lacks.
+    /// A copy into an unset variable creates the nodes on the way to its target.
     CreatesTargets,
+    /// It does so in a variable that has a value, too.
+    CreatesMissingTargets,
+    /// It is known to do neither.
+    CreatesNoTargets,
+    /// Sending an unset message faults even if its element can have no content.
+    NeedsEmptyMessagesSet,
     /// A step finds a child by its local name.
     IgnoresNamespaces,
-    /// A path from a variable or part may name its root element again.
-    AcceptsRepeatedRoot,
     /// An `xsd:boolean` element is a truth value to XPath, and no node.
     ReadsNodesByType,
 

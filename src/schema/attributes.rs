@@ -46,7 +46,7 @@ impl<'d> Attributes<'d> {
     }
 
     fn add_type(&mut self, definitions: &'d Definitions, resolved: Resolved<'d>, depth: usize) {
-        self.is_open |= resolved == Resolved::Open;
+        self.is_open |= matches!(resolved, Resolved::Open | Resolved::Missing);
         let Resolved::Defined(defined) = resolved else { return };
         self.add_uses(definitions, &defined.attributes, depth);
         if defined.derivation != Derivation::None && !self.is_spent(depth) {

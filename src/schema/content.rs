@@ -123,7 +123,7 @@ impl<'d> Expansion<'d> {
         let defined = match resolved {
             Resolved::Defined(defined) if !defined.holds_text_only => defined,
             Resolved::Defined(_) | Resolved::BuiltIn(_) => return Content::Sequence(Vec::new()),
-            Resolved::Open => return Content::open(),
+            Resolved::Open | Resolved::Missing => return Content::open(),
         };
         if !self.spend(depth) {
             return Content::open();
@@ -131,7 +131,10 @@ impl<'d> Expansion<'d> {
         let bases = types::base_of(self.definitions, defined);
         let inherited = match defined.derivation {
             Derivation::Extension => Some(self.types(&bases, depth + 1)),
-            Derivation::Restriction if defined.particle.is_none() && bases.contains(&Resolved::Open) => {
+            Derivation::Restriction
+                if defined.particle.is_none()
+                    && (bases.contains(&Resolved::Open) || bases.contains(&Resolved::Missing)) =>
+            {
                 Some(Content::open())
             }
             Derivation::Restriction | Derivation::None => None,

@@ -12,7 +12,7 @@ mod tests;
 mod types;
 
 pub use content::Siblings;
-pub use node::{Child, Lookup, Node, Optional};
+pub use node::{Lookup, Node, Optional};
 pub use simple::{Primitive, Simple};
 
 pub use crate::wsdl::xsd::Occurs;

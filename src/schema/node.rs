@@ -58,7 +58,7 @@ impl<'d> Node<'d> {
                 Node { is_nillable: false, ..Node::of_elements(definitions, &declared) }
             }
             DataType::Schema(name) => Node::of_types(definitions, types::named(definitions, name)),
-            DataType::Message(_) | DataType::Unknown => Node::of_types(definitions, vec![Resolved::Open]),
+            DataType::Message(_) | DataType::Unknown => Node::of_types(definitions, vec![Resolved::Missing]),
         }
     }
 
@@ -74,7 +74,7 @@ impl<'d> Node<'d> {
                 types.push(resolved);
             }
         }
-        types.extend(types.is_empty().then_some(Resolved::Open));
+        types.extend(types.is_empty().then_some(Resolved::Missing));
         let is_nillable = elements.iter().any(|element| element.is_nillable);
         Node { definitions, types, is_nillable, declaration: elements.first().map(|element| element.span) }
     }
@@ -144,7 +144,7 @@ impl<'d> Node<'d> {
         self.types.iter().any(|resolved| match resolved {
             Resolved::Defined(defined) if defined.is_abstract && derived.is_empty() => true,
             Resolved::Defined(defined) => !defined.holds_text_only && self.may_lack(name),
-            Resolved::BuiltIn(_) | Resolved::Open => false,
+            Resolved::BuiltIn(_) | Resolved::Open | Resolved::Missing => false,
         })
     }
 
@@ -212,8 +212,8 @@ impl<'d> Node<'d> {
     pub fn must_have(&self, name: &QName, known: &Siblings) -> bool {
         let may_be_nil = self.is_nillable && known.present.is_empty();
         let absent: Vec<&QName> = known.absent.iter().copied().chain([name]).collect();
-        let lacks = |content: Content| content.admits(&known.present, &absent);
-        !may_be_nil && !lacks(self.content()) && !lacks_in_any(self.definitions, &self.derived_types(), lacks)
+        let types = [self.types.clone(), self.derived_types()].concat();
+        !may_be_nil && !Content::of(self.definitions, &types).admits(&known.present, &absent)
     }
 
     /// `None` unless it is known to hold text alone.
@@ -223,26 +223,18 @@ impl<'d> Node<'d> {
         simples.all(|other| other == Some(first)).then_some(first)
     }
 
-    pub fn is_nillable(&self) -> bool {
-        self.is_nillable
+    /// Whether its type is not at hand.
+    pub fn is_missing(&self) -> bool {
+        self.types.contains(&Resolved::Missing)
     }
 
-    /// Whether it is an element that is valid with nothing in it.
-    pub fn can_be_empty(&self) -> bool {
+    /// Whether it is an element that can hold no child and no text, and needs no attribute.
+    pub fn has_no_content(&self) -> bool {
         let needs_nothing = |&resolved: &Resolved<'d>| {
             let attributes = Attributes::of(self.definitions, resolved);
             matches!(resolved, Resolved::Defined(defined) if !defined.holds_text_only)
                 && attributes.declared.iter().all(|attribute| attribute.occurs.min == 0)
         };
-        self.types.iter().all(needs_nothing) && self.content().count(&|_| true).min == 0
+        self.types.iter().all(needs_nothing) && self.content().leaves().is_empty()
     }
-
-    /// Whether it is an element that can hold no child and no text.
-    pub fn is_always_empty(&self) -> bool {
-        self.can_be_empty() && self.content().leaves().is_empty()
-    }
-}
-
-fn lacks_in_any<'d>(definitions: &'d Definitions, types: &[Resolved<'d>], lacks: impl Fn(Content<'d>) -> bool) -> bool {
-    !types.is_empty() && lacks(Content::of(definitions, types))
 }

@@ -47,7 +47,7 @@ impl<'d> Simple<'d> {
         for _ in 0..SCHEMA_DEPTH {
             let defined = match resolved {
                 Resolved::Defined(defined) if defined.holds_text_only => defined,
-                Resolved::Defined(_) | Resolved::Open => return None,
+                Resolved::Defined(_) | Resolved::Open | Resolved::Missing => return None,
                 Resolved::BuiltIn(name) => {
                     let primitive = match name {
                         "boolean" => Primitive::Boolean,

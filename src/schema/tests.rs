@@ -1,3 +1,4 @@
+use super::node::Child;
 use super::*;
 use crate::project::fixture::*;
 use crate::source::QName;
@@ -221,10 +222,11 @@ fn what_is_known_of_some_children_settles_others() {
 }
 
 #[test]
-fn an_element_with_no_required_content_can_be_empty() {
-    let can_be_empty = |model| node_at(&loaded(&root(model, ""), &[]), "", |node| node.can_be_empty());
-    assert!(can_be_empty("") && can_be_empty(r#"<sequence><element name="a" minOccurs="0"/></sequence>"#));
+fn an_element_has_no_content_only_if_nothing_can_be_in_it() {
+    let is_empty = |model| node_at(&loaded(&root(model, ""), &[]), "", |node| node.has_no_content());
+    assert!(is_empty("") && is_empty("<sequence/>"));
     assert!(
-        !can_be_empty(r#"<all><element name="a"/></all>"#) && !can_be_empty(r#"<attribute name="a" use="required"/>"#)
+        !is_empty(r#"<all><element name="a" minOccurs="0"/></all>"#)
+            && !is_empty(r#"<attribute name="a" use="required"/>"#)
     );
 }

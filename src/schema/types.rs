@@ -10,8 +10,10 @@ pub enum Resolved<'d> {
     Defined(&'d Type),
     /// One of XML Schema's own simple types, by its local name.
     BuiltIn(&'d str),
-    /// `anyType`, or a type that is not at hand.
+    /// `anyType`.
     Open,
+    /// It is not at hand, or the one at hand may not be the one deployed.
+    Missing,
 }
 
 impl PartialEq for Resolved<'_> {
@@ -19,7 +21,7 @@ impl PartialEq for Resolved<'_> {
         match (self, other) {
             (Resolved::Defined(one), Resolved::Defined(other)) => std::ptr::eq(*one, *other),
             (Resolved::BuiltIn(one), Resolved::BuiltIn(other)) => one == other,
-            (Resolved::Open, Resolved::Open) => true,
+            (Resolved::Open, Resolved::Open) | (Resolved::Missing, Resolved::Missing) => true,
             _ => false,
         }
     }
@@ -39,9 +41,9 @@ pub fn named<'d>(definitions: &'d Definitions, name: &'d QName) -> Vec<Resolved<
 fn defined<'d>(components: Vec<&'d Component>) -> Vec<Resolved<'d>> {
     let resolve = |component: &'d Component| match component {
         Component::Type(found) => Resolved::Defined(found),
-        _ => Resolved::Open,
+        _ => Resolved::Missing,
     };
-    if components.is_empty() { vec![Resolved::Open] } else { components.into_iter().map(resolve).collect() }
+    if components.is_empty() { vec![Resolved::Missing] } else { components.into_iter().map(resolve).collect() }
 }
 
 pub fn used<'d>(definitions: &'d Definitions, used: &'d TypeUse) -> Vec<Resolved<'d>> {

@@ -9,6 +9,20 @@ impl QName {
     pub fn new(namespace: &str, local: &str) -> Self {
         QName { namespace: namespace.to_owned(), local: local.to_owned() }
     }
+
+    /// Stands for the names with that local part in every namespace.
+    pub fn in_any_namespace(local: &str) -> Self {
+        QName::new("*", local)
+    }
+
+    pub fn has_any_namespace(&self) -> bool {
+        self.namespace == "*"
+    }
+
+    pub fn matches(&self, other: &QName) -> bool {
+        self.local == other.local
+            && (self.namespace == other.namespace || self.has_any_namespace() || other.has_any_namespace())
+    }
 }
 
 pub fn is_name_start(c: char) -> bool {

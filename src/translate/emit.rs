@@ -223,7 +223,11 @@ impl Emitter<'_> {
                 Guard::Equal(left, right) => Guard::Different(left, right),
                 other => Guard::Not(Box::new(other)),
             },
-            Test::Relates(..) | Test::KeysMeet { .. } | Test::IsLiteral(_) | Test::Answer(..) => {
+            Test::Relates(..)
+            | Test::KeysMeet { .. }
+            | Test::IsLiteral(_)
+            | Test::FoundAbsent(_)
+            | Test::Answer(..) => {
                 unreachable!("the passes lower these")
             }
         }

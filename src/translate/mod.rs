@@ -1,7 +1,6 @@
 //! From processes to a net, and a map from the net's elements back to them.
 
 mod builder;
-mod data;
 mod deployment;
 mod emit;
 mod names;
@@ -9,6 +8,7 @@ mod passes;
 mod patterns;
 pub mod precision;
 pub mod program;
+mod slice;
 mod survey;
 mod wiring;
 

@@ -1,5 +1,6 @@
 //! XPath 1.0 on constants. `None` is an answer that we are not sure of.
 
+use super::AbstractValue;
 use super::scalar::{Scalar, number};
 use super::term::{Kind, Term};
 use crate::xpath::Operator;
@@ -8,59 +9,63 @@ enum Object {
     Boolean(bool),
     Number(f64),
     Text(String),
-    /// A node's text. As a Boolean it is true by the standard, but some engines read the text.
+    /// One node, with its text.
     Node(String),
+    /// The same, where some engines take the text for its truth value.
+    Unsettled(String),
+    NoNode,
+    /// Nodes whose number and texts are not known.
+    Nodes,
 }
 
 impl Object {
     fn boolean(&self) -> Option<bool> {
         match self {
             Object::Boolean(value) => Some(*value),
-            Object::Number(value) => Some(*value != 0.0),
+            Object::Number(value) => Some(*value != 0.0 && !value.is_nan()),
             Object::Text(text) => Some(!text.is_empty()),
-            Object::Node(text) => (text == "true").then_some(true),
+            Object::Node(_) | Object::Nodes => Some(true),
+            Object::Unsettled(text) => (text == "true").then_some(true),
+            Object::NoNode => Some(false),
         }
     }
 
-    /// NaN is left unknown: it breaks the rule that `a >= b` is the opposite of `a < b`.
+    /// The NaN of a text is left unknown: it breaks the rule that `a >= b` is the opposite of `a < b`.
     fn number(&self) -> Option<f64> {
         match self {
             Object::Boolean(value) => Some(f64::from(u8::from(*value))),
             Object::Number(value) => Some(*value),
-            Object::Text(text) | Object::Node(text) => number(text),
+            Object::Text(text) | Object::Node(text) | Object::Unsettled(text) => number(text),
+            Object::NoNode => Some(f64::NAN),
+            Object::Nodes => None,
         }
     }
 
-    fn text(&self) -> String {
-        match self {
+    fn text(&self) -> Option<String> {
+        Some(match self {
             Object::Boolean(value) => value.to_string(),
             Object::Number(value) => Scalar::from(*value).to_string(),
-            Object::Text(text) | Object::Node(text) => text.clone(),
-        }
+            Object::Text(text) | Object::Node(text) | Object::Unsettled(text) => text.clone(),
+            Object::NoNode => String::new(),
+            Object::Nodes => return None,
+        })
     }
 }
 
 impl Term {
-    pub fn value(&self, operands: &[&Scalar]) -> Option<Scalar> {
-        self.evaluate(operands).map(|object| Scalar::from(object.text().as_str()))
+    pub fn value(&self, operands: &[&AbstractValue]) -> Option<Scalar> {
+        Some(self.evaluate(operands)?.text()?.as_str().into())
     }
 
-    pub fn truth(&self, operands: &[&Scalar]) -> Option<bool> {
+    pub fn truth(&self, operands: &[&AbstractValue]) -> Option<bool> {
         self.evaluate(operands)?.boolean()
     }
 
-    fn evaluate(&self, operands: &[&Scalar]) -> Option<Object> {
+    fn evaluate(&self, operands: &[&AbstractValue]) -> Option<Object> {
         match self {
             Term::Number(value) => Some(Object::Number(*value)),
             Term::Text(text) => Some(Object::Text(text.clone())),
-            Term::Operand(index, kind) => match (kind, &*operands.get(*index)?.text()) {
-                (Kind::Boolean, "true" | "1") => Some(Object::Boolean(true)),
-                (Kind::Boolean, "false" | "0") => Some(Object::Boolean(false)),
-                (Kind::Boolean, _) => None,
-                (Kind::Number, text) => number(text).map(Object::Number),
-                (Kind::Text, text) => Some(Object::Text(text.to_owned())),
-                (Kind::Node, text) => Some(Object::Node(text.to_owned())),
-            },
+            Term::Operand(index, kind) => operand(operands.get(*index)?, *kind),
             Term::Call(name, arguments) => {
                 let arguments: Option<Vec<_>> = arguments.iter().map(|term| term.evaluate(operands)).collect();
                 call(name, &arguments?)
@@ -70,6 +75,25 @@ impl Term {
             }
             Term::Selection(_) | Term::Volatile => None,
         }
+    }
+}
+
+fn operand(value: &AbstractValue, kind: Kind) -> Option<Object> {
+    let text = match (value, kind) {
+        (AbstractValue::Const(scalar), _) => scalar.text(),
+        (AbstractValue::NoNode, Kind::Node | Kind::TextNode | Kind::Unsettled) => return Some(Object::NoNode),
+        (AbstractValue::Several, Kind::Node) => return Some(Object::Nodes),
+        _ => return None,
+    };
+    match (kind, &*text) {
+        (Kind::Boolean, "true" | "1") => Some(Object::Boolean(true)),
+        (Kind::Boolean, "false" | "0") => Some(Object::Boolean(false)),
+        (Kind::Boolean, _) => None,
+        (Kind::Number, text) => number(text).map(Object::Number),
+        (Kind::Text, text) => Some(Object::Text(text.to_owned())),
+        (Kind::TextNode, "") => Some(Object::NoNode),
+        (Kind::Node | Kind::TextNode, text) => Some(Object::Node(text.to_owned())),
+        (Kind::Unsettled, text) => Some(Object::Unsettled(text.to_owned())),
     }
 }
 
@@ -83,13 +107,15 @@ fn call(name: &str, arguments: &[Object]) -> Option<Object> {
         ("floor", [value]) => Object::Number(value.number()?.floor()),
         ("ceiling", [value]) => Object::Number(value.number()?.ceil()),
         ("round", [value]) => Object::Number((value.number()? + 0.5).floor()),
-        ("string", [value]) => Object::Text(value.text()),
-        ("concat", [_, _, ..]) => Object::Text(arguments.iter().map(Object::text).collect()),
-        ("contains", [whole, part]) => Object::Boolean(whole.text().contains(&part.text())),
-        ("starts-with", [whole, part]) => Object::Boolean(whole.text().starts_with(&part.text())),
-        ("string-length", [value]) => Object::Number(value.text().chars().count() as f64),
+        ("string", [value]) => Object::Text(value.text()?),
+        ("count", [Object::NoNode]) => Object::Number(0.0),
+        ("count", [Object::Node(_)]) => Object::Number(1.0),
+        ("concat", [_, _, ..]) => Object::Text(arguments.iter().map(Object::text).collect::<Option<_>>()?),
+        ("contains", [whole, part]) => Object::Boolean(whole.text()?.contains(&part.text()?)),
+        ("starts-with", [whole, part]) => Object::Boolean(whole.text()?.starts_with(&part.text()?)),
+        ("string-length", [value]) => Object::Number(value.text()?.chars().count() as f64),
         ("normalize-space", [value]) => {
-            Object::Text(value.text().split_ascii_whitespace().collect::<Vec<_>>().join(" "))
+            Object::Text(value.text()?.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
         }
         _ => return None,
     })
@@ -104,6 +130,7 @@ fn binary(operator: Operator, left: &Object, right: &Object) -> Option<Object> {
         Operator::Or => Some(Object::Boolean(left.boolean()? || right.boolean()?)),
         Operator::And => Some(Object::Boolean(left.boolean()? && right.boolean()?)),
         Operator::Equal => equal(left, right).map(Object::Boolean),
+        Operator::NotEqual if is_no_node(left, right) || is_no_node(right, left) => Some(Object::Boolean(false)),
         Operator::NotEqual => equal(left, right).map(|equal| Object::Boolean(!equal)),
         Operator::Less => compare(f64::lt),
         Operator::LessOrEqual => compare(f64::le),
@@ -118,10 +145,19 @@ fn binary(operator: Operator, left: &Object, right: &Object) -> Option<Object> {
     }
 }
 
+/// A comparison holds if it holds for some node, so with no node none does. A Boolean is compared with existence.
+fn is_no_node(one: &Object, other: &Object) -> bool {
+    matches!(one, Object::NoNode) && !matches!(other, Object::Boolean(_))
+}
+
 fn equal(left: &Object, right: &Object) -> Option<bool> {
     match (left, right) {
         // Engines disagree on whether `$flag = 'false'` compares texts or Booleans.
         (Object::Boolean(_), Object::Text(text)) | (Object::Text(text), Object::Boolean(_)) if text == "false" => None,
+        // XPath 1.0 compares a Boolean with a node's existence, and later versions with its text.
+        (Object::Boolean(_), Object::Node(text)) | (Object::Node(text), Object::Boolean(_)) if text != "true" => None,
+        _ if is_no_node(left, right) || is_no_node(right, left) => Some(false),
+        (Object::Nodes, _) | (_, Object::Nodes) => None,
         (Object::Boolean(_), _) | (_, Object::Boolean(_)) => Some(left.boolean()? == right.boolean()?),
         (Object::Number(_), _) | (_, Object::Number(_)) => {
             Some(left.number().is_some() && left.number() == right.number())
@@ -135,8 +171,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_node_that_reads_false_is_not_decided() {
-        assert_eq!(Term::Operand(0, Kind::Node).truth(&[&"false".into()]), None);
-        assert_eq!(Term::Operand(0, Kind::Boolean).truth(&[&"false".into()]), Some(false));
+    fn what_false_means_depends_on_its_kind() {
+        let truth = |kind| Term::Operand(0, kind).truth(&[&AbstractValue::Const("false".into())]);
+        assert_eq!([Kind::Node, Kind::Unsettled, Kind::Boolean].map(truth), [Some(true), None, Some(false)]);
+    }
+
+    #[test]
+    fn no_comparison_holds_for_no_node() {
+        for operator in [Operator::Equal, Operator::NotEqual, Operator::Less, Operator::GreaterOrEqual] {
+            let term = Term::Binary(operator, Term::Operand(0, Kind::Node).into(), Term::Number(1.0).into());
+            assert_eq!(term.truth(&[&AbstractValue::NoNode]), Some(false));
+        }
     }
 }

@@ -7,8 +7,9 @@ use crate::xpath::Operator;
 const TEXTS: [&str; 10] = ["", "0", "7", "007", " 7", "-3", "2.5", "NEW", "true", "99999999999999999999"];
 
 fn paths() -> Vec<Path> {
-    let second = Segment::Child(QName::new("", "item"), Position::Nth(2));
-    let segments = [Segment::child("item"), second, Segment::child("id"), Segment::attribute("id")];
+    let (item, id) = (QName::new("urn:a", "item"), QName::in_any_namespace("id"));
+    let [items, second] = [Position::Any, Position::Nth(2)].map(|position| Segment::Child(item.clone(), position));
+    let segments = [items, second, Segment::Child(id.clone(), Position::Any), Segment::Attribute(id)];
     let mut paths = vec![Path::default(), Path::of_part(Some("body"))];
     for depth in [0..2, 2..10] {
         for (base, segment) in depth.flat_map(|base| segments.iter().map(move |segment| (base, segment))) {
@@ -20,7 +21,8 @@ fn paths() -> Vec<Path> {
 
 fn values() -> (Origins, Vec<AbstractValue>) {
     let span = Span { file: Sources::default().add("p.bpel".into(), String::new()).id, start: 0, end: 0 };
-    let (mut origins, mut values) = (Origins::default(), vec![AbstractValue::Absent]);
+    let (mut origins, mut values) =
+        (Origins::default(), vec![AbstractValue::Absent, AbstractValue::NoNode, AbstractValue::Several]);
     values.extend(TEXTS.map(|text| AbstractValue::Const(text.into())));
     for kind in
         [OriginKind::Message, OriginKind::Message, OriginKind::Computed, OriginKind::Counter(0), OriginKind::Counter(0)]
@@ -76,10 +78,10 @@ fn a_comparison_that_is_decided_has_its_opposite() {
     let compare =
         |operator| Term::Binary(operator, Term::Operand(0, Kind::Node).into(), Term::Operand(1, Kind::Node).into());
     let opposites = [(Operator::Equal, Operator::NotEqual), (Operator::Less, Operator::GreaterOrEqual)];
-    for (one, other) in pairs(&TEXTS.map(Scalar::from)) {
+    for (one, other) in pairs(&TEXTS.map(|text| AbstractValue::Const(text.into()))) {
         for (operator, opposite) in opposites {
             let truth = compare(operator).truth(&[one, other]);
-            assert_eq!(truth.map(|truth| !truth), compare(opposite).truth(&[one, other]), "{one} {other}");
+            assert_eq!(truth.map(|truth| !truth), compare(opposite).truth(&[one, other]), "{one:?} {other:?}");
         }
     }
 }
@@ -89,4 +91,36 @@ fn widening_ends_and_never_takes_back_what_it_allowed() {
     let (mut allowance, (_, values)) = (Allowance::default(), values());
     let mut admitted = || values.iter().filter(|value| allowance.admits(value, 4)).count();
     assert_eq!([admitted(), admitted()], [4, 4]);
+}
+
+#[test]
+fn an_unknown_value_is_neither_equal_to_nor_different_from_any() {
+    let (origins, values) = values();
+    for value in values.iter().chain([&AbstractValue::Unknown]) {
+        assert_eq!(origins.relation(value, &AbstractValue::Unknown), Relation::Unknown);
+        assert_eq!(origins.relation(&AbstractValue::Unknown, value), Relation::Unknown);
+    }
+}
+
+#[test]
+fn joined_texts_that_are_said_to_differ_do_so_for_all_values() {
+    use super::texts::{Atom, differ};
+    let unknowns = [AbstractValue::NoNode, AbstractValue::Several].map(Atom::Unknown);
+    let atoms = [Atom::Character('a'), Atom::Character('b'), unknowns[0].clone(), unknowns[1].clone()];
+    let mut joined = vec![Vec::new()];
+    for index in 0..21 {
+        joined.extend(atoms.clone().map(|atom| [joined[index].clone(), vec![atom]].concat()));
+    }
+    let differing: Vec<_> = pairs(&joined).filter(|(one, other)| differ(one, other, |_, _| false)).collect();
+    assert!(differing.len() > 1000);
+    for (first, second) in pairs(&["", "a", "b", "ab", "ba"]) {
+        let text = |atoms: &[Atom]| -> String {
+            let part = |atom: &Atom| match atom {
+                Atom::Character(character) => character.to_string(),
+                unknown => if *unknown == unknowns[0] { first } else { second }.to_string(),
+            };
+            atoms.iter().map(part).collect()
+        };
+        assert!(differing.iter().all(|(one, other)| text(one) != text(other)));
+    }
 }

@@ -4,16 +4,19 @@
 
 mod abstract_value;
 mod calendar;
+mod domain;
 mod evaluate;
 #[cfg(test)]
 mod laws;
 mod path;
 mod scalar;
 mod term;
+mod texts;
 mod widening;
 
 pub use abstract_value::{AbstractValue, Origin, OriginId, OriginKind, Origins, Relation};
 pub use calendar::{is_deadline, is_duration};
+pub use domain::{Absence, Admission, Domain, Numbers, Probe, samples};
 pub use path::{Path, Position, Segment};
 pub use scalar::Scalar;
 pub use term::{Kind, Term};

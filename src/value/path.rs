@@ -15,28 +15,41 @@ pub enum Segment {
 /// Among the children of one name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Position {
-    /// No position is given, or the first.
+    /// No position is given, or there is only one.
     Any,
     Nth(u32),
 }
 
 impl Segment {
-    /// Namespaces are left out: real files are careless with them, and two spellings must not look like two fields.
-    pub fn child(local: &str) -> Segment {
-        Segment::Child(QName::new("", local), Position::Any)
-    }
-
-    pub fn attribute(local: &str) -> Segment {
-        Segment::Attribute(QName::new("", local))
-    }
-
-    /// The local name of the element that it selects.
-    pub fn element(&self) -> Option<&str> {
-        if let Segment::Child(name, _) = self { Some(&name.local) } else { None }
+    pub fn name(&self) -> Option<&QName> {
+        match self {
+            Segment::Part(_) => None,
+            Segment::Child(name, _) | Segment::Attribute(name) => Some(name),
+        }
     }
 
     fn is_namesake_of(&self, other: &Segment) -> bool {
-        self == other || matches!((self, other), (Segment::Child(ours, _), Segment::Child(theirs, _)) if ours == theirs)
+        match (self, other) {
+            (Segment::Child(ours, _), Segment::Child(theirs, _))
+            | (Segment::Attribute(ours), Segment::Attribute(theirs)) => ours.matches(theirs),
+            _ => self == other,
+        }
+    }
+
+    fn is_same_as(&self, other: &Segment) -> bool {
+        match (self, other) {
+            (Segment::Child(_, ours), Segment::Child(_, theirs)) if ours != theirs => false,
+            _ => self.is_namesake_of(other),
+        }
+    }
+
+    fn may_meet(&self, other: &Segment) -> bool {
+        match (self, other) {
+            (Segment::Child(_, Position::Nth(ours)), Segment::Child(_, Position::Nth(theirs))) if ours != theirs => {
+                false
+            }
+            _ => self.is_namesake_of(other),
+        }
     }
 }
 
@@ -70,11 +83,6 @@ impl Path {
         self.0.push(segment);
     }
 
-    pub fn child(mut self, local: &str) -> Path {
-        self.push(Segment::child(local));
-        self
-    }
-
     pub fn segments(&self) -> &[Segment] {
         &self.0
     }
@@ -96,9 +104,18 @@ impl Path {
         Path([&self.0[..], &rest.0[..]].concat())
     }
 
-    /// What is left of this path below `ancestor`.
+    /// What is left of this path below `ancestor`, which is the target of a copy.
     pub fn below(&self, ancestor: &Path) -> Option<Path> {
-        self.0.strip_prefix(&ancestor.0[..]).map(|rest| Path(rest.to_vec()))
+        let (start, rest) = self.0.split_at_checked(ancestor.0.len())?;
+        // A copy that has written to a name has found just one node of it.
+        let is_only_one = |ours: &Segment, theirs: &Segment| {
+            matches!((ours, theirs), (Segment::Child(_, Position::Nth(1)), Segment::Child(_, Position::Any)))
+                && ours.is_namesake_of(theirs)
+        };
+        let mut pairs = start.iter().zip(&ancestor.0).rev().enumerate();
+        let is_below =
+            pairs.all(|(depth, (ours, theirs))| ours.is_same_as(theirs) || (depth == 0 && is_only_one(ours, theirs)));
+        is_below.then(|| Path(rest.to_vec()))
     }
 
     pub fn contains(&self, other: &Path) -> bool {
@@ -110,18 +127,28 @@ impl Path {
         self.0.iter().zip(&other.0).all(|(ours, theirs)| ours.is_namesake_of(theirs))
     }
 
-    /// Whether one lies within the other, or `other` names all the siblings of which this picks one.
+    /// As [`Self::may_overlap`], but two positions are two nodes.
     pub fn is_selected_with(&self, other: &Path) -> bool {
-        self.0.iter().zip(&other.0).all(|(ours, theirs)| {
-            ours == theirs || (ours.is_namesake_of(theirs) && matches!(theirs, Segment::Child(_, Position::Any)))
-        })
+        self.0.iter().zip(&other.0).all(|(ours, theirs)| ours.may_meet(theirs))
     }
 
-    /// Whether the two surely name different fields. One that ends as the other does may be a misspelling of it.
+    /// Whether the two surely name different fields.
     pub fn is_apart_from(&self, other: &Path) -> bool {
         let (ours, theirs) = (self.inner(), other.inner());
-        let same_ending = self.part() == other.part() && (ours.ends_with(theirs) || theirs.ends_with(ours));
-        !self.contains(other) && !other.contains(self) && !same_ending
+        // With no schema to hold them against, one that ends as the other does may be a misspelling of it.
+        let is_unchecked = ours.iter().chain(theirs).filter_map(Segment::name).any(QName::has_any_namespace);
+        let same_ending = self.part() == other.part()
+            && ours.iter().rev().zip(theirs.iter().rev()).all(|(ours, theirs)| ours.may_meet(theirs));
+        !(self.is_selected_with(other) || (is_unchecked && same_ending))
+    }
+
+    /// The same with no positions.
+    pub fn among_all(&self) -> Path {
+        let all = |segment: &Segment| match segment {
+            Segment::Child(name, _) => Segment::Child(name.clone(), Position::Any),
+            other => other.clone(),
+        };
+        self.0.iter().map(all).collect()
     }
 }
 

@@ -11,7 +11,12 @@ pub enum Kind {
     Boolean,
     Number,
     Text,
+    /// An element or an attribute, which is true if it exists.
     Node,
+    /// The `text()` of an element, which exists unless it is empty.
+    TextNode,
+    /// A node by the standard, but some engines read its text.
+    Unsettled,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +41,19 @@ impl Term {
                 Term::Binary(_, left, right) => left.any(test) || right.any(test),
                 _ => false,
             }
+    }
+
+    pub fn calls(&self, function: &str) -> bool {
+        self.any(&|term| matches!(term, Term::Call(name, _) if name == function))
+    }
+
+    /// Whether its value is a count of nodes or a truth value.
+    pub fn asks_for_nodes(&self) -> bool {
+        match self {
+            Term::Call(name, _) => matches!(name.as_str(), "count" | "boolean" | "not"),
+            Term::Binary(operator, ..) => matches!(operator, Operator::Equal | Operator::NotEqual | Operator::Greater),
+            _ => false,
+        }
     }
 
     pub fn is_volatile(&self) -> bool {

@@ -25,3 +25,8 @@ pub fn is_built_in(namespace: &str) -> bool {
         .iter()
         .any(|start| namespace.starts_with(start))
 }
+
+/// Whether it is the namespace of a service that comes with an engine, such as Oracle's human tasks.
+pub fn is_of_engine(namespace: &str) -> bool {
+    namespace.starts_with("http://xmlns.oracle.com/bpel/")
+}

@@ -63,11 +63,6 @@ fn roots(pieces: &[Piece]) -> Option<Vec<Maker<'_>>> {
 }
 
 impl<'s> Made<'s> {
-    /// An element with that content.
-    pub fn element(content: &'s [Piece]) -> Made<'s> {
-        Made { count: Some(Occurs::ONCE), makers: Some(vec![Maker::Pieces(content)]) }
-    }
-
     /// Goes on to the children or attributes of that name, or to the one at a position among them.
     pub fn step(&self, axis: Axis, name: &QName, position: Option<u32>, inputs: Inputs) -> Made<'s> {
         if self.count == Some(Occurs::NEVER) {
@@ -154,13 +149,15 @@ impl<'s> Search<'_, 's> {
     fn one(&mut self, piece: &'s Piece) -> Count {
         let count = match (piece, self.axis) {
             (Piece::Element(name, content), Axis::Child) | (Piece::Attribute(name, content), Axis::Attribute)
-                if name == self.name =>
+                if name.matches(self.name) =>
             {
                 self.makers.push(Maker::Pieces(content));
                 return Some(Occurs::ONCE);
             }
             (Piece::CopyOf(field), _) => match field.steps.last() {
-                Some(Step { axis, test: NodeTest::Name(name), .. }) if *axis == self.axis && name == self.name => {
+                Some(Step { axis, test: NodeTest::Name(name), .. })
+                    if *axis == self.axis && name.matches(self.name) =>
+                {
                     self.makers.push(Maker::Copy(field.clone()));
                     (self.inputs)(field)
                 }

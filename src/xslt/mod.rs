@@ -1,6 +1,6 @@
 //! What a style sheet makes, as far as it is the plain XSLT that mappers write. Nothing is executed.
 //!
-//! A [`Sheet`] is read into the pieces of its result. A [`Made`] then says, for one path in that result, how many
+//! A [`Sheet`] is read into the pieces of its result. Its `result` then says, for one path in that result, how many
 //! nodes it selects and where their text comes from. Whatever else a sheet holds leaves its part of the result unknown.
 
 mod call;
@@ -10,7 +10,7 @@ mod read;
 mod tests;
 
 pub use call::Transformation;
-pub use made::{Count, Made, Text};
+pub use made::Text;
 
 use crate::source::QName;
 use crate::xpath::Step;
@@ -41,7 +41,7 @@ pub struct Field {
 
 /// Something that adds to the result.
 #[derive(Debug)]
-pub enum Piece {
+enum Piece {
     Element(QName, Vec<Piece>),
     Attribute(QName, Vec<Piece>),
     Text(String),

@@ -1,3 +1,4 @@
+use super::made::Count;
 use super::*;
 use crate::source::Sources;
 use crate::wsdl::xsd::Occurs;

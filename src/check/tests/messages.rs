@@ -15,7 +15,7 @@ fn a_key_is_followed_through_copies_in_any_spelling() {
 
 #[test]
 fn engines_own_spellings_of_a_path_name_the_same_field() {
-    for (from, to) in [("//s:id", "//s:id"), ("/s:id", "/s:item/s:id"), ("s:item/s:id", "/*/s:id")] {
+    for (from, to) in [("//s:id", "//s:id"), ("/s:id", "/s:item/s:id"), ("./s:id", "/*/s:id")] {
         check_after_start(&format!(
             r#"{{$note.body/s:id := ''}}<assign><copy><from variable="order" part="body"><query>{from}</query></from>
             <to variable="note" part="body"><query>{to}</query></to></copy></assign>{{$note.body//s:text := 'hello'}}
@@ -30,7 +30,7 @@ fn engines_own_spellings_of_a_path_name_the_same_field() {
 #[test]
 fn another_field_of_the_same_message_is_not_the_key() {
     let outcome = check_after_start(
-        r#"{$note.body/s:id := $order.body/s:customer}
+        r#"{$note := $order}{$note.body/s:id := $order.body/s:customer}
         <invoke supplier="ship" inputVariable="note"><USE Order/></invoke> <!-- error correlation-violation -->"#,
     );
     let finding = &outcome.findings[0];

@@ -8,6 +8,7 @@ mod generator;
 mod manual;
 mod messages;
 mod pairs;
+mod selection;
 mod structure;
 mod vendors;
 
@@ -60,9 +61,15 @@ fn document(content: &str) -> String {
 
 /// The process, and the line of each offset in it.
 fn load(content: &str) -> (Process, impl Fn(usize) -> usize + use<>) {
+    load_with(content, &[])
+}
+
+/// As [`load`], beside further files or other versions of them.
+fn load_with(content: &str, files: &[(&str, &str)]) -> (Process, impl Fn(usize) -> usize + use<>) {
     let folder = tempfile::tempdir().unwrap();
     let (path, text): (PathBuf, String) = (folder.path().join("p.bpel"), document(content));
     std::fs::write(folder.path().join("service.wsdl"), SERVICE).unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     std::fs::write(&path, &text).unwrap();
     let loader = Loader::new(&[]);
     let loaded = loader.load(&loader.discover(&[path])[0]);
@@ -76,10 +83,16 @@ fn options(reduce: bool) -> Options {
 
 /// Checks a process against the `<!-- severity code -->` comments on its lines, with and without reduction.
 ///
-/// Wrong keys and the supplier's declared fault can happen nearly everywhere, so they count only where a test names them.
+/// Wrong keys, the supplier's declared fault and copies into unset variables can happen nearly everywhere, so they count
+/// only where a test names them.
 #[track_caller]
 fn check(content: &str) -> Outcome {
-    let (tree, line_of) = load(content);
+    check_with(content, &[])
+}
+
+#[track_caller]
+fn check_with(content: &str, files: &[(&str, &str)]) -> Outcome {
+    let (tree, line_of) = load_with(content, files);
     let mut expected = Vec::new();
     for (index, line) in content.lines().enumerate() {
         let comments = line.split("<!-- ").skip(1).filter_map(|rest| rest.split_once(" -->"));
@@ -93,8 +106,9 @@ fn check(content: &str) -> Outcome {
         for finding in &outcome.findings {
             let severity = format!("{:?}", finding.severity).to_lowercase();
             let line = format!("line {}: {severity} {}", line_of(finding.place.span.start), finding.code);
-            let is_common =
-                finding.code.to_string() == "correlation-mismatch" || finding.fault.as_deref() == Some("soldOut");
+            let is_common = finding.code.to_string() == "correlation-mismatch"
+                || finding.fault.as_deref() == Some("soldOut")
+                || (finding.severity == Severity::Warning && finding.message.contains("other engines create"));
             assert!(!finding.witness.is_empty(), "{line}");
             assert!(
                 finding.severity != Severity::Error || !finding.message.contains("rests on"),

@@ -8,6 +8,7 @@ mod cut_offs;
 mod messages;
 mod phrases;
 mod response;
+mod selection;
 mod variables;
 
 pub use case::{Case, Words};
@@ -46,7 +47,12 @@ impl Case<'_> {
             Problem::MissingRequest { operation, .. } => self.missing_request(operation),
             Problem::UninitializedRole { partner_link, declaration } => self.unbound_role(partner_link, *declaration),
             Problem::Uninitialized { parts, declaration } => self.uninitialized(parts, *declaration),
+            Problem::UnsetButEmpty { name, declaration } => self.unset_but_empty(name, *declaration),
             Problem::InvalidValue { value, expected } => self.invalid_value(*value, *expected),
+            Problem::Selection { path, side, nodes, held } => self.selection(path, *side, *nodes, *held),
+            Problem::UnsetTarget { path, root, .. } => self.unset_target(path, root),
+            Problem::MayNotSelect { gaps } => self.may_not_select(gaps),
+            Problem::OptionalKey { property, gap } => self.optional_key(property, gap),
             Problem::JoinFailure { links } => self.join_failure(links),
             Problem::CompletionFailure => self.completion_failure(),
             Problem::TooManyBranches => self.too_many_branches(),

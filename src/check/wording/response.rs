@@ -26,6 +26,7 @@ fn reservation(uncertainty: Uncertainty) -> &'static str {
         Uncertainty::DoubtfulParts => "its parts are those of a WSDL file that may not be the one deployed",
         Uncertainty::UnknownMessageType => "its message type is not at hand, and may have no parts",
         Uncertainty::NoPattern => "without a `pattern`, an engine may not check the request",
+        Uncertainty::MayCreateTargets => "the standard and Apache ODE fault here, while other engines create the node",
         Uncertainty::ConversationId => "the engine may tell them apart by `conversationId`",
     }
 }

@@ -14,6 +14,12 @@ impl Case<'_> {
             .related(declaration, "declared here")
     }
 
+    pub(super) fn unset_but_empty(&self, name: &str, declaration: Span) -> Words {
+        let message = format!("{} sends `${name}` unset; its element can have no content", self.subject());
+        self.say(message, "sent here", "If your engine faults here, copy the empty element to it as a literal.")
+            .related(declaration, "declared here")
+    }
+
     pub(super) fn invalid_value(&self, value: Operand, expected: Expected) -> Words {
         let value = self.program.values.describe(self.trace.value(value));
         let (kind, example) = match expected {

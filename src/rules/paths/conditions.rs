@@ -3,6 +3,7 @@
 use super::walk::{Need, Reached, Walk};
 use super::written::Written;
 use crate::bpel::{Expression, Language};
+use crate::data::Shapes;
 use crate::engine::Habit;
 use crate::finding::{Code, Edit, Finding, Severity};
 use crate::rules::{Subject, Verdict, listed};
@@ -10,7 +11,7 @@ use crate::schema::Primitive;
 use crate::source::{Span, closest};
 use crate::xpath::{Expr, Operator};
 
-pub fn check(subject: &Subject, verdict: &mut Verdict) {
+pub fn check(subject: &Subject, shapes: &Shapes, verdict: &mut Verdict) {
     for condition in subject.process.conditions() {
         let mut tests: Vec<&Expr> = condition.syntax.iter().collect();
         while let Some(test) = tests.pop() {
@@ -19,7 +20,7 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
                 Expr::Call(function, arguments) if matches!(&*function.local, "not" | "boolean") => {
                     tests.extend(arguments)
                 }
-                _ => verdict.findings.extend(Test { subject, condition, syntax: test }.finding()),
+                _ => verdict.findings.extend(Test { subject, condition, syntax: test }.finding(shapes)),
             }
         }
     }
@@ -33,7 +34,7 @@ struct Test<'a> {
 }
 
 impl<'a> Test<'a> {
-    fn finding(&self) -> Option<Finding> {
+    fn finding(&self, shapes: &Shapes) -> Option<Finding> {
         match self.syntax {
             Expr::Text(text) if text == "false" || text == "false()" => {
                 let finding =
@@ -41,7 +42,7 @@ impl<'a> Test<'a> {
                 Some(finding.help("Write `false()`, with no quotes."))
             }
             Expr::Binary(Operator::Equal | Operator::NotEqual, left, right) => {
-                self.comparison(left, right).or_else(|| self.comparison(right, left))
+                self.comparison(left, right, shapes).or_else(|| self.comparison(right, left, shapes))
             }
             path => self.bare_path(path),
         }
@@ -78,7 +79,7 @@ impl<'a> Test<'a> {
         Some(finding.help("Compare its text: `… = 'true' or … = '1'`."))
     }
 
-    fn comparison(&self, path: &'a Expr, other: &Expr) -> Option<Finding> {
+    fn comparison(&self, path: &'a Expr, other: &Expr, shapes: &Shapes) -> Option<Finding> {
         match other {
             // Later versions of XPath convert the node's text.
             Expr::Call(truth, _)
@@ -101,7 +102,7 @@ impl<'a> Test<'a> {
                     Primitive::Integer | Primitive::Decimal => return None,
                 };
                 let is_received =
-                    reached.variable.is_some_and(|variable| super::is_only_received(self.subject.process, variable));
+                    reached.location.as_ref().is_some_and(|location| shapes.is_only_received(location.variable));
                 if values.is_empty() || values.contains(&text.trim()) || !is_received {
                     return None;
                 }

@@ -11,7 +11,8 @@ mod written;
 use self::walk::{Miss, Need, Walk};
 use self::written::Written;
 use super::{Subject, Verdict};
-use crate::bpel::{Assignment, Expression, Process, Selection, Source, Target, VariableId};
+use crate::bpel::{Assignment, Expression, Referent, Selection, Source, Target};
+use crate::data::Shapes;
 use crate::engine::Habit;
 use crate::finding::{Code, Finding, Severity};
 use crate::wsdl::DataType;
@@ -20,7 +21,8 @@ use crate::xslt::Transformation;
 
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     let process = subject.process;
-    let mut paths = Paths { subject, verdict };
+    let shapes = &Shapes::of(process);
+    let mut paths = Paths { subject, shapes, verdict };
     for source in process.variables.iter().filter_map(|variable| variable.initialiser.as_ref()) {
         paths.source(source, Need::Source);
     }
@@ -37,16 +39,17 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
     for expression in process.controlling_expressions() {
         paths.expression(expression, Need::Nothing);
     }
-    conditions::check(subject, verdict);
+    conditions::check(subject, shapes, verdict);
     aliases::check(subject, verdict);
 }
 
-struct Paths<'a> {
+struct Paths<'a, 'p> {
     subject: &'a Subject<'a>,
+    shapes: &'a Shapes<'p>,
     verdict: &'a mut Verdict,
 }
 
-impl Paths<'_> {
+impl Paths<'_, '_> {
     fn source(&mut self, source: &Source, need: Need) {
         if let Source::Selection(selection) = source {
             self.selection(selection, need);
@@ -88,23 +91,34 @@ impl Paths<'_> {
     fn report(&mut self, expression: &Expression, misses: Vec<Miss>) {
         for miss in misses {
             let Some(written) = Written::of(self.subject, expression) else { return };
-            let process = self.subject.process;
-            let is_received = miss.variable.is_some_and(|variable| is_only_received(process, variable));
-            let must_fault = is_received && matches!(miss.need, Need::Source | Need::Target);
-            let severity = match miss.need {
-                Need::Optional if mends::mends(&miss).is_empty() => Severity::Note,
-                _ if must_fault && !literals::defy_schema_with(process, miss.name) => Severity::Error,
-                _ => Severity::Warning,
-            };
+            let Some(severity) = self.severity(&miss) else { continue };
             self.verdict.add(wording::finding(&miss, &written, severity, wording::harm(miss.need)));
         }
+    }
+
+    /// `None` where the process itself puts the node there: engines do not validate.
+    fn severity(&self, miss: &Miss) -> Option<Severity> {
+        let process = self.subject.process;
+        let shape = miss.location().map(|location| self.shapes.at(&location));
+        let creates = process.profile().has(Habit::CreatesTargets) && miss.need != Need::Created;
+        if shape.as_ref().is_some_and(|shape| shape.is_supplied() || (shape.is_written && creates)) {
+            return None;
+        }
+        let is_void = shape.is_some_and(|shape| !shape.is_unknown && !shape.is_created);
+        Some(match miss.need {
+            Need::Optional if mends::mends(miss).is_empty() => Severity::Note,
+            Need::Source | Need::Target if is_void && !literals::defy_schema_with(process, miss.name) => {
+                Severity::Error
+            }
+            _ => Severity::Warning,
+        })
     }
 
     /// A transformation takes elements, and a message is none.
     fn whole_message(&self, expression: &Expression, input: &Expr) -> Option<Finding> {
         let process = self.subject.process;
         let Expr::Variable(name) = input else { return None };
-        let crate::bpel::Referent::Variable { variable, part: None } = expression.referent(name)? else { return None };
+        let Referent::Variable { variable, part: None } = expression.referent(name)? else { return None };
         let DataType::Message(message) = &process[*variable].data_type else { return None };
         let parts: Vec<&str> = process.definitions.message(message)?.parts.iter().map(|part| &*part.name).collect();
         let written = Written::of(self.subject, expression)?;
@@ -121,19 +135,4 @@ impl Paths<'_> {
             .collect();
         Some(finding)
     }
-}
-
-fn is_only_received(process: &Process, variable: VariableId) -> bool {
-    let is_assigned = |selection: &Selection| match selection {
-        Selection::Variable { variable: written, .. } | Selection::Property { variable: written, .. } => {
-            *written == variable
-        }
-        Selection::Expression(expression) => expression.base().is_some_and(|(written, _)| written == variable),
-    };
-    let mut targets = process.assignments().map(|assignment| match assignment {
-        Assignment::Copy(copy) => &copy.to,
-        Assignment::Alter { target, .. } => &**target,
-    });
-    process[variable].initialiser.is_none()
-        && !targets.any(|target| matches!(target, Target::Selection(selection) if is_assigned(selection)))
 }

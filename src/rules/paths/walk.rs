@@ -1,9 +1,11 @@
 //! Following the paths of an expression through the schemas.
 
 use crate::bpel::{Dialect, Expression, Process, Referent, VariableId};
+use crate::data::Location;
 use crate::engine::Habit;
 use crate::schema::{Lookup, Node, Occurs};
 use crate::source::QName;
+use crate::value::{Path, Position, Segment};
 use crate::wsdl::DataType;
 use crate::xpath::{Axis, Expr, NodeTest, Origin, Step};
 
@@ -27,9 +29,22 @@ pub struct Reached<'a> {
     /// The name of the element, or else of the variable or part.
     pub name: String,
     pub occurs: Occurs,
-    pub variable: Option<VariableId>,
+    /// With no positions. An alias has none.
+    pub location: Option<Location>,
     /// Set while no step has been taken.
     pub root: Option<&'a DataType>,
+}
+
+impl Reached<'_> {
+    fn below(&self, step: &Step) -> Option<Location> {
+        let (mut location, name) = (self.location.clone()?, named(step)?.clone());
+        location.path.push(if step.axis == Axis::Attribute {
+            Segment::Attribute(name)
+        } else {
+            Segment::Child(name, Position::Any)
+        });
+        Some(location)
+    }
 }
 
 /// A step that the schemas rule out.
@@ -40,7 +55,12 @@ pub struct Miss<'a> {
     pub name: &'a QName,
     pub fault: Fault<'a>,
     pub need: Need,
-    pub variable: Option<VariableId>,
+}
+
+impl Miss<'_> {
+    pub fn location(&self) -> Option<Location> {
+        self.parent.below(&self.steps[0])
+    }
 }
 
 pub enum Fault<'a> {
@@ -76,7 +96,7 @@ impl<'a> Walk<'a> {
     pub fn variable(&self, variable: VariableId, part: Option<&str>) -> Option<Reached<'a>> {
         let declared = &self.process[variable];
         let root = self.root(&declared.data_type, part, &declared.name)?;
-        Some(Reached { variable: Some(variable), ..root })
+        Some(Reached { location: Some(Location::new(variable, Path::of_part(part))), ..root })
     }
 
     pub fn root(&self, subject: &'a DataType, part: Option<&str>, name: &str) -> Option<Reached<'a>> {
@@ -91,7 +111,7 @@ impl<'a> Walk<'a> {
         };
         let name = if let DataType::Element(element) = data_type { &element.local } else { part.unwrap_or(name) };
         let node = Node::of(definitions, data_type);
-        Some(Reached { node, name: name.to_owned(), occurs: Occurs::ONCE, variable: None, root: Some(data_type) })
+        Some(Reached { node, name: name.to_owned(), occurs: Occurs::ONCE, location: None, root: Some(data_type) })
     }
 
     /// Checks every path in the expression, and gives what the expression itself selects.
@@ -107,8 +127,7 @@ impl<'a> Walk<'a> {
                     Origin::Context => context.cloned(),
                     Origin::Root => None,
                 };
-                let skips_root = self.process.profile().has(Habit::AcceptsRepeatedRoot);
-                self.relative(start, steps, skips_root, need)
+                self.follow(start, steps, need)
             }
             Expr::Filter(inner, predicates) => {
                 let reached = self.visit(inner, context, need);
@@ -137,8 +156,7 @@ impl<'a> Walk<'a> {
             Expr::Path(Origin::Root, steps) => self.absolute(root, steps, need),
             Expr::Path(Origin::Context, steps) => {
                 // Before 2.0 nothing said what the context of a query is.
-                let skips_root =
-                    self.process.dialect != Dialect::V20 || self.process.profile().has(Habit::AcceptsRepeatedRoot);
+                let skips_root = self.process.dialect != Dialect::V20;
                 self.relative(root, steps, skips_root, need)
             }
             _ => self.visit(query, None, need),
@@ -223,7 +241,7 @@ impl<'a> Walk<'a> {
                         node: child.node,
                         name: name.local.clone(),
                         occurs: parent.occurs.times(child.occurs),
-                        variable: parent.variable,
+                        location: parent.below(step),
                         root: None,
                     }),
                     Lookup::RuledOut => self.miss(parent, &steps[index..], name, Fault::NoChild, need),
@@ -257,7 +275,7 @@ impl<'a> Walk<'a> {
         fault: Fault<'a>,
         need: Need,
     ) -> Option<Reached<'a>> {
-        self.misses.push(Miss { variable: parent.variable, parent, steps, name, fault, need });
+        self.misses.push(Miss { parent, steps, name, fault, need });
         None
     }
 }

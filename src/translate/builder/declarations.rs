@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::requests::Owner;
 use crate::bpel::{ExchangeId, PartnerLinkId, SetId, VariableId};
-use crate::translate::data::Need;
 use crate::translate::program::*;
+use crate::translate::slice::Need;
 use crate::value::Path;
 
 /// The cells that each declaration stands for in the copy of its scope that is being built.

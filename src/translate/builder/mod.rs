@@ -25,9 +25,9 @@ pub use undo::{Completed, Undo};
 
 use self::context::Context;
 use self::gathered::Gathered;
-use super::data::Slice;
 use super::deployment::{Deployment, Starter};
 use super::program::{InstanceId, Program, Region, SiteId};
+use super::slice::Slice;
 use super::survey::Survey;
 use crate::bpel::Process;
 
@@ -43,7 +43,7 @@ pub struct Builder<'a> {
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub deployment: &'a Deployment<'a>,
-    pub slice: &'a Slice,
+    pub slice: &'a Slice<'a>,
     pub survey: &'a Survey,
     pub process: &'a Process,
     pub member: usize,

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::translate::data::{Holder, Slice};
 use crate::translate::deployment::{Deployment, MailboxId};
 use crate::translate::program::*;
+use crate::translate::slice::{Holder, Slice};
 use crate::translate::wiring::Provider;
 use crate::value::Path;
 

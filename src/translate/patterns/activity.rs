@@ -3,10 +3,10 @@
 use super::defects::{Breach, Showing};
 use super::scope::Opening;
 use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
+use crate::data::Location;
 use crate::engine::Defect;
 use crate::source::Span;
 use crate::translate::builder::{Builder, Signal};
-use crate::translate::data::Location;
 use crate::translate::program::*;
 use crate::value::{Scalar, is_deadline, is_duration};
 

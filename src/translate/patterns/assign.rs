@@ -1,104 +1,24 @@
 //! `assign`. All its copies make one step, so that nothing sees a part of them done (section 8.4).
 
-use std::collections::BTreeMap;
-
+use super::effect::{Effect, Fold, Pending};
 use super::excerpt::excerpt;
-use crate::bpel::{Assignment, Expression, Literal, LiteralElement, Referent, Selection, Source, Target, VariableId};
+use super::selection::Selecting;
+use crate::bpel::{Assignment, CopyOperation, Expression, Selection, Source, Target, VariableId};
+use crate::data::{Formula, Location, Supplied, Supply, locate_target};
 use crate::source::Span;
 use crate::translate::builder::{Builder, VariableCells, WrittenSlot};
-use crate::translate::data::{Formula, Location, Need, locate};
-use crate::translate::precision::{Bound, Loss, Precision};
+use crate::translate::precision::Bound;
 use crate::translate::program::*;
-use crate::value::{Path, Position, Segment, Term};
+use crate::translate::slice::Need;
+use crate::value::{Path, Term};
 
-/// A value in terms of the cells before the step.
+/// What one copy is made of.
 #[derive(Clone, Copy)]
-enum Pending {
-    Plain(Operand),
-    /// The result of the fold with this index.
-    Folded(usize),
-}
-
-/// A computation that is done where all its operands are literals, and named after them where it makes a key.
-struct Fold {
-    term: Term,
-    operands: Vec<Pending>,
-    otherwise: ValueId,
-    need: Need,
-    /// The slot that it is for.
-    target: Option<Cell>,
-}
-
-/// The effect of the copies so far.
-#[derive(Default)]
-struct Effect {
-    writes: BTreeMap<Cell, (Pending, Option<Span>)>,
-    folds: Vec<Fold>,
-    inputs: Vec<Cell>,
-}
-
-impl Effect {
-    fn read(&self, cell: Cell) -> Pending {
-        self.writes.get(&cell).map_or(Pending::Plain(cell.into()), |(value, _)| *value)
-    }
-
-    fn extend(&mut self, writes: Vec<Write>) {
-        self.writes.extend(writes.into_iter().map(|write| (write.cell, (Pending::Plain(write.value), write.copy))));
-    }
-
-    fn fold(&mut self, fold: Fold, precision: &mut Precision) -> Option<Pending> {
-        let mut inputs = self.inputs.clone();
-        for operand in &fold.operands {
-            if let Pending::Plain(Operand::Cell(cell)) = operand
-                && !inputs.contains(cell)
-            {
-                inputs.push(*cell);
-            }
-        }
-        if !precision.allows(Loss::AssignInputs, inputs.len())
-            || !precision.allows(Loss::AssignComputations, self.folds.len() + 1)
-        {
-            return None;
-        }
-        self.inputs = inputs;
-        self.folds.push(fold);
-        Some(Pending::Folded(self.folds.len() - 1))
-    }
-
-    /// The writes where the inputs hold these values.
-    fn resolve(
-        &self,
-        values: &mut Values,
-        precision: &mut Precision,
-        held: &[ValueId],
-        most_results: usize,
-    ) -> Vec<Write> {
-        let mut results = Vec::new();
-        for fold in &self.folds {
-            let value = |operand: &Pending| match *operand {
-                Pending::Plain(Operand::Value(value)) => Some(value),
-                Pending::Plain(Operand::Cell(cell)) => Some(held[self.inputs.iter().position(|input| *input == cell)?]),
-                Pending::Folded(index) => Some(results[index]),
-            };
-            let held: Vec<ValueId> = fold.operands.iter().filter_map(value).collect();
-            let computed = values.scalars(&held).and_then(|operands| fold.term.value(&operands));
-            let result = match computed.filter(|scalar| precision.allows(Loss::TextLength, scalar.text().len())) {
-                Some(scalar) => Some(values.constant(scalar)),
-                None if fold.need == Need::Key && !held.contains(&ValueId::NONE) => {
-                    values.derived(&fold.term, &held, fold.otherwise)
-                }
-                None => None,
-            };
-            let result =
-                result.filter(|&result| fold.target.is_none_or(|slot| values.admit(slot, result, most_results)));
-            results.push(result.unwrap_or(fold.otherwise));
-        }
-        let write = |(&cell, &(value, copy)): (&Cell, &(Pending, Option<Span>))| match value {
-            Pending::Plain(value) => Write { cell, value, copy },
-            Pending::Folded(index) => Write { cell, value: results[index].into(), copy },
-        };
-        self.writes.iter().map(write).collect()
-    }
+struct Copying<'c> {
+    source: &'c Source,
+    span: Span,
+    /// It leaves its target as it is where its source selects nothing.
+    may_skip: bool,
 }
 
 impl Builder<'_> {
@@ -107,18 +27,20 @@ impl Builder<'_> {
         for operation in operations {
             match operation {
                 Assignment::Copy(copy) => {
-                    if !copy.ignore_missing_from_data {
-                        at = self.check_source(at, &copy.from);
-                    }
+                    at = self.checked_copy(at, &mut effect, copy);
                     if let Target::PartnerLink(link) = copy.to {
                         endpoints.push((link, &**copy));
                     }
-                    self.copy(&mut effect, &copy.from, self.target(&copy.to), copy.span);
                 }
                 Assignment::Alter { span, target, only_adds } => {
-                    let target =
-                        self.target(target).map(if *only_adds { Location::beside_keys } else { Location::vague });
-                    self.copy(&mut effect, &Source::Unknown, target, *span);
+                    if let Some(target) = locate_target(self.input.process, target) {
+                        let target = if *only_adds { target.beside_keys() } else { target.vague() };
+                        self.copy(
+                            &mut effect,
+                            Copying { source: &Source::Unknown, span: *span, may_skip: false },
+                            &target,
+                        );
+                    }
                 }
             }
         }
@@ -132,9 +54,35 @@ impl Builder<'_> {
         }
     }
 
+    fn checked_copy(&mut self, mut at: Point, effect: &mut Effect, copy: &CopyOperation) -> Point {
+        if !copy.ignore_missing_from_data {
+            at = self.check_source(at, effect, &copy.from, copy.span);
+        }
+        let (Target::Selection(selection), Some(target)) = (&copy.to, locate_target(self.input.process, &copy.to))
+        else {
+            return at;
+        };
+        let selecting = Selecting { selection, side: Side::To, copy: copy.span };
+        if !copy.creates_target {
+            at = self.check_target_is_set(at, effect, &target, selecting);
+        }
+        at = self.check_selection(at, effect, selecting);
+        // A path that the schema rules out has its finding, and was meant for something near it.
+        let declared = target.declared(self.input.process);
+        let surplus = target.path.inner().len() - declared.steps.len();
+        let target = if declared.is_ruled_out() { target.above(surplus).vague() } else { target };
+        self.copy(
+            effect,
+            Copying { source: &copy.from, span: copy.span, may_skip: copy.ignore_missing_from_data },
+            &target,
+        );
+        at
+    }
+
     pub(super) fn initialise(&mut self, at: Point, variable: VariableId, source: &Source) -> Point {
-        let (mut effect, checked) = (Effect::default(), self.check_source(at, source));
-        self.copy(&mut effect, source, Some(Location::whole(variable)), self.input.process[variable].span);
+        let (mut effect, span) = (Effect::default(), self.input.process[variable].span);
+        let checked = self.check_source(at, &mut effect, source, span);
+        self.copy(&mut effect, Copying { source, span, may_skip: false }, &Location::whole(variable));
         let done = self.point("initialised");
         self.apply(effect, self.step(checked, "initialise").to(done));
         done
@@ -146,7 +94,7 @@ impl Builder<'_> {
         let at = self.require(at, &formula.reads);
         let origin = self.program.values.origin(OriginKind::Computed, expression.span, excerpt(&expression.text));
         let (mut effect, unknown) = (Effect::default(), self.program.values.symbol(origin, &Path::default()));
-        match self.compute(&mut effect, &formula, &Path::default(), unknown, Need::Count) {
+        match self.compute(&mut effect, &formula, unknown, Need::Count) {
             None => (at, unknown.into()),
             Some(Pending::Plain(operand)) => (at, operand),
             Some(folded) => {
@@ -158,7 +106,8 @@ impl Builder<'_> {
         }
     }
 
-    fn apply(&mut self, effect: Effect, step: Step) {
+    fn apply(&mut self, mut effect: Effect, mut step: Step) {
+        step.marks.extend(self.note_gaps(step.from[0], std::mem::take(&mut effect.gaps)));
         let most = self.input.deployment.bounds.counted;
         if effect.folds.is_empty() {
             let writes = effect.resolve(&mut self.program.values, &mut self.program.precision, &[], most);
@@ -175,35 +124,21 @@ impl Builder<'_> {
         }
     }
 
-    fn check_source(&mut self, at: Point, source: &Source) -> Point {
+    fn check_source(&mut self, at: Point, effect: &mut Effect, source: &Source, copy: Span) -> Point {
         match source {
             Source::Selection(selection) => {
-                self.require(at, &Formula::of_selection(self.input.process, selection).reads)
+                let at = self.require(at, &Formula::of_selection(self.input.process, selection).reads);
+                self.check_selection(at, effect, Selecting { selection, side: Side::From, copy })
             }
             Source::Endpoint { partner_link, of_partner: true } => self.require_partner_role(at, *partner_link),
             _ => at,
         }
     }
 
-    fn target(&self, target: &Target) -> Option<Location> {
-        let Target::Selection(selection) = target else { return None };
-        locate(self.input.process, selection).or_else(|| {
-            // Of an expression that we cannot follow, the first variable is the one written.
-            let Selection::Expression(expression) = selection else { return None };
-            let (_, Referent::Variable { variable, part }) = expression.names.first()? else { return None };
-            Some(Location::new(*variable, Path::of_part(part.as_deref())).vague())
-        })
-    }
-
-    fn copy(&mut self, effect: &mut Effect, source: &Source, target: Option<Location>, span: Span) {
-        let Some(target) = target else { return };
-        let formula = if let Source::Selection(from) = source {
-            Some(Formula::of_selection(self.input.process, from))
-        } else {
-            None
-        };
-        let cells = self.cells_of(target.variable);
-        let name = format!("${}", self.input.process[target.variable].name);
+    fn copy(&mut self, effect: &mut Effect, copying: Copying, target: &Location) {
+        let (process, Copying { source, span, .. }) = (self.input.process, copying);
+        let (supply, cells) = (Supply::of(process, source, target), self.cells_of(target.variable));
+        let name = format!("${}", process[target.variable].name);
         let label = match source {
             Source::Selection(Selection::Expression(expression)) => excerpt(&expression.text),
             _ => format!("{name}{}", target.path),
@@ -212,37 +147,83 @@ impl Builder<'_> {
             [label, name].map(|label| self.program.values.origin(OriginKind::Computed, span, label));
         let mut writes = Vec::new();
         for slot in &cells.slots {
-            let value = match slot.path.below(&target.path).filter(|_| target.is_exact()) {
-                Some(rest) => {
-                    let unknown = self.program.values.symbol(result, &rest);
-                    let known_folds = effect.folds.len();
-                    let value = match &formula {
-                        Some(formula) => self.compute(effect, formula, &rest, unknown, slot.need),
-                        None => self.constant(source, &rest).map(|value| Pending::Plain(value.into())),
-                    };
+            let rest = slot.path.below(&target.path).filter(|_| target.is_exact());
+            let value = match (rest, slot.need) {
+                (Some(rest), Need::Presence) => self.presence(effect, &supply, &rest, copying),
+                (Some(rest), need) => {
+                    let (unknown, known_folds) = (self.program.values.symbol(result, &rest), effect.folds.len());
+                    let value = self.content(effect, supply.at(process, &rest), &rest, copying, unknown, need);
                     effect.folds[known_folds..].iter_mut().for_each(|fold| fold.target = Some(slot.cell));
                     value.unwrap_or(Pending::Plain(unknown.into()))
                 }
-                None if target.may_change(self.input.process, &slot.path) => {
-                    Pending::Plain(self.program.values.symbol(altered, &slot.path).into())
-                }
-                None => continue,
+                (None, _) if !target.may_change(process, &slot.path) => continue,
+                (None, Need::Presence) => Pending::Plain(ValueId::NONE.into()),
+                (None, Need::Key) => Pending::Plain(self.program.values.symbol(altered, &slot.path).into()),
+                // A value for each copy into a list would multiply the tests of that list.
+                (None, Need::Identity | Need::Count) => Pending::Plain(ValueId::UNKNOWN.into()),
             };
-            writes.push((slot.cell, (value, Some(span))));
+            writes.push((slot, value));
         }
-        self.note_steering(!writes.is_empty());
-        self.gathered.written_slots.extend(
-            writes.iter().map(|(cell, (value, _))| WrittenSlot {
-                cell: *cell,
-                by_arithmetic: matches!(value, Pending::Folded(_)),
-            }),
-        );
-        effect.writes.extend(writes);
-        let whole_source = formula.as_ref().and_then(Formula::as_location).filter(|from| from.path.is_empty());
+        for (slot, value) in writes {
+            effect.writes.insert(slot.cell, (value, Some(span)));
+            if slot.need > Need::Presence {
+                self.note_steering(true);
+                let by_arithmetic = matches!(value, Pending::Folded(_));
+                self.gathered.written_slots.push(WrittenSlot { cell: slot.cell, by_arithmetic });
+            }
+        }
+        let whole_source =
+            if let Supply::Node(from) = &supply { Some(from).filter(|from| from.path.is_empty()) } else { None };
         match whole_source.map(|from| self.cells_of(from.variable)) {
             Some(from) if target.path.is_empty() && from.flags.len() > 1 => self.copy_flags(effect, &from, &cells),
             _ => effect.extend(self.mark_set(target.variable, &target.path)),
         }
+    }
+
+    /// For a slot that tells only whether a selection fails, and is otherwise unset.
+    fn presence(&mut self, effect: &mut Effect, supply: &Supply, rest: &Path, copying: Copying) -> Pending {
+        let value = match supply.at(self.input.process, rest) {
+            _ if rest.is_empty() => None,
+            supplied @ (Supplied::Same(_) | Supplied::NoNode | Supplied::Several) => {
+                self.content(effect, supplied, rest, copying, ValueId::NONE, Need::Presence)
+            }
+            _ => None,
+        };
+        value.unwrap_or(Pending::Plain(ValueId::NONE.into()))
+    }
+
+    /// The value at `rest` below a copy's target. `unknown` is its value where a computation cannot be worked out.
+    fn content(
+        &mut self,
+        effect: &mut Effect,
+        supplied: Supplied,
+        rest: &Path,
+        copying: Copying,
+        unknown: ValueId,
+        need: Need,
+    ) -> Option<Pending> {
+        let shapes = self.input.slice.shapes(self.input.member);
+        let value = match supplied {
+            Supplied::Same(from) if copying.may_skip && shapes.at(&from).can_fail() => return None,
+            Supplied::Same(from)
+                if !rest.is_empty() && from.declared(shapes.process).is_ruled_out() && shapes.at(&from).is_void() =>
+            {
+                ValueId::NO_NODE
+            }
+            Supplied::TextOf(from) if shapes.at(&from).can_fail() => return None,
+            Supplied::Same(from) | Supplied::TextOf(from) => {
+                return Some(effect.read(self.slot(from.variable, &from.path)?));
+            }
+            Supplied::Constant(scalar) => self.program.values.constant(scalar),
+            Supplied::Computed(formula) => return self.compute(effect, formula, unknown, need),
+            Supplied::NoNode => ValueId::NO_NODE,
+            Supplied::Several => ValueId::SEVERAL,
+            Supplied::Unknown => {
+                let address = self.endpoint_value(copying.source).filter(|_| rest.is_empty())?;
+                self.program.values.intern(address)
+            }
+        };
+        Some(Pending::Plain(value.into()))
     }
 
     /// A message that is copied whole keeps its unset parts unset.
@@ -262,20 +243,9 @@ impl Builder<'_> {
         }
     }
 
-    /// What lies at `rest` below a formula's result. `unknown` is its value where that cannot be worked out.
-    fn compute(
-        &mut self,
-        effect: &mut Effect,
-        formula: &Formula,
-        rest: &Path,
-        unknown: ValueId,
-        need: Need,
-    ) -> Option<Pending> {
+    fn compute(&mut self, effect: &mut Effect, formula: &Formula, unknown: ValueId, need: Need) -> Option<Pending> {
         if let Some(from) = formula.as_location() {
-            return Some(effect.read(self.slot(from.variable, &from.path.join(rest))?));
-        }
-        if !rest.is_empty() {
-            return None;
+            return Some(effect.read(self.slot(from.variable, &from.path)?));
         }
         if formula.operands.is_empty() {
             return Some(Pending::Plain(self.program.values.constant(formula.term.value(&[])?).into()));
@@ -287,37 +257,5 @@ impl Builder<'_> {
         let operands = operands.collect::<Option<_>>()?;
         let fold = Fold { term: formula.term.clone(), operands, otherwise: unknown, need, target: None };
         effect.fold(fold, &mut self.program.precision)
-    }
-
-    fn constant(&mut self, source: &Source, rest: &Path) -> Option<ValueId> {
-        let text = match source {
-            Source::Literal(Literal::Text(text)) if rest.is_empty() => text,
-            Source::Literal(Literal::Element(root)) => text_at(root, rest.segments())?,
-            Source::Endpoint { .. } if rest.is_empty() => {
-                return self.endpoint_value(source).map(|address| self.program.values.intern(address));
-            }
-            _ => return None,
-        };
-        Some(self.program.values.constant(text.trim().into()))
-    }
-}
-
-/// The text of the attribute or childless element at a path in literal XML.
-fn text_at<'l>(element: &'l LiteralElement, path: &[Segment]) -> Option<&'l str> {
-    let Some((segment, rest)) = path.split_first() else { return element.children.is_empty().then_some(&element.text) };
-    match segment {
-        Segment::Part(_) => None,
-        Segment::Attribute(wanted) => {
-            element.attributes.iter().find(|(name, _)| name.local == wanted.local).map(|(_, value)| value.as_str())
-        }
-        Segment::Child(wanted, position) => {
-            let mut namesakes = element.children.iter().filter(|child| child.name.local == wanted.local);
-            let child = match position {
-                // A plain name selects all its namesakes, and a test of them holds if it holds for any.
-                Position::Any => namesakes.next().filter(|_| namesakes.next().is_none()),
-                Position::Nth(position) => namesakes.nth((*position as usize).checked_sub(1)?),
-            };
-            text_at(child?, rest)
-        }
     }
 }

@@ -2,17 +2,17 @@
 
 use super::excerpt::excerpt;
 use crate::bpel::{Activity, Expression};
+use crate::data::{Condition, Formula};
 use crate::translate::builder::Builder;
-use crate::translate::data::{Condition, Formula};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
-use crate::value::Term;
+use crate::value::{Domain, Term};
 
 impl<'a> Builder<'a> {
     /// Tests a condition. Gives the steps that follow when it is true and false, to be led somewhere and added.
     pub(super) fn decide(&mut self, at: Point, condition: &Expression) -> [Step; 2] {
         let [yes, no] = ["true", "false"].map(|word| self.point(word));
-        self.branch_on(at, &Condition::of(self.input.process, condition), yes, no);
+        self.branch_on(at, &Condition::of(self.input.slice.shapes(self.input.member), condition), yes, no);
         let text = excerpt(&condition.text);
         let subject = if text.is_empty() { "its condition".to_owned() } else { format!("`{text}`") };
         [(yes, true), (no, false)].map(|(point, outcome)| {
@@ -45,9 +45,13 @@ impl<'a> Builder<'a> {
         if !is_remembered {
             self.bound(Bound::Outcomes);
         }
+        let domain = match &formula.operands[..] {
+            [only] if formula.term.only_compares() => self.input.slice.shapes(self.input.member).domain(only),
+            _ => Domain::default(),
+        };
         let question = match operands {
-            Some(operands) => Question { term: formula.term.clone(), operands, is_remembered },
-            None => Question { term: Term::Volatile, operands: Vec::new(), is_remembered },
+            Some(operands) => Question { term: formula.term.clone(), operands, domain, is_remembered },
+            None => Question { term: Term::Volatile, operands: Vec::new(), domain, is_remembered },
         };
         let question = self.program.add(question);
         for (answer, point) in [(true, yes), (false, no)] {

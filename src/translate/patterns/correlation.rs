@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::defects::Breach;
 use crate::bpel::{Channel, Initiate, Payload, SetId, VariableId};
+use crate::data::{field_of_property, in_payload, message_type, payload_parts};
 use crate::engine::Defect;
 use crate::finding::MessageKind;
 use crate::source::QName;
 use crate::translate::builder::{Builder, SetCells};
-use crate::translate::data::{field_of_property, in_payload, message_type, payload_parts};
 use crate::translate::program::*;
 use crate::value::Path;
 use crate::wsdl::DataType;
@@ -162,6 +162,7 @@ impl Builder<'_> {
         matching: Matching,
     ) -> Point {
         for &used in sets {
+            at = self.check_sent_keys(at, message, used.0);
             let fields = self.key_fields(message, used.0);
             let carried = fields.iter().map(|field| self.sent_field(message, field.as_ref()?)).collect();
             at = self.correlate(at, used, carried, matching);
@@ -182,6 +183,7 @@ impl Builder<'_> {
             [Initiate::No, Initiate::Join, Initiate::Yes].iter().position(|kind| kind == initiate)
         });
         for used in sets {
+            at = self.check_incoming_keys(at, &incoming.message, used.0);
             let fields = self.key_fields(&incoming.message, used.0);
             let carried = fields.iter().map(|field| Some(self.field(incoming, field.as_ref()?))).collect();
             at = self.correlate(at, used, carried, matching);

@@ -2,11 +2,11 @@
 
 use super::defects::Breach;
 use crate::bpel::{Channel, CopyOperation, PartnerLinkId, Source};
+use crate::data::Formula;
 use crate::engine::Defect;
 use crate::net::LinkChange;
 use crate::source::Span;
 use crate::translate::builder::{Builder, Owner, PartnerLinkCells};
-use crate::translate::data::Formula;
 use crate::translate::program::*;
 use crate::translate::wiring::Provider;
 

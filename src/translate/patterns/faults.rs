@@ -1,9 +1,9 @@
 //! Faults: raising them, and choosing the handler (section 12.5).
 
 use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
+use crate::data::Location;
 use crate::source::QName;
 use crate::translate::builder::{Builder, Catcher, Caught, Cause, Fault, Signal};
-use crate::translate::data::Location;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, descend};
 use crate::wsdl::DataType;

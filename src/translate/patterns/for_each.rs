@@ -3,11 +3,12 @@
 use super::defects::{Breach, Showing};
 use super::scope::Opening;
 use crate::bpel::ForEach;
+use crate::data::Formula;
 use crate::engine::Defect;
 use crate::translate::builder::{Builder, Signal, Undo, WrittenSlot};
-use crate::translate::data::{Formula, Holder};
 use crate::translate::precision::{Bound, EXACT_ROUNDS};
 use crate::translate::program::*;
+use crate::translate::slice::Holder;
 use crate::value::Path;
 
 /// A count of rounds that stands for "two or more".
@@ -65,7 +66,7 @@ fn plans(values: &Values, bounds: &[ValueId], is_only_use: bool) -> Vec<Plan> {
 impl<'a> Builder<'a> {
     pub(super) fn for_each(&mut self, each: &'a ForEach, entry: Point, exit: Point) {
         let [needed, faulted] = ["needed", "faulted"].map(|word| self.cell(word, CellKind::Plain));
-        let counted = self.input.slice.slots(Holder::Variable(self.input.member, each.counter)).next().is_some();
+        let counted = self.input.slice.follows(Holder::Variable(self.input.member, each.counter));
         let constant = |bound| Formula::of(self.input.process, bound).term.value(&[])?.unsigned_int();
         let rounds =
             constant(&each.first).zip(constant(&each.last)).map(|(first, last)| (last + 1).saturating_sub(first));

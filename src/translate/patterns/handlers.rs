@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::faults::{Choice, handler_of};
 use crate::bpel::{Handler, Payload, Scope, VariableId};
+use crate::data::payload_parts;
 use crate::translate::builder::{Arrived, Builder, Catcher, Caught, Fault, Owner, Signal, Undo};
-use crate::translate::data::payload_parts;
 use crate::translate::program::*;
 
 /// What the handlers of one copy of a scope need to know.

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::mail::prefer_running_instances;
 use super::scope::Opening;
 use crate::translate::builder::{Builder, Catcher, Input, Landing, PostOffice};
-use crate::translate::data::Slice;
 use crate::translate::deployment::{Deployment, Starter};
 use crate::translate::program::*;
+use crate::translate::slice::Slice;
 
 /// The program, and what was assumed of each member.
 pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeSet<String>>) {

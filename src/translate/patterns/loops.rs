@@ -3,11 +3,12 @@
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
 };
+use crate::data::{Formula, locate};
 use crate::source::QName;
 use crate::translate::builder::{Builder, Catcher, Cause, Fault, Signal, Undo};
-use crate::translate::data::{Formula, Holder, locate};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
+use crate::translate::slice::Holder;
 use crate::translate::survey::{descend, inbounds};
 
 /// What a loop's body does that makes one round differ from the next.
@@ -88,9 +89,7 @@ impl<'a> Builder<'a> {
     }
 
     fn traits(&self, body: &Activity) -> Traits {
-        let followed = |variable: VariableId| {
-            self.input.slice.slots(Holder::Variable(self.input.member, variable)).next().is_some()
-        };
+        let followed = |variable: VariableId| self.input.slice.follows(Holder::Variable(self.input.member, variable));
         let brings = |payload: &Payload| match payload {
             Payload::None => false,
             Payload::Variable(variable) => followed(*variable),

@@ -7,6 +7,7 @@ mod conditions;
 mod conflicts;
 mod correlation;
 mod defects;
+mod effect;
 mod endpoints;
 mod events;
 mod excerpt;
@@ -24,6 +25,7 @@ mod parallel;
 mod pick;
 mod requests;
 mod scope;
+mod selection;
 mod signals;
 mod variables;
 

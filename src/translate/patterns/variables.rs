@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use super::defects::{Breach, Resumes};
 use crate::bpel::VariableId;
-use crate::engine::Defect;
+use crate::data::{Location, canonical};
+use crate::engine::{Defect, Habit};
 use crate::translate::builder::{Builder, Slot, VariableCells};
-use crate::translate::data::{Holder, Location};
 use crate::translate::program::*;
+use crate::translate::slice::{Holder, Need};
 use crate::value::Path;
 use crate::wsdl::DataType;
 
@@ -44,7 +45,10 @@ impl Builder<'_> {
 
     pub(super) fn slot(&mut self, variable: VariableId, path: &Path) -> Option<Cell> {
         let slots = &self.cells_of(variable).slots;
-        slots.binary_search_by(|slot| slot.path.cmp(path)).ok().map(|index| slots[index].cell)
+        let find = |path: &Path| slots.binary_search_by(|slot| slot.path.cmp(path)).ok().map(|index| slots[index].cell);
+        // Another member's schemas may spell the path in another way.
+        let process = self.input.process;
+        find(path).or_else(|| find(&canonical(process, &process[variable].data_type, path)))
     }
 
     /// Checks what an expression or a copy reads. A whole message may be copied while some of its parts are unset.
@@ -54,7 +58,33 @@ impl Builder<'_> {
 
     /// Checks a variable that is sent, and so needs every part.
     pub(super) fn require_complete(&mut self, at: Point, variable: VariableId, unset: Defect) -> Point {
+        if self.has_nothing_to_set(variable) {
+            return self.note_if_unset(at, variable);
+        }
         self.check_flags(at, &Location::whole(variable), unset)
+    }
+
+    /// Adapters ask for messages whose element can have no content.
+    fn has_nothing_to_set(&mut self, variable: VariableId) -> bool {
+        let (process, cells) = (self.input.process, self.cells_of(variable));
+        let is_empty = |(part, _): &(Option<String>, Cell)| {
+            let declared = Location::new(variable, Path::of_part(part.as_deref())).declared(process);
+            declared.node().is_some_and(|node| node.has_no_content())
+        };
+        !process.profile().has(Habit::NeedsEmptyMessagesSet) && cells.flags.iter().all(is_empty)
+    }
+
+    fn note_if_unset(&mut self, at: Point, variable: VariableId) -> Point {
+        let (cells, declared) = (self.cells_of(variable), &self.input.process[variable]);
+        let doubtful = cells.flags.iter().filter(|(_, flag)| !self.gathered.certain.contains(*flag));
+        let ready = Test::all(doubtful.map(|(_, flag)| Test::yes(*flag)));
+        if ready == Test::TRUE {
+            return at;
+        }
+        let mark = self.hazard(at, Problem::UnsetButEmpty { name: declared.name.clone(), declaration: declared.span });
+        let checked = self.then(self.step(at, "read").when(!ready.clone()).mark(mark), "checked");
+        self.add(self.step(at, "read").when(ready).to(checked));
+        checked
     }
 
     fn check_flags(&mut self, at: Point, read: &Location, unset: Defect) -> Point {
@@ -108,8 +138,9 @@ impl Builder<'_> {
     ) -> Vec<Write> {
         let mut writes = self.mark_set(variable, &Path::default());
         for slot in &self.cells_of(variable).slots {
-            self.note_steering(true);
-            writes.push(Write { cell: slot.cell, value: value(self, &slot.path), copy: None });
+            self.note_steering(slot.need > Need::Presence);
+            let value = if slot.need > Need::Presence { value(self, &slot.path) } else { ValueId::NONE.into() };
+            writes.push(Write { cell: slot.cell, value, copy: None });
         }
         writes
     }

@@ -103,6 +103,8 @@ pub enum Ending {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Mark {
     Shows(CheckId),
+    /// As `Shows`, for what holds whenever the step fires, whatever the order and the values.
+    Notes(CheckId),
     /// The engine raises a standard fault.
     Faults,
     Ends(Ending),

@@ -257,6 +257,8 @@ pub struct Branch {
 pub struct Question {
     pub term: Term,
     pub operands: Vec<Cell>,
+    /// Of its operand, if it has just one.
+    pub domain: crate::value::Domain,
     pub is_remembered: bool,
 }
 

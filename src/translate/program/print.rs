@@ -71,6 +71,7 @@ impl Program {
                 format!("{relation:?}({}, {})", self.print_operand(*carried), cell(key))
             }
             Test::KeysMeet { keys, surely } => format!("meet({}, surely: {surely})", list(keys, ", ", cell)),
+            Test::FoundAbsent(tested) => format!("foundAbsent({})", cell(tested)),
             Test::IsLiteral(tested) => format!("literal({})", cell(tested)),
             Test::Answer(question, answer) => format!("question#{} is {answer}", question.0),
         }

@@ -1,6 +1,7 @@
 //! What can be wrong at a step, and what the engine does about it.
 
 use super::{Cell, KeyPlaceId, Operand, Point, SiteId};
+use crate::data::Gap;
 use crate::engine::{Defect, Ground, Quirk, Reaction};
 use crate::finding::Code;
 use crate::source::Span;
@@ -61,6 +62,8 @@ pub enum Uncertainty {
     /// A correlation of a two-way `invoke` does not say which message it is for.
     NoPattern,
     ConversationId,
+    /// No engine is known, and most create the nodes that a copy writes to.
+    MayCreateTargets,
 }
 
 /// The message whose key is compared.
@@ -84,6 +87,30 @@ pub enum Expected {
 pub struct Flag {
     pub name: String,
     pub cell: Cell,
+}
+
+/// What selects a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    From,
+    To,
+    Alias,
+}
+
+/// What it finds in place of one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nodes {
+    None,
+    Several,
+}
+
+/// A node that may be absent or repeated, with nothing to see to it.
+#[derive(Clone)]
+pub struct OpenGap {
+    pub path: String,
+    pub gap: Gap,
+    pub side: Side,
+    pub span: Span,
 }
 
 #[derive(Clone)]
@@ -139,9 +166,33 @@ pub enum Problem {
         parts: Vec<Flag>,
         declaration: Span,
     },
+    /// A message is sent unset, and there is nothing that could be put in it.
+    UnsetButEmpty {
+        name: String,
+        declaration: Span,
+    },
     UninitializedRole {
         partner_link: String,
         declaration: Span,
+    },
+    Selection {
+        path: String,
+        side: Side,
+        nodes: Nodes,
+        held: Operand,
+    },
+    /// `root` is the variable or part, and `flag` says whether it is set.
+    UnsetTarget {
+        path: String,
+        root: String,
+        flag: Cell,
+    },
+    MayNotSelect {
+        gaps: Vec<OpenGap>,
+    },
+    OptionalKey {
+        property: String,
+        gap: OpenGap,
     },
     JoinFailure {
         links: Vec<Flag>,
@@ -174,8 +225,12 @@ impl Problem {
             Problem::ConflictingRequest { .. } => Code::ConflictingRequest,
             Problem::MissingReply { .. } => Code::MissingReply,
             Problem::MissingRequest { .. } => Code::MissingRequest,
-            Problem::Uninitialized { .. } => Code::UninitializedVariable,
+            Problem::Uninitialized { .. } | Problem::UnsetButEmpty { .. } => Code::UninitializedVariable,
             Problem::UninitializedRole { .. } => Code::UninitializedPartnerRole,
+            Problem::Selection { .. }
+            | Problem::UnsetTarget { .. }
+            | Problem::MayNotSelect { .. }
+            | Problem::OptionalKey { .. } => Code::SelectionFailure,
             Problem::JoinFailure { .. } => Code::JoinFailure,
             Problem::CompletionFailure => Code::CompletionConditionFailure,
             Problem::TooManyBranches => Code::InvalidBranchCondition,

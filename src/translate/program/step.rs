@@ -46,6 +46,8 @@ pub enum Test {
         surely: bool,
     },
     IsLiteral(Cell),
+    /// A condition has found that a message lacks the node in this slot.
+    FoundAbsent(Cell),
     Answer(QuestionId, bool),
 }
 
@@ -107,7 +109,7 @@ impl Test {
 
     fn each_cell(&self, visit: &mut impl FnMut(Cell)) {
         match self {
-            Test::Is(cell, _) | Test::IsLiteral(cell) => visit(*cell),
+            Test::Is(cell, _) | Test::IsLiteral(cell) | Test::FoundAbsent(cell) => visit(*cell),
             Test::Not(inner) => inner.each_cell(visit),
             Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| part.each_cell(visit)),
             Test::Relates(carried, key, _) => carried.cell().into_iter().chain([*key]).for_each(visit),
@@ -267,7 +269,9 @@ impl Step {
     }
 
     pub fn checks(&self) -> impl Iterator<Item = CheckId> {
-        self.marks.iter().filter_map(|mark| if let Mark::Shows(check) = mark { Some(*check) } else { None })
+        self.marks
+            .iter()
+            .filter_map(|mark| if let Mark::Shows(check) | Mark::Notes(check) = mark { Some(*check) } else { None })
     }
 
     pub fn shows_defect(&self) -> bool {

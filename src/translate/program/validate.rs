@@ -58,7 +58,9 @@ fn is_plain(test: &Test) -> bool {
         Test::Is(..) => true,
         Test::Not(inner) => is_plain(inner),
         Test::All(parts) | Test::Any(parts) => parts.iter().all(is_plain),
-        Test::Relates(..) | Test::KeysMeet { .. } | Test::IsLiteral(_) | Test::Answer(..) => false,
+        Test::Relates(..) | Test::KeysMeet { .. } | Test::IsLiteral(_) | Test::FoundAbsent(_) | Test::Answer(..) => {
+            false
+        }
     }
 }
 

@@ -16,6 +16,9 @@ impl ValueId {
     pub const NO: ValueId = ValueId(2);
     pub const TERMINATE: ValueId = ValueId(3);
     pub const HALT: ValueId = ValueId(4);
+    pub const NO_NODE: ValueId = ValueId(5);
+    pub const SEVERAL: ValueId = ValueId(6);
+    pub const UNKNOWN: ValueId = ValueId(7);
 
     pub fn of(truth: bool) -> ValueId {
         if truth { ValueId::YES } else { ValueId::NO }
@@ -52,6 +55,9 @@ impl Default for Values {
         values.intern(Value::Data(AbstractValue::Absent));
         for word in ["yes", "no", "terminate", "halt"] {
             values.word(word);
+        }
+        for value in [AbstractValue::NoNode, AbstractValue::Several, AbstractValue::Unknown] {
+            values.intern(Value::Data(value));
         }
         values
     }
@@ -117,12 +123,11 @@ impl Values {
     }
 
     pub fn scalar(&self, id: ValueId) -> Option<&Scalar> {
-        if let AbstractValue::Const(scalar) = self.data(id)? { Some(scalar) } else { None }
+        self.data(id)?.scalar()
     }
 
-    /// `None` unless all are constants.
-    pub fn scalars(&self, ids: &[ValueId]) -> Option<Vec<&Scalar>> {
-        ids.iter().map(|&id| self.scalar(id)).collect()
+    pub fn operands(&self, ids: &[ValueId]) -> Option<Vec<&AbstractValue>> {
+        ids.iter().map(|&id| self.data(id)).collect()
     }
 
     pub fn as_count(&self, id: ValueId) -> Option<u64> {

@@ -3,67 +3,70 @@
 //! The first comparison chooses a class, and every later one follows from it. So no run takes both `$n > 5` and
 //! `$n < 3` to be true.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use crate::translate::precision::Loss;
 use crate::translate::program::*;
-use crate::value::{Kind, Scalar, Term};
+use crate::value::{AbstractValue, Admission, Probe, Relation, Term, samples};
+use crate::xpath::Operator;
 
 pub struct Classes {
+    /// Holds the class, and the test that chose it.
+    pub cell: Cell,
     questions: Vec<QuestionId>,
-    /// For each class, the answer to each question.
-    answers: Vec<Vec<bool>>,
-    /// For each class, a value for each question that may have chosen it.
-    marks: Vec<Vec<ValueId>>,
+    classes: Vec<Class>,
 }
 
-/// Values that between them meet every combination of outcomes.
-fn samples(terms: &[&Term]) -> Vec<Scalar> {
-    let constants = std::cell::RefCell::new(BTreeSet::new());
-    let is_boolean = terms.iter().any(|term| {
-        term.any(&|term| {
-            // Only a term with no operand in it has a value.
-            constants.borrow_mut().extend(term.value(&[]));
-            matches!(term, Term::Operand(_, Kind::Boolean))
-        })
-    });
-    if is_boolean {
-        return vec!["true".into(), "false".into()];
-    }
-    let mut samples: Vec<Scalar> = constants.into_inner().into_iter().collect();
-    let mut numbers: Vec<f64> = samples.iter().filter_map(Scalar::number).collect();
-    numbers.sort_by(f64::total_cmp);
-    samples.extend(numbers.iter().flat_map(|number| [number - 1.0, number + 1.0]).map(Scalar::from));
-    // Where every constant is whole, the value is taken to be whole too.
-    if numbers.iter().any(|number| number.fract() != 0.0) {
-        samples.extend(numbers.windows(2).map(|pair| Scalar::from(pair[0].midpoint(pair[1]))));
-    }
-    if numbers.is_empty() {
-        samples.push("\0another".into());
-    }
-    samples
+struct Class {
+    /// To each question.
+    answers: Vec<bool>,
+    /// Whether each question may choose it.
+    admissions: Vec<Admission>,
+    /// A value for each question that may have chosen it.
+    marks: Vec<ValueId>,
+    has_value: bool,
+}
+
+fn probe(program: &Program, id: QuestionId) -> Probe<'_> {
+    Probe { term: &program[id].term, domain: &program[id].domain }
 }
 
 impl Classes {
     pub fn of(program: &mut Program, questions: &[QuestionId], name: &str) -> Option<Classes> {
         let compares = |id: &QuestionId| {
-            let Question { term, operands, .. } = &program[*id];
-            let outcomes: BTreeSet<_> = samples(&[term]).iter().map(|sample| term.truth(&[sample])).collect();
-            operands.len() == 1 && term.only_compares() && outcomes == BTreeSet::from([Some(false), Some(true)])
+            let (question, probe) = (&program[*id], probe(program, *id));
+            question.operands.len() == 1
+                && !question.domain.repeats
+                && question.term.only_compares()
+                && samples(&[probe])
+                    .iter()
+                    .all(|sample| probe.truth(sample).is_some() || *sample == AbstractValue::NoNode)
         };
         let questions: Vec<QuestionId> = questions.iter().copied().filter(compares).collect();
         if questions.is_empty() || !program.precision.allows(Loss::Comparisons, questions.len()) {
             return None;
         }
-        let terms: Vec<&Term> = questions.iter().map(|&id| &program[id].term).collect();
-        let answers_to =
-            |sample: &Scalar| terms.iter().map(|term| term.truth(&[sample])).collect::<Option<Vec<bool>>>();
-        let answers: BTreeSet<Vec<bool>> = samples(&terms).iter().map(answers_to).collect::<Option<_>>()?;
-        let mut mark = |class, question| program.values.new_word(format!("{name}.class{class}.byTest{question}"));
-        let marks = (1..=answers.len())
-            .map(|class| (1..=questions.len()).map(|question| mark(class, question)).collect())
-            .collect();
-        Some(Classes { questions, answers: answers.into_iter().collect(), marks })
+        let probes: Vec<Probe> = questions.iter().map(|&id| probe(program, id)).collect();
+        let is_existence_asked = probes.iter().any(Probe::asks_existence);
+        let mut found: BTreeMap<Vec<bool>, Class> = BTreeMap::new();
+        for sample in samples(&probes) {
+            let admissions: Vec<_> = probes.iter().map(|probe| probe.admits(&sample, is_existence_asked)).collect();
+            if admissions.iter().all(|admission| *admission == Admission::No) {
+                continue;
+            }
+            let answers: Vec<bool> = probes.iter().map(|probe| probe.truth(&sample)).collect::<Option<_>>()?;
+            let class =
+                Class { answers: answers.clone(), admissions: admissions.clone(), marks: Vec::new(), has_value: false };
+            let class = found.entry(answers).or_insert(class);
+            class.admissions.iter_mut().zip(admissions).for_each(|(best, admission)| *best = admission.max(*best));
+            class.has_value |= sample != AbstractValue::NoNode;
+        }
+        let mut classes: Vec<Class> = found.into_values().collect();
+        for (number, class) in (1..).zip(&mut classes) {
+            let mark = |question| program.values.new_word(format!("{name}.class{number}.byTest{question}"));
+            class.marks = (1..=questions.len()).map(mark).collect();
+        }
+        Some(Classes { cell: program.cell(format!("{name}.class"), CellKind::Incidental), questions, classes })
     }
 
     pub fn decides(&self, question: QuestionId) -> bool {
@@ -71,31 +74,81 @@ impl Classes {
     }
 
     /// The steps that give a question this answer. Choosing a class is a guess unless `is_input` holds.
-    pub fn steps(
-        &self,
-        step: Step,
-        cell: Cell,
-        asked: Cell,
-        is_input: Test,
-        id: QuestionId,
-        answer: bool,
-    ) -> Vec<Step> {
+    pub fn steps(&self, step: Step, asked: Cell, is_input: Test, id: QuestionId, answer: bool) -> Vec<Step> {
         let question = self.questions.iter().position(|known| *known == id).unwrap_or(0);
         let (mut steps, mut implied, mut guessed) = (Vec::new(), Vec::new(), Vec::new());
-        for (answers, marks) in self.answers.iter().zip(&self.marks).filter(|(answers, _)| answers[question] == answer)
-        {
-            let choice = step.clone().when(Test::unset(cell)).set(cell, marks[question]).set(asked, ValueId::YES);
-            steps.extend([
-                choice.clone().when(is_input.clone()),
-                choice.when(!is_input.clone()).doubt(Doubt::Condition),
-            ]);
-            for (first, &mark) in marks.iter().enumerate() {
-                let follows =
-                    self.answers.iter().all(|other| other[first] != answers[first] || other[question] == answer);
-                if follows { &mut implied } else { &mut guessed }.push(Test::Is(cell, mark));
+        for class in self.classes.iter().filter(|class| class.answers[question] == answer) {
+            let choice = step
+                .clone()
+                .when(Test::unset(self.cell))
+                .set(self.cell, class.marks[question])
+                .set(asked, ValueId::YES);
+            match class.admissions[question] {
+                Admission::No => {}
+                Admission::Guess => steps.push(choice.doubt(Doubt::Condition)),
+                Admission::Sure => steps.extend([
+                    choice.clone().when(is_input.clone()),
+                    choice.when(!is_input.clone()).doubt(Doubt::Condition),
+                ]),
+            }
+            for (first, &mark) in class.marks.iter().enumerate() {
+                let follows = self.alike(class, first).all(|other| other.answers[question] == answer);
+                if follows { &mut implied } else { &mut guessed }.push(Test::Is(self.cell, mark));
             }
         }
         steps.extend([step.clone().when(Test::Any(implied)), step.when(Test::Any(guessed)).doubt(Doubt::Condition)]);
         steps
+    }
+
+    /// The classes that this question could have chosen for the same answer.
+    fn alike<'c>(&'c self, class: &'c Class, question: usize) -> impl Iterator<Item = &'c Class> {
+        let least = class.admissions[question].max(Admission::Guess);
+        let is_alike = move |other: &&Class| {
+            other.answers[question] == class.answers[question] && other.admissions[question] >= least
+        };
+        self.classes.iter().filter(is_alike)
+    }
+
+    fn is_one_of(&self, fits: impl Fn(&Class, usize) -> bool) -> Test {
+        let marks = self
+            .classes
+            .iter()
+            .flat_map(|class| class.marks.iter().enumerate().map(move |(first, mark)| (class, first, *mark)));
+        Test::any(marks.filter(|(class, first, _)| fits(class, *first)).map(|(.., mark)| Test::Is(self.cell, mark)))
+    }
+
+    /// Holds where a test has gone a way that it goes only with no node.
+    pub fn found_absent(&self) -> Test {
+        self.is_one_of(|class, first| !class.has_value && self.alike(class, first).all(|other| !other.has_value))
+    }
+
+    /// Holds where the class shows that the value stands so to a constant. `None` if the tests cannot place the constant.
+    pub fn relates(&self, program: &Program, constant: &AbstractValue, relation: Relation) -> Option<Test> {
+        let answers =
+            self.questions.iter().map(|&id| probe(program, id).truth(constant)).collect::<Option<Vec<bool>>>()?;
+        let is_equality = |id: &QuestionId| match &program[*id].term {
+            Term::Binary(Operator::Equal, left, right) => {
+                [left, right].iter().any(|side| matches!(***side, Term::Operand(..)))
+            }
+            _ => false,
+        };
+        let is_inequality = |id: &QuestionId| matches!(&program[*id].term, Term::Binary(Operator::NotEqual, left, _) if matches!(**left, Term::Operand(..)));
+        let is_pinned = self
+            .questions
+            .iter()
+            .zip(&answers)
+            .any(|(id, &answer)| if answer { is_equality(id) } else { is_inequality(id) });
+        let of_class = |class: &Class| match class.answers == answers {
+            true if is_pinned => Relation::Equal,
+            true => Relation::Unknown,
+            false => Relation::Different,
+        };
+        // The first test chose among the classes that give its answer, so only what they share is known.
+        Some(self.is_one_of(|class, first| {
+            let is_shared =
+                self.alike(class, first).all(|other| (other.answers == answers) == (class.answers == answers));
+            relation
+                == if is_shared || of_class(class) == Relation::Equal { of_class(class) } else { Relation::Unknown }
+        }))
     }
 }

@@ -4,5 +4,7 @@ pub mod answers;
 pub mod cases;
 mod classes;
 mod combinations;
+mod knowledge;
 pub mod prune;
+mod relations;
 pub mod timers;

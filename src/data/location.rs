@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::steps::{Reach, follow_query, follow_relative, take_first_for_part};
-use crate::bpel::{Expression, Payload, Process, Referent, Selection, VariableId};
+use super::declared::{Declared, canonical, root_type};
+use super::steps::{Reach, Steps};
+use crate::bpel::{Expression, Payload, Process, Referent, Selection, Target, VariableId};
 use crate::source::QName;
-use crate::value::Path;
+use crate::value::{Path, Position, Segment};
 use crate::wsdl::{AliasQuery, DataType};
 use crate::xpath::{Expr, Origin};
 
@@ -19,6 +20,8 @@ pub struct Location {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Precision {
     Exact,
+    /// The `text()` of the node at the path.
+    Text,
     /// Something at or below the path.
     Below,
     /// Something at or below the path, but no field that holds a key.
@@ -35,7 +38,7 @@ impl Location {
     }
 
     pub fn is_exact(&self) -> bool {
-        self.precision == Precision::Exact
+        matches!(self.precision, Precision::Exact | Precision::Text)
     }
 
     pub fn vague(self) -> Location {
@@ -50,7 +53,7 @@ impl Location {
     /// Whether a write here can change what lies at `other`.
     pub fn may_change(&self, process: &Process, other: &Path) -> bool {
         match self.precision {
-            Precision::Exact => self.path.is_selected_with(other),
+            Precision::Exact | Precision::Text => self.path.is_selected_with(other),
             Precision::BesideKeys if key_fields(process, self.variable).contains(other) => false,
             Precision::Below | Precision::BesideKeys => self.path.may_overlap(other),
         }
@@ -58,35 +61,60 @@ impl Location {
 
     /// The declared type of the variable or part that it lies in.
     pub fn root_type<'p>(&self, process: &'p Process) -> &'p DataType {
-        root_type(process, &process[self.variable].data_type, &self.path)
+        root_type(process, &process[self.variable].data_type, self.path.part())
+    }
+
+    pub fn declared<'p>(&self, process: &'p Process) -> Declared<'p> {
+        Declared::of(process, &process[self.variable].data_type, &self.path)
+    }
+
+    /// The name of the element that it selects.
+    pub fn element_name<'a>(&'a self, process: &'a Process) -> Option<&'a QName> {
+        match (self.path.inner().last(), self.root_type(process)) {
+            (Some(Segment::Child(name, _)), _) | (None, DataType::Element(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn join(&self, process: &Process, rest: &Path) -> Location {
+        let path = self.path.join(rest);
+        let path = if rest.is_empty() { path } else { canonical(process, &process[self.variable].data_type, &path) };
+        Location::new(self.variable, path)
+    }
+
+    /// So many segments higher up.
+    pub fn above(&self, depth: usize) -> Location {
+        let segments = self.path.segments();
+        Location::new(self.variable, segments[..segments.len().saturating_sub(depth)].iter().cloned().collect())
     }
 
     fn descend(self, process: &Process, query: Option<&Expr>) -> Location {
-        self.extend(process, |path, root| query.map_or(Reach::Below, |query| follow_query(path, root, query)))
+        self.extend(process, |steps, path| query.map_or(Reach::Below, |query| steps.query(path, query)))
     }
 
-    fn extend(mut self, process: &Process, follow: impl FnOnce(&mut Path, &DataType) -> Reach) -> Location {
+    fn extend(mut self, process: &Process, follow: impl FnOnce(Steps, &mut Path) -> Reach) -> Location {
         if !self.is_exact() {
             return self.vague();
         }
-        let root = self.root_type(process);
-        let reach = follow(&mut self.path, root);
-        if let DataType::Message(name) = root {
-            let parts = process.definitions.message(name).into_iter().flat_map(|message| &message.parts);
-            take_first_for_part(&mut self.path, parts.map(|part| part.name.as_str()));
-        }
-        let tail = match reach {
+        let tail = match follow(Steps { process, subject: &process[self.variable].data_type }, &mut self.path) {
             Reach::Exact => return self,
+            Reach::Text => return Location { precision: Precision::Text, ..self },
             Reach::Below => return self.vague(),
             Reach::Named(name) => {
-                let may_be_key = key_fields(process, self.variable).iter().any(|key| key.segments().contains(&name));
+                let may_be_key = key_fields(process, self.variable)
+                    .iter()
+                    .any(|key| key.segments().iter().any(|segment| have_one_name(segment, &name)));
                 return if may_be_key { self.vague() } else { self.beside_keys() };
             }
             Reach::Descendant(tail) => tail,
         };
         // A copy must select one node, so `//id` is the key's field if that is an `id`.
         let mut keys = key_fields(process, self.variable);
-        keys.retain(|key| self.path.contains(key) && key.segments().ends_with(tail.segments()));
+        let ends_so = |key: &Path| {
+            let mut ends = key.segments().iter().rev().zip(tail.segments().iter().rev());
+            key.segments().len() >= tail.segments().len() && ends.all(|(ours, theirs)| have_one_name(ours, theirs))
+        };
+        keys.retain(|key| self.path.contains(key) && ends_so(key));
         match &keys[..] {
             [] => self.beside_keys(),
             [key] => Location::new(self.variable, key.clone()),
@@ -102,10 +130,18 @@ fn key_fields(process: &Process, variable: VariableId) -> Vec<Path> {
     fields.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-fn root_type<'p>(process: &'p Process, subject: &'p DataType, path: &Path) -> &'p DataType {
-    let (DataType::Message(name), Some(part)) = (subject, path.part()) else { return subject };
-    let parts = process.definitions.message(name).map_or(&[][..], |message| &message.parts);
-    parts.iter().find(|candidate| candidate.name == part).map_or(&DataType::Unknown, |part| &part.data_type)
+fn have_one_name(one: &Segment, other: &Segment) -> bool {
+    one.name().zip(other.name()).is_some_and(|(one, other)| one.local == other.local)
+}
+
+pub fn locate_target(process: &Process, target: &Target) -> Option<Location> {
+    let Target::Selection(selection) = target else { return None };
+    locate(process, selection).or_else(|| {
+        // Of an expression that we cannot follow, the first variable is the one written.
+        let Selection::Expression(expression) = selection else { return None };
+        let (_, Referent::Variable { variable, part }) = expression.names.first()? else { return None };
+        Some(Location::new(*variable, Path::of_part(part.as_deref())).vague())
+    })
 }
 
 pub fn locate(process: &Process, selection: &Selection) -> Option<Location> {
@@ -130,11 +166,13 @@ pub fn locate_expr(process: &Process, expression: &Expression, expr: &Expr) -> O
             Referent::Link(_) => None,
         },
         Expr::Path(Origin::Expr(base), steps) => Some(
-            locate_expr(process, expression, base)?.extend(process, |path, root| follow_relative(path, root, steps)),
+            locate_expr(process, expression, base)?
+                .extend(process, |follower, path| follower.relative(path, steps, false)),
         ),
         Expr::Filter(base, predicates) => {
             let location = locate_expr(process, expression, base)?;
-            Some(if predicates[..] == [Expr::Number(1.0)] { location } else { location.vague() })
+            let is_single = || !location.declared(process).steps.iter().any(|step| step.occurs.max > 1);
+            Some(if predicates[..] == [Expr::Number(1.0)] && is_single() { location } else { location.vague() })
         }
         Expr::Call(name, arguments) if name.namespace.is_empty() => match (name.local.as_str(), &arguments[..]) {
             ("getVariableData", [base, query]) => {
@@ -166,8 +204,9 @@ fn follow_alias(process: &Process, subject: &DataType, property: &QName) -> Opti
     let exact = match &alias.query {
         AliasQuery::Whole => true,
         AliasQuery::XPath { syntax, .. } => {
-            let root = root_type(process, subject, &path);
-            follow_query(&mut path, root, syntax) == Reach::Exact
+            let reach = Steps { process, subject }.query(&mut path, syntax);
+            // A query that the schema rules out has its finding, and does not say which field was meant.
+            matches!(reach, Reach::Exact | Reach::Text) && !Declared::of(process, subject, &path).is_ruled_out()
         }
         AliasQuery::Opaque => false,
     };
@@ -193,7 +232,10 @@ pub fn payload_parts(process: &Process, payload: &Payload, message: &DataType) -
             let declared = if let DataType::Message(name) = message { process.definitions.message(name) } else { None };
             let field = |name: &str| match declared.map(|message| &message.parts[..]) {
                 // IBM's parameters are the children of a wrapper element.
-                Some([wrapper]) if wrapper.name != name => Path::of_part(Some(&wrapper.name)).child(name),
+                Some([wrapper]) if wrapper.name != name => {
+                    let child = Segment::Child(QName::in_any_namespace(name), Position::Any);
+                    canonical(process, message, &Path::from_iter([Segment::Part(wrapper.name.clone()), child]))
+                }
                 _ => Path::of_part(Some(name)),
             };
             parts.iter().map(|(name, variable)| (field(name), *variable)).collect()

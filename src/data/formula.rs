@@ -1,12 +1,13 @@
-//! Expressions over locations, and conditions split into the tests that a run makes one by one.
+//! Expressions over locations.
 
-use super::location::{Location, locate, locate_expr};
-use crate::bpel::{Expression, Process, Selection, VariableId};
+use super::location::{Location, Precision, locate, locate_expr};
+use crate::bpel::{Expression, Process, Selection};
+use crate::engine::Habit;
+use crate::schema::Primitive;
 use crate::value::{Kind, Term};
 use crate::wsdl::DataType;
 use crate::xpath::{Expr, Operator, Origin};
 
-const XML_SCHEMA: &str = "http://www.w3.org/2001/XMLSchema";
 const XPATH_2_FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 
 /// XPath 1.0's own functions, whose results depend on their arguments alone.
@@ -35,15 +36,23 @@ impl Formula {
             return Formula::of(process, expression);
         }
         let located: Vec<_> = locate(process, selection).into_iter().collect();
-        let exact = located.iter().any(|location| location.is_exact() && !process[location.variable].external);
-        let term = if exact { Term::Operand(0, Kind::Node) } else { Term::Volatile };
+        let exact = located.iter().any(|location| location.is_exact() && is_followed(process, location));
+        let term = if exact { Term::Operand(0, kind_of(process, &located[0])) } else { Term::Volatile };
         Formula { term, operands: located.clone(), reads: located }
     }
 
-    fn of_part(process: &Process, expression: &Expression, expr: &Expr) -> Formula {
+    pub(super) fn of_part(process: &Process, expression: &Expression, expr: &Expr) -> Formula {
         let mut builder = Builder { process, expression, operands: Vec::new(), reads: Vec::new() };
         let term = builder.term(expr, true);
         Formula { term, operands: builder.operands, reads: builder.reads }
+    }
+
+    /// The location whose node it passes on, with all that is in it.
+    pub fn as_node(&self) -> Option<&Location> {
+        match self.term {
+            Term::Operand(index, kind) if kind != Kind::TextNode => Some(&self.operands[index]),
+            _ => None,
+        }
     }
 
     /// The location whose value it passes on unchanged.
@@ -51,7 +60,7 @@ impl Formula {
         match &self.term {
             Term::Operand(index, _) => Some(&self.operands[*index]),
             Term::Call(name, arguments) if name == "string" => match arguments[..] {
-                [Term::Operand(index, _)] => Some(&self.operands[index]),
+                [Term::Operand(index, kind)] if kind != Kind::Boolean => Some(&self.operands[index]),
                 _ => None,
             },
             _ => None,
@@ -89,9 +98,24 @@ impl Builder<'_> {
                 // A vendor's function may well exist to ask whether a variable has a value.
                 let reads = surely_read && (core || name.local == "doXslTransform");
                 let arguments = arguments.iter().map(|argument| self.term(argument, reads)).collect();
-                if core { Term::Call(name.local.clone(), arguments) } else { Term::Volatile }
+                if core { self.call(&name.local, arguments) } else { Term::Volatile }
             }
             Expr::Variable(_) | Expr::Filter(..) | Expr::Path(..) => Term::Volatile,
+        }
+    }
+
+    /// Spells each test of existence with `boolean`.
+    fn call(&self, name: &str, arguments: Vec<Term>) -> Term {
+        let call = |name: &str, arguments| Term::Call(name.to_owned(), arguments);
+        let is_single =
+            |index: usize| self.operands[index].declared(self.process).occurs().is_some_and(|occurs| occurs.max <= 1);
+        match (name, &arguments[..]) {
+            ("exists", [Term::Operand(_, Kind::Node | Kind::TextNode)]) => call("boolean", arguments),
+            ("empty", [Term::Operand(_, Kind::Node | Kind::TextNode)]) => call("not", arguments),
+            ("count", [Term::Operand(index, Kind::Node | Kind::TextNode)]) if is_single(*index) => {
+                call("number", vec![call("boolean", arguments)])
+            }
+            _ => call(name, arguments),
         }
     }
 
@@ -99,10 +123,10 @@ impl Builder<'_> {
         if surely_read {
             self.reads.push(location.clone());
         }
-        if self.process[location.variable].external {
+        if !is_followed(self.process, &location) {
             return Term::Volatile;
         }
-        let (exact, kind) = (location.is_exact(), self.kind(&location));
+        let (exact, kind) = (location.is_exact(), kind_of(self.process, &location));
         let known =
             self.operands.iter().position(|known| (known.variable, &known.path) == (location.variable, &location.path));
         let index = known.unwrap_or_else(|| {
@@ -138,88 +162,29 @@ impl Builder<'_> {
             }
         }
     }
-
-    fn kind(&self, location: &Location) -> Kind {
-        let at_root = location.path.inner().is_empty();
-        match location.root_type(self.process) {
-            DataType::Schema(name) if at_root && name.namespace == XML_SCHEMA => match name.local.as_str() {
-                "boolean" => Kind::Boolean,
-                "string" => Kind::Text,
-                "float" | "int" | "unsignedInt" | "short" | "unsignedShort" | "byte" | "unsignedByte" => Kind::Number,
-                _ => Kind::Node,
-            },
-            _ => Kind::Node,
-        }
-    }
 }
 
-#[derive(Debug)]
-pub enum Condition {
-    Test(Formula),
-    /// Whether the variable has a value, which asking does not need.
-    IsSet(VariableId),
-    Not(Box<Condition>),
-    And(Box<Condition>, Box<Condition>),
-    Or(Box<Condition>, Box<Condition>),
+/// A path that the schema rules out has its finding, and no other is to follow from it.
+fn is_followed(process: &Process, location: &Location) -> bool {
+    !process[location.variable].external && !location.declared(process).is_ruled_out()
 }
 
-impl Condition {
-    pub fn of(process: &Process, expression: &Expression) -> Condition {
-        match &expression.syntax {
-            Some(syntax) => Condition::of_part(process, expression, syntax),
-            None => Condition::Test(Formula::of(process, expression)),
-        }
+/// A variable or a part of a simple type is no node to XPath (section 8.2.2).
+pub fn kind_of(process: &Process, location: &Location) -> Kind {
+    if location.precision == Precision::Text {
+        return Kind::TextNode;
     }
-
-    fn of_part(process: &Process, expression: &Expression, expr: &Expr) -> Condition {
-        let part = |expr| Box::new(Condition::of_part(process, expression, expr));
-        let formula = Formula::of_part(process, expression, expr);
-        // `$n > 0 and $n < 9` is one test of one value.
-        let compares_one_value = formula.operands.len() == 1 && formula.term.only_compares();
-        match expr {
-            _ if let Some(variable) = expression.tested_for_null(expr) => Condition::IsSet(variable),
-            Expr::Call(name, arguments) if name.local == "not" && arguments.len() == 1 => {
-                Condition::Not(part(&arguments[0]))
-            }
-            Expr::Binary(Operator::And, left, right) if !compares_one_value => Condition::And(part(left), part(right)),
-            Expr::Binary(Operator::Or, left, right) if !compares_one_value => Condition::Or(part(left), part(right)),
-            _ => Condition::positive(formula),
-        }
+    if !location.path.inner().is_empty() {
+        return if process.profile().has(Habit::ReadsNodesByType) { Kind::Unsettled } else { Kind::Node };
     }
-
-    /// Spells a comparison as `=`, `<` or `>`, so that a test and its opposite are known for one.
-    fn positive(mut formula: Formula) -> Condition {
-        let Term::Binary(operator, left, right) = &mut formula.term else { return Condition::Test(formula) };
-        // A size is never negative, so `= 0` and `< 1` both mean "not above 0".
-        if matches!(&**left, Term::Call(name, _) if name == "count" || name == "string-length") {
-            (*operator, **right) = match (*operator, (**right).clone()) {
-                (Operator::Equal, Term::Number(0.0)) | (Operator::Less, Term::Number(1.0)) => {
-                    (Operator::LessOrEqual, Term::Number(0.0))
-                }
-                (Operator::NotEqual, Term::Number(0.0)) | (Operator::GreaterOrEqual, Term::Number(1.0)) => {
-                    (Operator::Greater, Term::Number(0.0))
-                }
-                other => other,
-            };
-        }
-        *operator = match operator {
-            Operator::NotEqual => Operator::Equal,
-            Operator::GreaterOrEqual => Operator::Less,
-            Operator::LessOrEqual => Operator::Greater,
-            _ => return Condition::Test(formula),
-        };
-        Condition::Not(Box::new(Condition::Test(formula)))
-    }
-
-    pub fn each_test(&self, visit: &mut impl FnMut(&Formula)) {
-        match self {
-            Condition::Test(formula) => visit(formula),
-            Condition::IsSet(_) => {}
-            Condition::Not(inner) => inner.each_test(visit),
-            Condition::And(left, right) | Condition::Or(left, right) => {
-                left.each_test(visit);
-                right.each_test(visit);
-            }
-        }
+    let is_typed = matches!(location.root_type(process), DataType::Schema(_));
+    let Some(simple) = location.declared(process).node().and_then(|node| node.simple()).filter(|_| is_typed) else {
+        return Kind::Unsettled;
+    };
+    match simple.built_in {
+        _ if simple.primitive == Primitive::Boolean => Kind::Boolean,
+        Some("string") => Kind::Text,
+        Some("float" | "int" | "unsignedInt" | "short" | "unsignedShort" | "byte" | "unsignedByte") => Kind::Number,
+        _ => Kind::Unsettled,
     }
 }

@@ -1,0 +1,117 @@
+//! What the conditions round a copy show about the nodes that it selects.
+//!
+//! A guard only ever keeps a finding from being made, so it errs towards too many, and outlasts writes.
+
+use super::condition::Condition;
+use super::formula::Formula;
+use super::location::Location;
+use super::shape::Shapes;
+use crate::bpel::{Expression, Process};
+use crate::schema::Siblings;
+use crate::source::{QName, is_name_char};
+use crate::value::{AbstractValue, Path, Segment};
+
+#[derive(Clone)]
+enum Guard {
+    Present(Location),
+    /// A test has gone the way that it goes without the node.
+    Absent(Location),
+    Counted(Location),
+    /// A test that we do not follow has this name in it.
+    Mentioned(String),
+}
+
+#[derive(Default)]
+pub struct Guards(Vec<Guard>);
+
+impl Guards {
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn keep_first(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+
+    pub fn add_present(&mut self, location: Location) {
+        self.0.push(Guard::Present(location));
+    }
+
+    /// `outcome` is `None` where it may have gone either way.
+    pub fn add_condition(&mut self, shapes: &Shapes, expression: &Expression, outcome: Option<bool>) {
+        self.add(&Condition::of(shapes, expression), expression, outcome);
+    }
+
+    fn add(&mut self, condition: &Condition, expression: &Expression, outcome: Option<bool>) {
+        match condition {
+            Condition::Test(formula) => self.add_test(formula, expression, outcome),
+            Condition::IsSet(_) => {}
+            Condition::Not(inner) => self.add(inner, expression, outcome.map(|outcome| !outcome)),
+            Condition::And(left, right) | Condition::Or(left, right) => {
+                // Otherwise either side may have decided it.
+                let settles_both = outcome == Some(matches!(condition, Condition::And(..)));
+                let shows_presence = |side: &Condition| settles_both || outcome.is_none() || !side.is_computable();
+                for side in [left, right].into_iter().filter(|side| shows_presence(side)) {
+                    self.add(side, expression, outcome);
+                }
+            }
+        }
+    }
+
+    fn add_test(&mut self, formula: &Formula, expression: &Expression, outcome: Option<bool>) {
+        if !formula.term.is_computable() {
+            let words = expression.text.split(|c| !is_name_char(c)).filter(|word| !word.is_empty());
+            self.0.extend(words.map(|word| Guard::Mentioned(word.to_owned())));
+        }
+        let without_node =
+            if formula.operands.len() == 1 { formula.term.truth(&[&AbstractValue::NoNode]) } else { None };
+        for operand in formula.operands.iter().filter(|operand| !operand.path.inner().is_empty()) {
+            let is_unsure = without_node.is_none() || outcome.is_none();
+            self.0.extend((is_unsure || without_node != outcome).then(|| Guard::Present(operand.clone())));
+            self.0.extend((is_unsure || without_node == outcome).then(|| Guard::Absent(operand.clone())));
+            self.0.extend(formula.term.calls("count").then(|| Guard::Counted(operand.clone())));
+        }
+    }
+
+    fn mentions(&self, node: &Location) -> bool {
+        let name = node.path.segments().last().and_then(Segment::name);
+        self.0
+            .iter()
+            .any(|guard| matches!(guard, Guard::Mentioned(word) if name.is_some_and(|name| name.local == *word)))
+    }
+
+    pub fn show_presence(&self, node: &Location) -> bool {
+        self.mentions(node)
+            || self.0.iter().any(|guard| matches!(guard, Guard::Present(shown) if leads_through(shown, node)))
+    }
+
+    pub fn have_counted(&self, node: &Location) -> bool {
+        self.mentions(node)
+            || self.0.iter().any(|guard| matches!(guard, Guard::Counted(counted) if leads_through(counted, node)))
+    }
+
+    /// Whether what is known of its siblings leaves the node no way to be absent.
+    pub fn leave_no_alternative(&self, process: &Process, node: &Location) -> bool {
+        let Some((Segment::Child(name, _), above)) = node.path.segments().split_last() else { return false };
+        let parent = Location::new(node.variable, above.iter().cloned().collect::<Path>());
+        fn child_of<'g>(parent: &Location, tested: &'g Location) -> Option<&'g QName> {
+            leads_through(tested, parent).then(|| tested.path.segments().get(parent.path.segments().len())?.name())?
+        }
+        let mut known = Siblings::default();
+        for guard in &self.0 {
+            match guard {
+                Guard::Present(tested) => known.present.extend(child_of(&parent, tested)),
+                Guard::Absent(tested) => known.absent.extend(child_of(&parent, tested).filter(|child| *child != name)),
+                Guard::Counted(_) | Guard::Mentioned(_) => {}
+            }
+        }
+        known.present.retain(|child| !known.absent.contains(child));
+        parent.declared(process).node().is_some_and(|parent| parent.must_have(name, &known))
+    }
+}
+
+fn leads_through(path: &Location, node: &Location) -> bool {
+    path.variable == node.variable
+        && path.path.segments().len() >= node.path.segments().len()
+        && path.path.may_overlap(&node.path)
+}

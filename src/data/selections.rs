@@ -1,0 +1,169 @@
+//! For each side of each copy: whether it can select no node, or several.
+
+use rustc_hash::FxHashMap;
+
+use super::formula::Formula;
+use super::guards::Guards;
+use super::location::{Location, locate};
+use super::shape::{Gap, GapKind, Shapes};
+use crate::bpel::{Activity, ActivityKind, Assignment, CopyOperation, Scope, Selection, Source, Target};
+use crate::engine::Habit;
+use crate::value::Term;
+
+/// How one selection can fail.
+pub struct Risk {
+    /// As far as its path is plain.
+    pub location: Location,
+    /// Something in the process leaves no node there, or several, so the net must follow it.
+    pub can_fail: bool,
+    /// A valid message can make it fail, and no condition sees to that.
+    pub gap: Option<Gap>,
+}
+
+/// By the address of each selection: a sub-process is read once for each call, with the same spans.
+#[derive(Default)]
+pub struct Risks(FxHashMap<*const Selection, Risk>);
+
+impl Risks {
+    pub fn of(shapes: &Shapes) -> Risks {
+        let mut survey = Survey { shapes, guards: Guards::default(), risks: Risks::default() };
+        if !shapes.process.is_abstract {
+            survey.scope(&shapes.process.root);
+        }
+        survey.risks
+    }
+
+    pub fn get(&self, selection: &Selection) -> Option<&Risk> {
+        self.0.get(&std::ptr::from_ref(selection))
+    }
+}
+
+struct Survey<'s, 'p> {
+    shapes: &'s Shapes<'p>,
+    guards: Guards,
+    risks: Risks,
+}
+
+impl Survey<'_, '_> {
+    /// What the work learns is forgotten after it.
+    fn within(&mut self, work: impl FnOnce(&mut Self)) {
+        let count = self.guards.count();
+        work(self);
+        self.guards.keep_first(count);
+    }
+
+    fn scope(&mut self, scope: &Scope) {
+        for source in scope.variables.iter().filter_map(|&variable| self.shapes.process[variable].initialiser.as_ref())
+        {
+            self.source(source);
+        }
+        scope.handler_bodies().for_each(|(_, _, body)| self.within(|this| this.activity(body)));
+        self.activity(&scope.body);
+    }
+
+    fn activity(&mut self, activity: &Activity) {
+        let shapes = self.shapes;
+        if let Some(skip) = &activity.skip_condition {
+            self.guards.add_condition(shapes, skip, None);
+        }
+        match &activity.kind {
+            ActivityKind::Assign(assignments) => {
+                for assignment in assignments {
+                    if let Assignment::Copy(copy) = assignment {
+                        self.copy(copy);
+                    }
+                }
+            }
+            ActivityKind::Scope(scope) => self.scope(scope),
+            ActivityKind::If { branches, otherwise } => {
+                self.within(|this| {
+                    for (condition, body) in branches {
+                        this.within(|this| {
+                            this.guards.add_condition(shapes, condition, Some(true));
+                            this.activity(body);
+                        });
+                        this.guards.add_condition(shapes, condition, Some(false));
+                    }
+                    otherwise.iter().for_each(|body| this.activity(body));
+                });
+                // A branch may have left, or supplied what was absent.
+                branches.iter().for_each(|(condition, _)| self.guards.add_condition(shapes, condition, None));
+            }
+            ActivityKind::While { condition, body } => self.within(|this| {
+                this.guards.add_condition(shapes, condition, Some(true));
+                this.activity(body);
+            }),
+            ActivityKind::ForEach(each) => self.within(|this| {
+                this.guards.add_condition(shapes, &each.last, None);
+                this.activity(&each.body);
+            }),
+            ActivityKind::Flow { branches, .. } => {
+                let links = branches.iter().flat_map(|branch| &branch.sources);
+                links
+                    .filter_map(|link| link.condition.as_ref())
+                    .for_each(|condition| self.guards.add_condition(shapes, condition, None));
+                branches.iter().for_each(|branch| self.activity(branch));
+            }
+            _ => activity.nested().into_iter().for_each(|inner| self.activity(inner)),
+        }
+        for condition in activity.sources.iter().filter_map(|link| link.condition.as_ref()) {
+            self.guards.add_condition(shapes, condition, None);
+        }
+    }
+
+    fn copy(&mut self, copy: &CopyOperation) {
+        if !copy.ignore_missing_from_data {
+            self.source(&copy.from);
+        }
+        let creates = copy.creates_target || self.shapes.process.profile().has(Habit::CreatesMissingTargets);
+        if let Target::Selection(target) = &copy.to
+            && !creates
+        {
+            self.selection(target);
+        }
+    }
+
+    fn source(&mut self, source: &Source) {
+        let Source::Selection(selection) = source else { return };
+        self.selection(selection);
+        // A count or a truth value that is put by is as good as a test.
+        if let Selection::Expression(expression) = selection
+            && Formula::of(self.shapes.process, expression).term.any(&Term::asks_for_nodes)
+        {
+            self.guards.add_condition(self.shapes, expression, None);
+        }
+    }
+
+    fn selection(&mut self, selection: &Selection) {
+        let process = self.shapes.process;
+        let Some(location) = locate(process, selection).filter(|location| !location.path.inner().is_empty()) else {
+            return;
+        };
+        // What the schema rules out has its finding.
+        if location.declared(process).is_ruled_out() {
+            return;
+        }
+        let shape = self.shapes.at(&location);
+        let is_guarded = |kind, node: &Location| match kind {
+            GapKind::Repeated => !location.is_exact() || self.guards.have_counted(node),
+            _ => self.guards.show_presence(node) || self.guards.leave_no_alternative(process, node),
+        };
+        let can_fail = (shape.is_lacking && !self.guards.show_presence(&location))
+            || (shape.is_several && !is_guarded(GapKind::Repeated, &location));
+        let is_open = |gap: &&Gap| !is_guarded(gap.kind, &location.above(gap.depth));
+        let gap = shape
+            .gaps
+            .iter()
+            .filter(|_| !shape.is_made && !shape.is_created)
+            .filter(is_open)
+            .max_by_key(|gap| gap.depth)
+            .copied();
+        if gap.is_some() {
+            // One note is enough, and a copy that has run has found its node.
+            self.guards.add_present(location.clone());
+        }
+        if can_fail || gap.is_some() {
+            self.risks.0.insert(selection, Risk { location, can_fail, gap });
+        }
+    }
+}
