@@ -18,7 +18,8 @@ impl Builder<'_> {
             self.add(self.step(at, "test").to(if_set).when(is_set));
         }
         if is_open {
-            let question = Question { term: Term::Volatile, operands: Vec::new(), is_remembered: false };
+            let (operands, domain) = Default::default();
+            let question = Question { term: Term::Volatile, operands, domain, is_remembered: false };
             let question = self.program.add(question);
             for (answer, point) in [(true, yes), (false, no)] {
                 self.add(self.step(if_set, "test").to(point).when(Test::Answer(question, answer)));
