@@ -92,6 +92,8 @@ pub struct Finding {
     pub code: Code,
     pub severity: Severity,
     pub message: String,
+    /// Sentences on what the engine does, and on what the finding rests on.
+    pub grounds: Vec<String>,
     /// How to mend it.
     pub help: String,
     pub place: Label,
@@ -122,6 +124,7 @@ impl Finding {
             code,
             severity,
             message: message.into(),
+            grounds: Vec::new(),
             help: String::new(),
             place: Label { span, text: String::new() },
             related: Vec::new(),

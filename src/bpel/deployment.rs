@@ -103,8 +103,13 @@ pub enum PolicyOutcome {
 
 impl FaultPolicy {
     /// All that may become of a fault. Without a rule for it, it goes to the catches.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn outcomes(&self, fault: &QName) -> BTreeSet<PolicyOutcome> {
+    /// With no name it is a call that fails for a reason of the engine's own.
+    pub fn outcomes(&self, fault: Option<&QName>) -> BTreeSet<PolicyOutcome> {
+        let of_engine = |local: &str| self.outcomes_of(&QName::new("http://schemas.oracle.com/bpel/extension", local));
+        fault.map_or_else(|| &of_engine("remoteFault") | &of_engine("bindingFault"), |fault| self.outcomes_of(fault))
+    }
+
+    fn outcomes_of(&self, fault: &QName) -> BTreeSet<PolicyOutcome> {
         let mut outcomes = BTreeSet::new();
         for rule in self.rules.iter().filter(|rule| rule.fault.as_ref().is_none_or(|named| named == fault)) {
             outcomes.extend(&rule.outcomes);

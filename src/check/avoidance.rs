@@ -47,7 +47,7 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
             Problem::UnsetTarget { flag, .. } => program[*flag].is_written,
             Problem::Selection { .. } => true,
             Problem::MissingRequest { request, .. } => program[*request].is_written,
-            Problem::NotInitiated { set } => program[program[*set].status].is_written,
+            Problem::NotInitiated { set, .. } => program[program[*set].status].is_written,
             Problem::Reinitiated { .. } | Problem::WrongValue { .. } | Problem::ConflictingRequest { .. } => true,
             Problem::WrongResponse { .. }
             | Problem::Mismatch { .. }
@@ -63,8 +63,9 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
             | Problem::OptionalKey { .. }
             | Problem::JoinFailure { .. }
             | Problem::CompletionFailure
-            | Problem::TooManyBranches
+            | Problem::TooManyBranches { .. }
             | Problem::InvalidValue { .. }
+            | Problem::KeepsCallerWaiting { .. }
             | Problem::UnhandledFault { .. } => false,
         }
 }

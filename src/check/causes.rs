@@ -2,7 +2,7 @@
 
 use crate::finding::Code;
 use crate::source::Span;
-use crate::translate::program::{Check, Problem, Program};
+use crate::translate::program::{Check, Delay, Problem, Program};
 
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cause {
@@ -12,14 +12,12 @@ pub struct Cause {
     place: usize,
     /// The offset of a second thing that tells findings at one place apart.
     detail: Option<usize>,
-    fault: Option<String>,
 }
 
 impl Cause {
     pub fn of(program: &Program, check: &Check) -> Cause {
         let member = program.instance_at(check.site).member;
-        let at =
-            |span: Span| Cause { member, code: check.problem.code(), place: span.start, detail: None, fault: None };
+        let at = |span: Span| Cause { member, code: check.problem.code(), place: span.start, detail: None };
         let here = at(check.span);
         match &check.problem {
             Problem::Mismatch { set, .. } | Problem::UnsureKey { set } => at(program[*set].span),
@@ -30,26 +28,24 @@ impl Cause {
             Problem::OptionalKey { gap, .. } => Cause { detail: Some(gap.span.start), ..at(gap.span) },
             Problem::UninitializedRole { declaration, .. } => at(*declaration),
             Problem::Reinitiated { set }
-            | Problem::NotInitiated { set }
+            | Problem::NotInitiated { set, .. }
             | Problem::WrongValue { set, .. }
             | Problem::WrongResponse { set } => Cause { detail: Some(program[*set].span.start), ..here },
-            Problem::ConflictingReceive { other } | Problem::AmbiguousReceive { other } => {
+            Problem::ConflictingReceive { other, .. } | Problem::AmbiguousReceive { other } => {
                 let there = program[*other].span.start;
                 Cause { place: here.place.max(there), detail: Some(here.place.min(there)), ..here }
             }
-            Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
-                Cause { detail: Some(declaration.start), ..here }
-            }
-            Problem::UnhandledFault { name, thrown, .. } => {
-                Cause { fault: name.clone().filter(|_| *thrown == Some(check.site)), ..here }
-            }
+            Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => Cause { detail: Some(declaration.start), ..here },
+            Problem::KeepsCallerWaiting { delay: Delay::InTransaction(setting), .. } => at(*setting),
             Problem::Uncorrelated { .. }
+            | Problem::UnhandledFault { .. }
+            | Problem::KeepsCallerWaiting { delay: Delay::TooLong, .. }
             | Problem::ConflictingRequest { .. }
             | Problem::MissingReply { .. }
             | Problem::MissingRequest { .. }
             | Problem::JoinFailure { .. }
             | Problem::CompletionFailure
-            | Problem::TooManyBranches
+            | Problem::TooManyBranches { .. }
             | Problem::InvalidValue { .. } => here,
         }
     }

@@ -10,7 +10,7 @@ use crate::finding::{Code, Finding, Severity};
 use crate::source::Span;
 use crate::translate::program::*;
 
-struct Coverage<'c> {
+struct Reached<'c> {
     program: &'c Program,
     /// A step that marks each point that some run marks. The initial point has none.
     reached: FxHashMap<Point, Option<StepId>>,
@@ -23,7 +23,7 @@ fn is_handler(site: &Site) -> bool {
     matches!(site.kind, SiteKind::Handler | SiteKind::CatchAll)
 }
 
-impl Coverage<'_> {
+impl Reached<'_> {
     fn is_dead(&self, site: SiteId) -> bool {
         self.program[site].start.is_some() && !self.running.contains(&self.program[site].span)
     }
@@ -75,31 +75,33 @@ pub fn find(exploration: &Exploration, found: &[Found]) -> (Vec<Found>, Vec<Site
             .map(|site| site.span)
             .collect()
     };
-    let coverage = Coverage { program, running: spans(|site| site.start), entered: spans(|site| site.entry), reached };
+    let runs = Reached { program, running: spans(|site| site.start), entered: spans(|site| site.entry), reached };
     let sites = || (0..program.sites.len()).map(SiteId);
 
     let mut seen = FxHashSet::default();
-    let is_unreached_handler = |site: SiteId| is_handler(&program[site]) && coverage.is_dead(site);
+    let is_unreached_handler = |site: SiteId| is_handler(&program[site]) && runs.is_dead(site);
     let handlers = sites().filter(|&site| is_unreached_handler(site) && seen.insert(program[site].span)).collect();
     // A handler for a fault that the model does not raise may set the very flag or link that an activity waits for.
     let unseen_steering =
         sites().any(|site| program[site].steers && program.sites_around(site).any(is_unreached_handler));
     let is_reported = |&site: &SiteId| {
-        let by_decision = program[site].previous.is_none() || coverage.entered.contains(&program[site].span);
-        coverage.is_outermost_dead(site)
+        let by_decision = program[site].previous.is_none() || runs.entered.contains(&program[site].span);
+        runs.is_outermost_dead(site)
             && !(by_decision && unseen_steering)
-            && !found.iter().any(|found| coverage.follows_from(site, found))
+            && !found.iter().any(|found| runs.follows_from(site, found))
             && seen.insert(program[site].span)
     };
     let dead: Vec<SiteId> = sites().filter(is_reported).collect();
-    (dead.into_iter().map(|site| report(exploration, &coverage, site)).collect(), handlers)
+    (dead.into_iter().map(|site| report(exploration, &runs, site)).collect(), handlers)
 }
 
-fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
+fn report(exploration: &Exploration, runs: &Reached, id: SiteId) -> Found {
     let (program, site) = (exploration.program, &exploration.program[id]);
     let parent = site.parent.unwrap_or(id);
+    let is_switched_off = site.is_switch && runs.entered.contains(&site.span);
     let (nearest, why, help) = match site.previous {
-        _ if coverage.entered.contains(&site.span) => (
+        _ if is_switched_off => (id, "its `skipCondition` switches it off".to_owned(), "Nothing, if that is meant."),
+        _ if runs.entered.contains(&site.span) => (
             id,
             "it is always skipped, or left waiting for a link".to_owned(),
             "Change the conditions that skip it, or remove it.",
@@ -117,7 +119,7 @@ fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
     };
     let way_in = program[nearest]
         .entry
-        .and_then(|entry| *coverage.reached.get(&entry)?)
+        .and_then(|entry| *runs.reached.get(&entry)?)
         .filter(|_| exploration.witness_budget.get() > 0);
     let run = way_in.and_then(|step| exploration.all.run_through(transition(step))).unwrap_or_default();
     let mut trace = Trace::of(exploration, &exploration.explorer.shorten(&run), false);
@@ -129,7 +131,7 @@ fn report(exploration: &Exploration, coverage: &Coverage, id: SiteId) -> Found {
     );
     let mut finding = Finding::new(
         Code::DeadActivity,
-        harm(Claim::DeadActivity),
+        harm(Claim::DeadActivity { is_switched_off }),
         site.span,
         format!("no run executes {}: {why}", site.label),
     )

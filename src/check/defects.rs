@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Found;
 use super::avoidance::Avoidance;
 use super::causes::Cause;
-use super::exploration::{Exploration, transition};
+use super::exploration::{Exploration, Runs, transition};
 use super::severity::{Claim, Evidence, Reach, harm, severity};
 use super::witness::{Assumes, Trace};
 use super::wording;
@@ -26,6 +26,8 @@ struct Verdict<'s> {
     unavoidable: bool,
     /// The other places of the cause that some run shows.
     others: Vec<Span>,
+    /// The checks of the cause at its own place that some run shows.
+    alike: Vec<CheckId>,
 }
 
 /// A step that shows a check.
@@ -53,7 +55,10 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
     let judged = shown.iter().filter_map(|(cause, candidates)| judge(exploration, candidates, is_unavoidable(cause)));
     let mut verdicts: Vec<Verdict> = judged.collect();
     drop_consequences(program, &mut verdicts);
-    verdicts.sort_by_key(|verdict| (Reverse(verdict.severity), program[verdict.check].span.start));
+    verdicts.sort_by_key(|verdict| (Reverse(verdict.severity), program[verdict.check].span.start, verdict.check));
+    // One activity gets a code once.
+    let mut seen = FxHashSet::default();
+    verdicts.retain(|verdict| seen.insert((program[verdict.check].span, program[verdict.check].problem.code())));
     verdicts.iter().map(|verdict| report(exploration, verdict)).collect()
 }
 
@@ -62,6 +67,7 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
 struct Rating {
     severity: Severity,
     reach: Reach,
+    is_plausible: bool,
     is_doubtless: bool,
     /// Of two receives in conflict, the later is shown. Otherwise the first place is.
     position: isize,
@@ -71,25 +77,49 @@ struct Rating {
 fn rate(exploration: &Exploration, Candidate { check, step }: Candidate, unavoidable: bool) -> Rating {
     let (check, is_doubtless) = (&exploration.program[check], exploration.program[step].doubt.is_none());
     let claim = Claim::Shown(check);
-    // The sure runs are searched only where they can make a difference.
-    let is_sure = harm(claim) == Severity::Error && is_doubtless && exploration.sure().fired(transition(step));
-    let reach = Reach::of(is_sure, unavoidable);
+    // Each further search is made only where it can make a difference.
+    let (most, is_in) = (harm(claim), |runs: Runs| exploration.runs(runs).fired(transition(step)));
+    let is_sure = most == Severity::Error && is_doubtless && is_in(Runs::Sure);
+    let is_unavoidable = unavoidable && (is_sure || most < Severity::Error || is_in(Runs::Followed));
+    let mut reach = Reach::of(is_sure, is_unavoidable);
+    let is_plausible = reach == Reach::Guessed && most > Severity::Note && is_in(Runs::Plausible);
+    if reach == Reach::Guessed && most > Severity::Note && !is_plausible && is_passed_otherwise(exploration, check) {
+        reach = Reach::Remote;
+    }
     let severity = severity(claim, Evidence { reach, is_abstract: exploration.process_at(check.site).is_abstract });
     let is_pair = matches!(check.problem, Problem::ConflictingReceive { .. } | Problem::AmbiguousReceive { .. });
     let position = if is_pair { check.span.start as isize } else { -(check.span.start as isize) };
-    Rating { severity, reach, is_doubtless, position, step: Reverse(step) }
+    Rating { severity, reach, is_plausible, is_doubtless, position, step: Reverse(step) }
+}
+
+/// Whether plausible runs get to the check too. If they do not, a `catchAll` is there for just such runs as fail it.
+fn is_passed_otherwise(exploration: &Exploration, check: &Check) -> bool {
+    let plausible = exploration.runs(Runs::Plausible);
+    let gets_there = |(id, step): (StepId, &Step)| step.to.contains(&check.point) && plausible.fired(transition(id));
+    matches!(check.problem, Problem::UnhandledFault { .. }) || exploration.fired().any(gets_there)
 }
 
 fn judge<'s>(exploration: &'s Exploration, candidates: &[Candidate], unavoidable: bool) -> Option<Verdict<'s>> {
     let program = exploration.program;
     let rated = candidates.iter().map(|&candidate| (rate(exploration, candidate, unavoidable), candidate));
     let (rating, Candidate { check, step }) = rated.max_by(|(one, _), (other, _)| one.cmp(other))?;
-    let space = if rating.reach == Reach::Sure { exploration.sure() } else { exploration.direct() };
+    let space = exploration.runs(match rating.reach {
+        Reach::Sure => Runs::Sure,
+        Reach::Unavoidable if rating.severity == Severity::Error => Runs::Followed,
+        Reach::Guessed if rating.is_plausible => Runs::Plausible,
+        Reach::Remote | Reach::Guessed | Reach::Unavoidable => Runs::Direct,
+    });
     let mut others: Vec<Span> = candidates.iter().map(|other| program[other.check].span).collect();
     others.retain(|span| *span != program[check].span);
     others.sort_by_key(|span| span.start);
     others.dedup();
-    Some(Verdict { check, step, space, severity: rating.severity, unavoidable, others })
+    let unavoidable = unavoidable && rating.reach != Reach::Guessed;
+    let alike = candidates
+        .iter()
+        .map(|other| other.check)
+        .filter(|&other| program[other].span == program[check].span)
+        .collect();
+    Some(Verdict { check, step, space, severity: rating.severity, unavoidable, others, alike })
 }
 
 /// Two receives in conflict also take two requests, and a receive that violates its set also lacks a key.
@@ -97,7 +127,7 @@ fn drop_consequences(program: &Program, verdicts: &mut Vec<Verdict>) {
     let mut explained: FxHashMap<_, Vec<Code>> = FxHashMap::default();
     for check in verdicts.iter().map(|verdict| &program[verdict.check]) {
         let mut explain = |span, code| explained.entry(span).or_default().push(code);
-        if let Problem::ConflictingReceive { other } | Problem::AmbiguousReceive { other } = check.problem {
+        if let Problem::ConflictingReceive { other, .. } | Problem::AmbiguousReceive { other } = check.problem {
             [check.span, program[other].span].into_iter().for_each(|span| explain(span, Code::ConflictingRequest));
         } else if let Problem::Reinitiated { .. } = check.problem {
             explain(check.span, Code::UncorrelatedReceive);
@@ -117,7 +147,7 @@ fn best_run(exploration: &Exploration, verdict: &Verdict) -> Option<Vec<Firing>>
     if is_guess(verdict.step) || !shortest.iter().any(|firing| is_guess(StepId(firing.transition.0 as usize))) {
         return Some(shortest);
     }
-    run_in(exploration.unguessed(), verdict.step).or(Some(shortest))
+    run_in(exploration.runs(Runs::Unguessed), verdict.step).or(Some(shortest))
 }
 
 fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
@@ -135,6 +165,7 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
         severity: verdict.severity,
         unavoidable: verdict.unavoidable,
         others: &verdict.others,
+        alike: &verdict.alike,
     };
     let wording::Words { mut finding, last_line } = case.describe();
     if let Some(text) = last_line {

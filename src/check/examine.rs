@@ -9,6 +9,7 @@ use super::{Found, Options, Outcome, dead, dead_markings, defects, loops, summar
 use crate::bpel::Process;
 use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
+use crate::translate::precision::Cut;
 use crate::translate::{Bounds, Deployment, MOST_STEPS, Manner, TooLarge, Translation, translate};
 
 /// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
@@ -108,11 +109,12 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
     let exploration = Exploration::new(deployment, &translation, options);
     let mut found = defects::find(&exploration);
     let stops = dead_markings::find(&exploration, &mut found);
+    let program_is_whole = translation.program.precision.cuts_of(0).next().is_none();
     let mut unreached = Vec::new();
     if !deployment.is_composed() {
         found.extend(loops::find(&exploration));
         // What needs two handlers at once to be reached is not dead.
-        if exploration.is_complete() && deployment.bounds != Bounds::TIGHT {
+        if exploration.is_complete() && deployment.bounds != Bounds::TIGHT && program_is_whole {
             let (dead, handlers) = dead::find(&exploration, &found);
             found.extend(dead);
             unreached = handlers;
@@ -134,6 +136,10 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
         .into_iter()
         .map(outcome)
         .zip(assumptions)
-        .map(|(outcome, assumptions)| Examined { outcome, assumptions, stops_at_full_buffer: stops.meets_buffer_bound })
+        .map(|(outcome, assumptions)| Examined {
+            outcome,
+            assumptions,
+            stops_at_full_buffer: stops.cuts.contains(&Cut::FullBuffer),
+        })
         .collect()
 }

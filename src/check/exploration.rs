@@ -1,6 +1,7 @@
 //! The searches of one net. Severity is read from which of them reaches a defect.
 
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -25,15 +26,47 @@ pub struct Exploration<'a> {
     pub program: &'a Program,
     pub explorer: Explorer,
     /// Every run.
-    pub all: StateSpace,
+    pub all: Rc<StateSpace>,
     pub witness_budget: Cell<usize>,
     /// The points that swallowed defects go on from.
     barriers: FxHashSet<Point>,
     options: &'a Options,
     started: Instant,
-    direct: OnceCell<Option<StateSpace>>,
-    unguessed: OnceCell<Option<StateSpace>>,
-    sure: OnceCell<Option<StateSpace>>,
+    /// For each kind of [`Runs`] that has been asked for.
+    restricted: [OnceCell<Restricted>; 5],
+}
+
+/// A part of the runs. None goes on after a swallowed defect: what only those reach merely follows from that defect.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Runs {
+    Direct,
+    /// Nothing fails that only a `catchAll` would take.
+    Plausible,
+    /// With no guess about time or lost precision.
+    Followed,
+    /// With no guess. They only serve to find better witnesses, so their search need not finish.
+    Unguessed,
+    /// With no guess, and with well-behaved partners.
+    Sure,
+}
+
+impl Runs {
+    fn excludes(self, step: &Step) -> bool {
+        let excludes = |doubt: Doubt| match self {
+            Runs::Direct => false,
+            Runs::Plausible => doubt == Doubt::AnyFault,
+            Runs::Followed => doubt.is_of_time_or_precision(),
+            Runs::Unguessed => doubt.is_guess(),
+            Runs::Sure => true,
+        };
+        step.role == Role::Swallow || step.doubt.is_some_and(excludes)
+    }
+}
+
+struct Restricted {
+    /// Of the steps that fire in some run.
+    excluded: Vec<StepId>,
+    space: Rc<StateSpace>,
 }
 
 pub fn transition(step: StepId) -> TransitionId {
@@ -61,24 +94,17 @@ impl<'a> Exploration<'a> {
     pub fn new(deployment: &'a Deployment<'a>, translation: &'a Translation, options: &'a Options) -> Self {
         let (started, program, explorer) = (Instant::now(), &translation.program, Explorer::new(&translation.net));
         let all = search(&explorer, program, options, &options.limits, |step| is_left_to_members(deployment, step));
-        let (witness_budget, direct, sure) = (
-            Cell::new(WITNESS_FIRINGS.min(options.limits.max_memory / BYTES_A_FIRING)),
-            OnceCell::new(),
-            OnceCell::new(),
-        );
         Exploration {
             deployment,
             translation,
             program,
             explorer,
-            all,
-            witness_budget,
+            all: Rc::new(all),
+            witness_budget: Cell::new(WITNESS_FIRINGS.min(options.limits.max_memory / BYTES_A_FIRING)),
             barriers: program.steps.iter().filter(|step| step.role == Role::Swallow).map(|step| step.from[0]).collect(),
             options,
             started,
-            direct,
-            unguessed: OnceCell::new(),
-            sure,
+            restricted: Default::default(),
         }
     }
 
@@ -91,28 +117,31 @@ impl<'a> Exploration<'a> {
         self.program.numbered_steps().filter(|(id, _)| self.all.fired(transition(*id)))
     }
 
-    /// The runs that go on after no swallowed defect. What only the others reach merely follows from that defect.
     pub fn direct(&self) -> &StateSpace {
-        self.direct.get_or_init(|| self.without(|step| step.role == Role::Swallow)).as_ref().unwrap_or(&self.all)
+        self.runs(Runs::Direct)
     }
 
-    /// Of those, the runs with no guess. It only serves to find better witnesses, so it need not finish.
-    pub fn unguessed(&self) -> &StateSpace {
-        let excluded = |step: &Step| step.role == Role::Swallow || step.doubt.is_some_and(Doubt::is_guess);
-        self.unguessed.get_or_init(|| self.without(excluded)).as_ref().unwrap_or(&self.all)
-    }
-
-    /// Of those, the runs with well-behaved partners.
     pub fn sure(&self) -> &StateSpace {
-        self.sure
-            .get_or_init(|| self.without(|step| step.role == Role::Swallow || step.doubt.is_some()))
-            .as_ref()
-            .unwrap_or(&self.all)
+        self.runs(Runs::Sure)
     }
 
-    /// `None` if leaving out those steps changes nothing.
-    fn without(&self, excluded: impl Fn(&Step) -> bool) -> Option<StateSpace> {
-        self.fired().find(|(_, step)| excluded(step))?;
+    /// Searches them, unless they are runs that have been searched already.
+    pub fn runs(&self, runs: Runs) -> &StateSpace {
+        let restrict = || {
+            let excluded: Vec<StepId> =
+                self.fired().filter(|(_, step)| runs.excludes(step)).map(|(id, _)| id).collect();
+            let known = self.restricted.iter().filter_map(OnceCell::get).find(|known| known.excluded == excluded);
+            let space = match known {
+                _ if excluded.is_empty() => Rc::clone(&self.all),
+                Some(known) => Rc::clone(&known.space),
+                None => Rc::new(self.search_without(|step| runs.excludes(step))),
+            };
+            Restricted { excluded, space }
+        };
+        &self.restricted[runs as usize].get_or_init(restrict).space
+    }
+
+    fn search_without(&self, excluded: impl Fn(&Step) -> bool) -> StateSpace {
         let limits = &self.options.limits;
         // Once the time is up, a short look is still worth it to tell errors from warnings.
         let limits = match self.all.stopped() {
@@ -124,9 +153,9 @@ impl<'a> Exploration<'a> {
                 ..limits.clone()
             },
         };
-        Some(search(&self.explorer, self.program, self.options, &limits, |step| {
+        search(&self.explorer, self.program, self.options, &limits, |step| {
             excluded(step) || is_left_to_members(self.deployment, step)
-        }))
+        })
     }
 
     /// Whether a thread rests in this configuration only because the search does not follow a swallowed defect.
@@ -138,8 +167,9 @@ impl<'a> Exploration<'a> {
     }
 
     pub fn limit(&self) -> Option<Limit> {
-        let later = [&self.direct, &self.sure].into_iter().filter_map(|space| space.get()?.as_ref());
-        [&self.all].into_iter().chain(later).find_map(StateSpace::stopped)
+        let needed = [Runs::Direct, Runs::Plausible, Runs::Followed, Runs::Sure];
+        let later = needed.into_iter().filter_map(|runs| Some(&self.restricted[runs as usize].get()?.space));
+        [&self.all].into_iter().chain(later).find_map(|space| space.stopped())
     }
 
     pub fn is_complete(&self) -> bool {

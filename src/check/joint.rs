@@ -45,10 +45,13 @@ fn groups(deployment: &Deployment) -> Vec<Vec<usize>> {
 
 fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Options) -> (Deployment<'p>, Vec<Examined>) {
     let (deployment, examined) = examine_within_reach(|bounds| Deployment::of_group(members, group, bounds), options);
-    if examined[0].outcome.analysis.complete && examined[0].stops_at_full_buffer && deployment.bounds != Bounds::TIGHT {
+    if examined[0].outcome.analysis.limit.is_none()
+        && examined[0].stops_at_full_buffer
+        && deployment.bounds != Bounds::TIGHT
+    {
         let roomy = Deployment::of_group(members, group, Bounds { buffer_size: ROOMY_BUFFER, ..deployment.bounds });
         let further = examine(&roomy, translate_for(&roomy, options), &trial(options));
-        if further[0].outcome.analysis.complete {
+        if further[0].outcome.analysis.limit.is_none() && further[0].outcome.analysis.configurations > 0 {
             return (roomy, further);
         }
     }
@@ -85,6 +88,9 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment:
     }
     let alone = std::mem::replace(&mut own.analysis, joint.analysis);
     own.analysis.complete &= alone.complete;
+    // What its own check reaches has been checked, whatever the partners bring about.
+    own.analysis.coverage.reached = own.analysis.coverage.reached.max(alone.coverage.reached);
+    own.analysis.coverage.completes |= own.analysis.endings.is_empty() && alone.coverage.completes;
     own.analysis.limit = own.analysis.limit.or(alone.limit);
     if own.analysis.endings.is_empty() && !alone.endings.is_empty() {
         own.analysis.endings = alone.endings;

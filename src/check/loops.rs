@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Found;
-use super::exploration::Exploration;
+use super::exploration::{Exploration, Runs};
 use super::severity::{Claim, Evidence, Reach, severity};
 use super::witness::Trace;
 use super::wording::caveat;
@@ -43,11 +43,10 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
     if !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
         return Vec::new();
     }
-    let components = exploration.direct().terminal_components();
+    let plausible = exploration.runs(Runs::Plausible);
+    let components = plausible.terminal_components();
     let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&TerminalComponent>)> = BTreeMap::new();
-    for component in
-        components.iter().filter(|component| !exploration.is_held_back(exploration.direct(), component.state))
-    {
+    for component in components.iter().filter(|component| !exploration.is_held_back(plausible, component.state)) {
         for (site, calls) in spinning(program, component) {
             endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(component);
         }
@@ -61,33 +60,35 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
         let is_left =
             exploration.fired().any(|(_, step)| program[step.site].span == span && step.marks.contains(&Mark::Leaves));
         let blocks = exploration.is_complete() && !is_left;
-        let run = sure.map_or_else(
-            || exploration.direct().run_to(components[0].state),
-            |sure| exploration.sure().run_to(sure.state),
-        );
+        let run =
+            sure.map_or_else(|| plausible.run_to(components[0].state), |sure| exploration.sure().run_to(sure.state));
         let mut trace = Trace::of(exploration, &run, false);
         trace.line(exploration, site, span, format!("{label} goes round for ever"));
         let evidence = Evidence {
             reach: Reach::of(sure.is_some(), blocks),
             is_abstract: exploration.process_at(site).is_abstract,
         };
-        let severity = severity(Claim::EndlessLoop { calls }, evidence);
+        let is_inside = |step: &Step| program.sites_around(step.site).any(|around| around == site);
+        let may_fail = exploration.fired().any(|(_, step)| step.doubt == Some(Doubt::AnyFault) && is_inside(step));
+        let severity = severity(Claim::EndlessLoop { may_fail: calls || may_fail }, evidence);
         let ending = if calls {
             "only a failure of the partner that it calls could end it"
+        } else if may_fail {
+            "only a fault within it could end it"
         } else {
             "it waits for no message or alarm"
         };
-        let caveat = if blocks { String::new() } else { caveat(program, &trace) };
+        let grounds = if blocks { Vec::new() } else { caveat(program, &trace) };
         let finding = Finding::new(
             Code::EndlessLoop,
             severity,
             span,
-            format!("once {label} has begun no run can leave it, and {ending}{caveat}"),
+            format!("once {label} has begun no run can leave it, and {ending}"),
         )
         .label("its condition never changes")
         .help("Change something that the condition tests in every round.");
         let assumes = std::mem::take(&mut trace.assumes);
-        Found { site, finding: Finding { witness: trace.into_witness(), ..finding }, blocks, assumes }
+        Found { site, finding: Finding { grounds, witness: trace.into_witness(), ..finding }, blocks, assumes }
     };
     endless.into_values().map(report).collect()
 }

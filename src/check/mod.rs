@@ -2,6 +2,7 @@
 
 mod avoidance;
 mod causes;
+mod coverage;
 mod dead;
 mod dead_markings;
 mod defects;

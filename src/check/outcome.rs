@@ -27,16 +27,33 @@ pub struct Outcome {
 
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
+    /// Every run within the standing bounds was explored, and no bound kept one from going on.
     pub complete: bool,
     /// The limit that ended the search.
     pub limit: Option<crate::explore::Limit>,
     pub configurations: usize,
+    pub coverage: Coverage,
     pub endings: Vec<Ending>,
     pub links: Links,
     /// Sentences for the report, such as "At most 2 instances of an event handler run at once."
     pub bounds: Vec<String>,
     pub assumptions: Vec<String>,
     pub not_checked: Vec<String>,
+}
+
+/// How much of a process the explored runs say anything about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Coverage {
+    /// As written, structured ones included.
+    pub activities: usize,
+    /// Those that some run starts.
+    pub reached: usize,
+    /// The activities that name an operation which no WSDL at hand defines.
+    pub undefined_operations: usize,
+    /// An imported file is not at hand.
+    pub missing_files: bool,
+    /// Some run comes to its normal end.
+    pub completes: bool,
 }
 
 /// The link tuple for `PortType` and `CName`. A variable with no names has no entry.

@@ -10,23 +10,20 @@ pub enum Claim<'c> {
     /// A step shows this.
     Shown(&'c Check),
     /// `may_end` if something that the model leaves out could end the wait, or another finding is its cause.
-    Deadlock {
-        may_end: bool,
-    },
-    /// `calls` if a partner's failure could end the loop.
-    EndlessLoop {
-        calls: bool,
-    },
+    Deadlock { may_end: bool },
+    /// `may_fail` if a fault of a partner or of the data could end the loop.
+    EndlessLoop { may_fail: bool },
     /// `is_late` if other runs deliver it, and the receiver has merely moved on.
-    LostMessage {
-        is_late: bool,
-    },
-    DeadActivity,
+    LostMessage { is_late: bool },
+    /// `is_switched_off` by a constant `skipCondition`.
+    DeadActivity { is_switched_off: bool },
 }
 
 /// How runs get to what is claimed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reach {
+    /// Only if something fails that nothing in the files foretells, while other runs pass the same check.
+    Remote,
     /// Only with a guess, a partner's fault or a wrong key.
     Guessed,
     /// Every run that gets to the activity meets it.
@@ -53,8 +50,12 @@ pub struct Evidence {
 }
 
 pub fn severity(claim: Claim, evidence: Evidence) -> Severity {
-    let is_proved = evidence.reach != Reach::Guessed && !evidence.is_abstract;
-    harm(claim).min(if is_proved { Severity::Error } else { Severity::Warning })
+    harm(claim).min(match evidence.reach {
+        Reach::Remote => Severity::Note,
+        Reach::Guessed => Severity::Warning,
+        Reach::Unavoidable | Reach::Sure if evidence.is_abstract => Severity::Warning,
+        Reach::Unavoidable | Reach::Sure => Severity::Error,
+    })
 }
 
 /// The most that a claim can come to, whatever runs reach it.
@@ -64,29 +65,31 @@ pub fn harm(claim: Claim) -> Severity {
             of_problem(&check.problem).min(check.response.as_ref().map_or(Severity::Error, of_response))
         }
         Claim::Deadlock { may_end: false }
-        | Claim::EndlessLoop { calls: false }
+        | Claim::EndlessLoop { may_fail: false }
         | Claim::LostMessage { is_late: false } => Severity::Error,
-        Claim::Deadlock { may_end: true } | Claim::EndlessLoop { calls: true } | Claim::DeadActivity => {
-            Severity::Warning
-        }
-        Claim::LostMessage { is_late: true } => Severity::Note,
+        Claim::Deadlock { may_end: true }
+        | Claim::EndlessLoop { may_fail: true }
+        | Claim::DeadActivity { is_switched_off: false } => Severity::Warning,
+        Claim::LostMessage { is_late: true } | Claim::DeadActivity { is_switched_off: true } => Severity::Note,
     }
 }
 
 fn of_problem(problem: &Problem) -> Severity {
     match problem {
         Problem::Mismatch { endless: false, .. }
+| Problem::MayNotSelect { .. } | Problem::UnsetButEmpty { .. }
+        | Problem::Mismatch { is_request: false, .. }
         | Problem::Uncorrelated { callback: true }
-        | Problem::MayNotSelect { .. }
-        | Problem::UnsetButEmpty { .. } => Severity::Note,
-        Problem::Mismatch { endless: true, .. }
+        | Problem::WrongResponse { .. }
+        | Problem::UnhandledFault { is_deliberate: true, .. } => Severity::Note,
+        Problem::Mismatch { endless: true, is_request: true, .. }
         | Problem::Uncorrelated { callback: false }
         | Problem::UnsureKey { .. }
         | Problem::OptionalKey { .. }
         | Problem::KeyCollision { .. }
-        | Problem::WrongResponse { .. }
+        | Problem::KeepsCallerWaiting { .. }
         | Problem::UninitializedRole { .. }
-        | Problem::UnhandledFault { .. } => Severity::Warning,
+        | Problem::UnhandledFault { is_deliberate: false, .. } => Severity::Warning,
         Problem::Reinitiated { .. }
         | Problem::NotInitiated { .. }
         | Problem::WrongValue { .. }
@@ -100,18 +103,21 @@ fn of_problem(problem: &Problem) -> Severity {
         | Problem::UnsetTarget { .. }
         | Problem::JoinFailure { .. }
         | Problem::CompletionFailure
-        | Problem::TooManyBranches
+        | Problem::TooManyBranches { .. }
         | Problem::InvalidValue { .. } => Severity::Error,
     }
 }
 
-/// The gravest of the engine's reactions, but no error where we are not sure of the reaction or of the defect.
+/// An error only if each reaction that the engine may have does harm, and the files leave no doubt of the defect.
 fn of_response(response: &Response) -> Severity {
     let of_reaction = |reaction: &Reaction| match (reaction, response.handling) {
         (Reaction::Fault, Handling::Named) => Severity::Note,
-        (Reaction::Fault, Handling::Swallowed) => Severity::Warning,
-        (Reaction::Fault, Handling::Unhandled) => Severity::Error,
+        (Reaction::Fault, Handling::Swallowed) | (Reaction::Continue, _) => Severity::Warning,
+        (Reaction::Fault, Handling::Unhandled) | (Reaction::Abandon | Reaction::Hang | Reaction::Exit, _) => {
+            Severity::Error
+        }
     };
-    let gravest = response.reactions().iter().map(of_reaction).max().unwrap_or(Severity::Warning);
-    if response.is_known() && response.uncertainty.is_none() { gravest } else { gravest.min(Severity::Warning) }
+    let harms = || response.reactions().iter().map(of_reaction);
+    let is_certain = response.uncertainty.is_none() && harms().all(|harm| harm == Severity::Error);
+    harms().max().unwrap_or(Severity::Warning).min(if is_certain { Severity::Error } else { Severity::Warning })
 }

@@ -7,19 +7,17 @@ use rustc_hash::FxHashSet;
 
 use super::dead_markings::Stops;
 use super::exploration::Exploration;
-use super::{Analysis, Ending, Links, Outcome, wording};
+use super::{Analysis, Ending, Links, Outcome, coverage, wording};
 use crate::bpel::Process;
 use crate::explore::Limit;
 use crate::finding::{Code, Finding, Severity};
 use crate::net::{Constant, Variable};
 use crate::translate::MOST_STEPS;
+use crate::translate::precision::Cut;
 use crate::translate::program::{Mark, SiteId};
 
 const UNSEARCHED: &str = "Runs beyond the limit were not searched, so any behavioural finding may be missing. \
     Dead activities were not looked for, and an error may show as a warning.";
-
-const FULL_BUFFER: &str = "Some runs stop at a full buffer, and were not followed further.";
-const NO_INSTANCE: &str = "Some runs stop for want of a free instance, and were not followed further.";
 
 /// A member's analysis, with the finding that says so if it is incomplete.
 pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[SiteId]) -> (Analysis, Vec<Finding>) {
@@ -32,10 +30,12 @@ pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[
         marks.filter_map(|mark| if let Mark::Ends(ending) = mark { Some(ending.clone()) } else { None }).collect();
     endings.extend(stops.stuck.contains(&member).then_some(Ending::Stuck));
 
+    let endings: Vec<Ending> = endings.into_iter().collect();
+
     let limit = exploration.limit();
     let mut not_checked: Vec<String> = limit.iter().map(|_| UNSEARCHED.to_owned()).collect();
-    not_checked.extend(stops.meets_buffer_bound.then(|| FULL_BUFFER.to_owned()));
-    not_checked.extend(stops.meets_instance_bound.then(|| NO_INSTANCE.to_owned()));
+    let cuts: Vec<Cut> = stops.cuts.iter().copied().chain(program.precision.cuts_of(member)).collect();
+    not_checked.extend(cuts.iter().map(|cut| format!("What follows where {}.", wording::cut(*cut))));
     if !unreached.is_empty() {
         let labels: BTreeSet<&str> = unreached.iter().map(|&site| program[site].label.as_str()).collect();
         let labels: Vec<&str> = labels.into_iter().collect();
@@ -69,17 +69,29 @@ pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[
     }
     links.kept.retain(|_, kept| !kept.is_empty());
     let analysis = Analysis {
-        complete: limit.is_none(),
+        complete: limit.is_none() && cuts.is_empty(),
+        coverage: coverage::of(exploration, member, &endings),
         limit,
         configurations: exploration.all.configurations(),
-        endings: endings.into_iter().collect(),
+        endings,
         links,
         bounds: wording::cut_offs(&program.precision, member),
         assumptions: exploration.translation.assumptions[member].iter().cloned().collect(),
         not_checked,
     };
     let stopped = |limit| stopped(exploration.deployment.processes[member], limit, analysis.configurations);
-    let findings = limit.map(stopped).into_iter().collect();
+    let cut_short = |cut: &Cut| {
+        let message = format!("{}, so what follows there was not checked", wording::cut(*cut));
+        let help = "No flag lifts this bound. Check that part in a smaller process, or with fewer processes composed.";
+        Finding::new(
+            Code::AnalysisIncomplete,
+            Severity::Warning,
+            exploration.deployment.processes[member].root.span,
+            message,
+        )
+        .help(help)
+    };
+    let findings = limit.map(stopped).or(cuts.first().map(cut_short)).into_iter().collect();
     (analysis, findings)
 }
 
@@ -103,6 +115,7 @@ pub fn note_tightening(outcome: &mut Outcome, process: &Process, states: usize) 
     outcome
         .findings
         .push(Finding::new(Code::BoundsTightened, Severity::Warning, process.root.span, message).help(help));
+    outcome.analysis.complete = false;
     outcome
         .analysis
         .not_checked
@@ -124,6 +137,11 @@ pub fn too_large(process: &Process, most_steps: usize) -> Outcome {
     };
     let message = format!("{cause}, so behaviour was not checked");
     let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help);
-    let analysis = Analysis { limit, not_checked: vec!["All behaviour.".into()], ..Analysis::default() };
+    let analysis = Analysis {
+        limit,
+        coverage: coverage::of_text(process),
+        not_checked: vec!["All behaviour.".into()],
+        ..Analysis::default()
+    };
     Outcome { findings: vec![finding], analysis, net: Arc::default() }
 }

@@ -127,7 +127,7 @@ impl Trace {
                 self.doubts.push((doubt, step.site));
             }
             self.assumes.keys |= doubt == Doubt::Comparison;
-            if matches!(doubt, Doubt::PartnerFault | Doubt::WrongKey) {
+            if doubt.is_mishap() {
                 self.assumes.partners.push(program[step.site].span);
             }
         }

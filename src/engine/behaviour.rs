@@ -4,6 +4,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Defect {
     Reinitiation,
+    /// As `Reinitiation`, where a message has no other set to be routed by.
+    ReinitiatedRouting,
     /// A message is to be routed by a set that is not initiated.
     UninitiatedRouting,
     /// A message that is sent, or a response, is to be held against a set that is not initiated.
@@ -19,6 +21,8 @@ pub enum Defect {
     UnsetRead,
     UnsetRequest,
     UnsetReply,
+    /// Another part of the message has been set.
+    UnsetPart,
     /// The source of a copy selects no node.
     NoSource,
     /// The target of a copy selects no node in a variable that has a value.
@@ -38,15 +42,17 @@ pub enum Defect {
 impl Defect {
     pub fn standard_fault(self) -> &'static str {
         match self {
-            Defect::Reinitiation | Defect::UninitiatedRouting | Defect::UninitiatedComparison | Defect::OtherKey => {
-                "correlationViolation"
-            }
+            Defect::Reinitiation
+            | Defect::ReinitiatedRouting
+            | Defect::UninitiatedRouting
+            | Defect::UninitiatedComparison
+            | Defect::OtherKey => "correlationViolation",
             Defect::ConflictingReceive => "conflictingReceive",
             Defect::AmbiguousReceive => "ambiguousReceive",
             Defect::ConflictingRequest => "conflictingRequest",
             Defect::MissingReply => "missingReply",
             Defect::MissingRequest => "missingRequest",
-            Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply => "uninitializedVariable",
+            Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply | Defect::UnsetPart => "uninitializedVariable",
             Defect::NoSource | Defect::NoTarget | Defect::UnsetTarget | Defect::SeveralNodes | Defect::NoKey => {
                 "selectionFailure"
             }
@@ -64,6 +70,13 @@ impl Defect {
 pub enum Reaction {
     /// It raises the standard's fault.
     Fault,
+    Continue,
+    /// It goes on, and a caller never gets an answer.
+    Abandon,
+    /// The activity waits for ever.
+    Hang,
+    /// The instance ends, and no handler runs.
+    Exit,
 }
 
 /// Something that an engine does or accepts as a matter of course.
@@ -71,6 +84,28 @@ pub enum Reaction {
 pub enum Habit {
     /// A callback finds its instance by WS-Addressing, with no correlation set.
     RoutesCallbacks,
+    /// A caller gets the fault that ends an instance.
+    ReturnsFaults,
+    /// An `onEvent` faults on an uninitiated set before any message comes.
+    ChecksSetsOnEnabling,
+    /// Two receives on one operation conflict, whatever their sets.
+    ComparesOperationsOnly,
+    /// An `onEvent` has no default message exchange of its own.
+    EventsShareExchange,
+    /// A reply with no request in its own default exchange answers one of a scope around.
+    RepliesOutwards,
+    /// A completion condition must ask for fewer branches than there are rounds.
+    NeedsSpareRound,
+    /// Isolated scopes that are linked to each other do not block each other.
+    LinksCrossIsolation,
+    /// A branch of a flow starts once those before it wait or have ended.
+    StartsBranchesInOrder,
+    /// Two instances cannot hold or wait with one key.
+    RefusesSharedKey,
+    /// An instance cannot be saved while it runs in its caller's transaction.
+    CannotWaitInTransaction,
+    /// A caller waits [`super::CALLERS_PATIENCE`] seconds for an answer, unless the server is set otherwise.
+    TimesCallersOut,
 
     /// A copy into an unset variable creates the nodes on the way to its target.
     CreatesTargets,

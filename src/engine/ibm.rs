@@ -7,6 +7,8 @@ use super::profile::has;
 
 #[rustfmt::skip]
 pub static PROFILE: Profile = Profile { name: "IBM", quirks: &[
+    has(ReturnsFaults, Documented, "answers a waiting caller with `missingReply` when an instance faults"),
+    has(RefusesSharedKey, Documented, "keeps keys unique, even against instances that have ended"),
     has(CreatesTargets, Documented, "can create the nodes that a copy writes to in an unset variable"),
     has(CreatesMissingTargets, Documented, "can create the nodes that a copy writes to in any variable"),
     has(IgnoresNamespaces, Unknown, "may find the field of a data object by its local name"),

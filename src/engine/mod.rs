@@ -9,10 +9,15 @@ mod openesb;
 mod oracle;
 mod profile;
 mod standard;
+#[cfg(test)]
+mod tests;
 
 pub use behaviour::{Defect, Habit, Reaction};
 pub use choice::{EngineChoice, EngineReason, EngineSetting};
 pub use profile::{Ground, Profile, Quirk};
+
+/// In seconds.
+pub const CALLERS_PATIENCE: f64 = 45.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {

@@ -9,9 +9,16 @@ use super::profile::{at, has};
 
 #[rustfmt::skip]
 pub static PROFILE: Profile = Profile { name: "Oracle's engine", quirks: &[
-    at(UnsetRead, &[Fault], Unknown, "may supply an empty value instead"),
-    at(UnsetRequest, &[Fault], Unknown, "may supply an empty value instead"),
-    at(UnsetReply, &[Fault], Unknown, "may supply an empty value instead"),
+    at(UnsetRead, &[Fault, Continue], Unknown, "may supply an empty value, or fault"),
+    at(UnsetRequest, &[Fault, Continue], Inferred, "probably sends an empty message, but may fault"),
+    at(UnsetReply, &[Fault, Continue], Unknown, "may send an empty message, or fault"),
+    at(UnsetPart, &[Fault, Continue], Unknown, "may take the unset part for an empty value, or fault"),
+    at(MissingReply, &[Fault, Abandon], Unknown, "may raise `missingReply`, or let the caller time out"),
+    at(MissingRequest, &[Fault, Continue], Unknown, "may drop the reply, or fault"),
+    has(ReturnsFaults, Documented, "passes a fault that ends an instance on to its caller"),
+    has(CannotWaitInTransaction, Reported, "cannot save an instance within its caller's transaction"),
+    has(TimesCallersOut, Remembered, "lets a caller wait for `SyncMaxWaitTime`, which is 45 seconds by default"),
+    has(RefusesSharedKey, Remembered, "raises `conflictingReceive` in a second instance that waits with a key in use"),
     has(RoutesCallbacks, Inferred, "routes a callback by WS-Addressing"),
     has(CreatesTargets, Reported, "creates the nodes that a copy writes to in a variable that was unset"),
     has(PassesSlips, Inferred, "deploys processes that break some rules of form"),

@@ -36,6 +36,8 @@ pub enum Ground {
     Reported,
     /// From published processes, which presumably work.
     Inferred,
+    /// We found no source for it.
+    Remembered,
     Unknown,
 }
 

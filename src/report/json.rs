@@ -37,6 +37,7 @@ struct Finding<'a> {
     code: String,
     severity: &'static str,
     message: &'a str,
+    grounds: &'a [String],
     help: &'a str,
     #[serde(flatten)]
     place: Place,
@@ -79,9 +80,19 @@ struct Message<'a> {
 type Keys<'a> = BTreeMap<&'a str, BTreeMap<&'a str, &'a str>>;
 
 #[derive(Serialize)]
+struct Coverage {
+    activities: usize,
+    reached: usize,
+    undefined_operations: usize,
+    missing_files: bool,
+    completes: bool,
+}
+
+#[derive(Serialize)]
 struct Analysis<'a> {
     complete: bool,
     configurations: usize,
+    coverage: Coverage,
     endings: Vec<Ending<'a>>,
     links: Links<'a>,
     bounds: &'a [String],
@@ -157,6 +168,7 @@ fn finding<'a>(found: &'a finding::Finding, sources: &Sources) -> Finding<'a> {
         code: found.code.to_string(),
         severity: words::severity(found.severity),
         message: &found.message,
+        grounds: &found.grounds,
         help: &found.help,
         place: Place::of(found.place.span, sources),
         label: &found.place.text,
@@ -192,10 +204,12 @@ fn analysis(analysis: &check::Analysis) -> Analysis<'_> {
         End::Exited => Ending::Exited,
         End::Stuck => Ending::Stuck,
     });
+    let check::Coverage { activities, reached, undefined_operations, missing_files, completes } = analysis.coverage;
     let check::Links { created, broken, kept } = &analysis.links;
     Analysis {
         complete: analysis.complete,
         configurations: analysis.configurations,
+        coverage: Coverage { activities, reached, undefined_operations, missing_files, completes },
         endings: endings.collect(),
         links: Links { created, broken, kept },
         bounds: &analysis.bounds,

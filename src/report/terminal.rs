@@ -89,6 +89,9 @@ impl Page<'_> {
     fn finding(&mut self, finding: &Finding) {
         self.wrap(&format!("{}: ", heading(finding, self.look)), 2, &self.paint(BOLD, &finding.message));
         self.out += &excerpt::render(finding, self.run.sources(), self.look);
+        for ground in &finding.grounds {
+            self.hang(&format!("  {} ", self.paint(CYAN, "note:")), &one_line(ground));
+        }
         if !finding.witness.is_empty() {
             self.witness(finding);
         }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::precision::Bounds;
 use super::survey::{Survey, all_inbounds, each_activity};
 use super::wiring::{Member, Provider, Route, routes};
-use crate::bpel::{Activity, ActivityKind, Channel, Inbound, PartnerLinkId, Process};
+use crate::bpel::{Activity, ActivityKind, Channel, Delivery, Inbound, PartnerLinkId, Process};
 use crate::source::{QName, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -139,6 +139,16 @@ impl<'p> Deployment<'p> {
     pub fn destinations(&self, member: usize, channel: &Channel) -> Vec<MailboxId> {
         let providers = self.providers(member, channel).into_iter();
         providers.filter_map(|provider| self.mailbox_at(provider, &channel.operation)).collect()
+    }
+
+    /// Whether a one-way call goes only to members, whose faults do not come back to the sender.
+    pub fn keeps_faults_from_sender(&self, member: usize, channel: &Channel) -> bool {
+        let is_decoupled = |mailbox: &MailboxId| {
+            let delivery = self.processes[self.mailboxes[mailbox.0].provider.member].deployment.one_way_delivery;
+            delivery.is_none_or(|delivery| delivery.value != Delivery::Synchronous)
+        };
+        let destinations = self.destinations(member, channel);
+        !destinations.is_empty() && destinations.iter().all(is_decoupled)
     }
 
     pub fn mailbox_at(&self, provider: Provider, operation: &str) -> Option<MailboxId> {

@@ -52,6 +52,16 @@ pub enum Bound {
     ProcessInstances(usize),
 }
 
+/// How a bound keeps runs from going on, which leaves an analysis incomplete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cut {
+    FullBuffer,
+    NoFreeInstance,
+    NoFreeHandler,
+    /// Rounds or instances that pass messages side by side are so deeply nested that only one is run.
+    Nesting,
+}
+
 /// A place at which a value is no longer followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Loss {
@@ -87,12 +97,21 @@ impl Loss {
 pub struct Precision {
     /// Each with the member that it bounds.
     bounds: BTreeSet<(usize, Bound)>,
+    cuts: BTreeSet<(usize, Cut)>,
     losses: BTreeSet<Loss>,
 }
 
 impl Precision {
     pub fn bound(&mut self, member: usize, bound: Bound) {
         self.bounds.insert((member, bound));
+    }
+
+    pub fn cut(&mut self, member: usize, cut: Cut) {
+        self.cuts.insert((member, cut));
+    }
+
+    pub fn cuts_of(&self, member: usize) -> impl Iterator<Item = Cut> {
+        self.cuts.iter().filter(move |(of, _)| *of == member).map(|(_, cut)| *cut)
     }
 
     /// Whether so many are still followed. If not, the loss is recorded.

@@ -22,6 +22,11 @@ pub fn contains(activity: &Activity, test: &impl Fn(&Activity) -> bool) -> bool 
     test(activity) || activity.nested().into_iter().any(|child| contains(child, test))
 }
 
+/// Whether the activity holds something that is meant to stop the work beside it.
+pub fn may_abort(activity: &Activity) -> bool {
+    contains(activity, &|inner| matches!(inner.kind, ActivityKind::Throw { .. } | ActivityKind::Exit))
+}
+
 /// The messages that the activity itself waits for.
 pub fn inbounds(activity: &Activity) -> Vec<&Inbound> {
     match &activity.kind {
@@ -66,6 +71,8 @@ pub struct Survey {
     pub link_prerequisites: FxHashMap<LinkId, Vec<LinkId>>,
     /// By start tag: an activity ranks above all that it depends on. Empty where no link can affect compensation.
     pub ranks: FxHashMap<Span, usize>,
+    /// The start tags of the messages whose wait something beside it can end.
+    pub interruptible: FxHashSet<Span>,
 }
 
 impl Survey {
@@ -90,6 +97,7 @@ impl Survey {
                 _ => {}
             }
         });
+        survey.note_interruptible_in(&process.root, false);
         if !process.links.is_empty() {
             let mut order = LinkOrder::default();
             process.root.nested().into_iter().for_each(|child| order.visit(child, 1, 0));
@@ -99,6 +107,31 @@ impl Survey {
             }
         }
         survey
+    }
+
+    fn note_interruptible_in(&mut self, scope: &Scope, can_end: bool) {
+        let handlers = scope.events.iter().map(|event| &event.body).chain(scope.alarms.iter().map(|alarm| &alarm.body));
+        let can_end = can_end || handlers.into_iter().any(may_abort);
+        scope.nested().into_iter().for_each(|child| self.note_interruptible(child, can_end));
+    }
+
+    fn note_interruptible(&mut self, activity: &Activity, can_end: bool) {
+        self.interruptible.extend(inbounds(activity).iter().filter(|_| can_end).map(|inbound| inbound.span));
+        match &activity.kind {
+            ActivityKind::Scope(scope) => self.note_interruptible_in(scope, can_end),
+            ActivityKind::Flow { branches, .. } => {
+                let aborting: Vec<bool> = branches.iter().map(may_abort).collect();
+                let count = aborting.iter().filter(|aborts| **aborts).count();
+                for (branch, aborts) in branches.iter().zip(aborting) {
+                    self.note_interruptible(branch, can_end || count > usize::from(aborts));
+                }
+            }
+            kind => {
+                let has_quorum =
+                    matches!(kind, ActivityKind::ForEach(each) if each.parallel && each.branches.is_some());
+                activity.nested().into_iter().for_each(|child| self.note_interruptible(child, can_end || has_quorum));
+            }
+        }
     }
 
     fn note_endpoints(&mut self, operation: &Assignment) {

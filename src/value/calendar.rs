@@ -1,24 +1,36 @@
 //! Durations and deadlines.
 
+use std::ops::RangeInclusive;
+
 use super::scalar::number;
 
-/// Whether the text is an `xsd:duration`.
+const DAY: f64 = 86_400.0;
+
 pub fn is_duration(text: &str) -> bool {
-    let text = text.trim();
-    let Some(body) = text.strip_prefix('-').unwrap_or(text).strip_prefix('P') else { return false };
-    let has_only = |mut rest: &str, units: &str| {
-        for unit in units.chars() {
-            if let Some((_, after)) = rest.split_once(unit).filter(|(amount, _)| number(amount).is_some()) {
-                rest = after;
+    seconds(text).is_some()
+}
+
+/// How long an `xsd:duration` is at least and at most, since months and years vary.
+pub fn seconds(text: &str) -> Option<RangeInclusive<f64>> {
+    let (text, mut shortest, mut longest) = (text.trim(), 0.0, 0.0);
+    let body = text.strip_prefix('-').unwrap_or(text).strip_prefix('P').filter(|body| !["", "T"].contains(body))?;
+    // Oracle's designer writes `P1DT`, and its engine takes it.
+    let (date, time) = body.split_once('T').unwrap_or((body, ""));
+    let of_date = [('Y', 365.0 * DAY, 366.0 * DAY), ('M', 28.0 * DAY, 31.0 * DAY), ('D', DAY, DAY)];
+    let of_time = [('H', 3600.0, 3600.0), ('M', 60.0, 60.0), ('S', 1.0, 1.0)];
+    for (mut rest, units) in [(date, of_date), (time, of_time)] {
+        for (unit, least, most) in units {
+            if let Some((amount, after)) =
+                rest.split_once(unit).and_then(|(amount, after)| Some((number(amount)?, after)))
+            {
+                (shortest, longest, rest) = (shortest + amount * least, longest + amount * most, after);
             }
         }
-        rest.is_empty()
-    };
-    match body.split_once('T') {
-        // Oracle's designer writes `P1DT`, and its engine takes it.
-        Some((date, time)) => body != "T" && has_only(date, "YMD") && has_only(time, "HMS"),
-        None => !body.is_empty() && has_only(body, "YMD"),
+        if !rest.is_empty() {
+            return None;
+        }
     }
+    Some(if text.starts_with('-') { 0.0..=0.0 } else { shortest..=longest })
 }
 
 /// Whether the text starts as an `xsd:date` or `xsd:dateTime` does. Engines forgive much in the rest.
@@ -40,6 +52,12 @@ mod tests {
         for bad in ["", "P", "PT", "5", "P1S", "PT1D", "10 minutes", "PT1S1M"] {
             assert!(!is_duration(bad), "{bad}");
         }
+    }
+
+    #[test]
+    fn a_month_has_a_range_of_lengths() {
+        assert_eq!(seconds("P1DT1H1M1.5S"), Some(90_061.5..=90_061.5));
+        assert_eq!(seconds("P1M"), Some(28.0 * DAY..=31.0 * DAY));
     }
 
     #[test]

@@ -201,6 +201,11 @@ impl Definitions {
         self.gaps.contains(namespace)
     }
 
+    /// Whether any file is imported but not at hand.
+    pub fn has_gaps(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
     /// Whether a WSDL file is imported but not at hand. Any of them may hold an alias.
     pub fn lacks_wsdl(&self) -> bool {
         self.lacks_wsdl

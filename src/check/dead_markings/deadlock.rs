@@ -59,10 +59,7 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     let needs_another_conversation = waiting
         .iter()
         .any(|&point| known_senders(scene, point).iter().any(|&sender| !deployment.are_related(sender, member(point))));
-    if scene.marking.lacks_room(program)
-        || scene.marking.lacks_instance(scene.exploration)
-        || needs_another_conversation
-    {
+    if scene.marking.cut(scene.exploration).is_some() || needs_another_conversation {
         return None;
     }
     // An endpoint that went to the environment may come back from it.
@@ -129,7 +126,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
     };
     let others: Vec<Point> = scene.marking.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
     let mut message = format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point));
-    let mut may_end = deadlock.may_end;
+    let (mut may_end, mut grounds) = (deadlock.may_end, Vec::new());
     let mut help = "Change the order of the waits, so that one of them can go first.";
     match departure(scene, &trace, deadlock.point) {
         Some(ending) => {
@@ -148,7 +145,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
             }
             if matches!((ending, &program[deadlock.point].wait), (Ending::Fault { .. }, Some(Wait::Response(_)))) {
                 may_end = true;
-                message += "; some engines pass such a fault on to the caller";
+                grounds.push("The standard leaves open whether such a fault goes to the caller.".to_owned());
             }
         }
         None if others.is_empty() => message += ", and nothing can bring that about",
@@ -159,7 +156,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
     }
     let severity = severity(Claim::Deadlock { may_end }, deadlock.evidence);
     if severity == Severity::Warning {
-        message += &caveat(program, &trace);
+        grounds.extend(caveat(program, &trace));
     }
     let mut finding =
         Finding::new(Code::Deadlock, severity, program[site].span, message).label("waits for ever").help(help);
@@ -173,7 +170,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
     let assumes = std::mem::take(&mut trace.assumes);
     Found {
         site,
-        finding: Finding { witness: trace.into_witness(), ..finding },
+        finding: Finding { grounds, witness: trace.into_witness(), ..finding },
         blocks: deadlock.never_passed,
         assumes,
     }

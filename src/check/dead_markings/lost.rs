@@ -136,7 +136,7 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };
     if finding.severity != Severity::Error {
-        finding.message += &caveat(program, &trace);
+        finding.grounds = caveat(program, &trace);
     }
     trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));
     let carried = |(taker, field, key): (&Taker, Operand, Cell)| Keys {

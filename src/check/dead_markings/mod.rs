@@ -3,7 +3,7 @@
 mod deadlock;
 mod lost;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,6 +13,7 @@ use super::witness::Trace;
 use crate::explore::{StateId, StateSpace};
 use crate::net::{Constant, TransitionId};
 use crate::translate::MailboxId;
+use crate::translate::precision::Cut;
 use crate::translate::program::*;
 
 /// A terminal configuration, or a bottom component in which only other threads still move.
@@ -115,8 +116,8 @@ impl Facts {
             .map(left)
             .reduce(|one, other| &one & &other)
             .filter(|_| markings.len() == space.terminals().len() + space.terminal_components().len());
-        let is_exhaustive =
-            space.stopped().is_none() && exploration.fired().all(|(_, step)| step.doubt != Some(Doubt::Rounds));
+        let is_exhaustive = space.stopped().is_none()
+            && exploration.fired().all(|(_, step)| !matches!(step.doubt, Some(Doubt::Rounds | Doubt::Precision)));
         let mut facts = Facts {
             ever_left: markings.iter().flat_map(left).collect(),
             always_left: always_left.unwrap_or_default(),
@@ -170,20 +171,32 @@ impl Scene<'_> {
 pub struct Stops {
     /// The members that some run leaves stuck.
     pub stuck: FxHashSet<usize>,
-    /// Some run cannot go on for want of room in a buffer, or of a free instance.
-    pub meets_buffer_bound: bool,
-    pub meets_instance_bound: bool,
+    /// The bounds at which some run cannot go on.
+    pub cuts: BTreeSet<Cut>,
 }
 
 impl DeadMarking {
-    fn lacks_room(&self, program: &Program) -> bool {
-        self.waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room)))
+    /// The bound of ours, if any, that keeps the run from going on.
+    fn cut(&self, exploration: &Exploration) -> Option<Cut> {
+        let program = exploration.program;
+        let starts =
+            |&(buffer, _): &(usize, SiteId)| exploration.deployment.mailboxes[program.buffers[buffer].mailbox.0].starts;
+        if self.waiting.iter().any(|&point| matches!(program[point].wait, Some(Wait::Room))) {
+            Some(Cut::FullBuffer)
+        } else if self.messages.iter().any(starts) {
+            Some(Cut::NoFreeInstance)
+        } else {
+            self.messages.iter().any(|&(buffer, _)| self.lacks_handler(program, buffer)).then_some(Cut::NoFreeHandler)
+        }
     }
 
-    fn lacks_instance(&self, exploration: &Exploration) -> bool {
-        self.messages
-            .iter()
-            .any(|&(buffer, _)| exploration.deployment.mailboxes[exploration.program.buffers[buffer].mailbox.0].starts)
+    /// Whether the instances of an event handler for the buffer are all waiting, so that a further one might help.
+    fn lacks_handler(&self, program: &Program, buffer: usize) -> bool {
+        let handlers = &program.buffers[buffer].handlers;
+        let is_within =
+            |point: Point, handler: SiteId| program.sites_around(program[point].site).any(|around| around == handler);
+        let is_busy = |&&handler: &&SiteId| self.waiting.iter().any(|&point| is_within(point, handler));
+        handlers.iter().filter(is_busy).count() >= handlers.len().clamp(1, 2)
     }
 }
 
@@ -204,6 +217,9 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
     for (marking, is_sure) in
         sure.iter().map(|marking| (marking, true)).chain(direct.iter().map(|marking| (marking, false)))
     {
+        if marking.cut(exploration) == Some(Cut::NoFreeHandler) {
+            continue;
+        }
         let scene = || Scene { exploration, facts: &facts, marking, is_sure };
         let place = |site: SiteId| (program.instance_at(site).member, program[site].span.start);
         let mut is_explained = false;
@@ -230,9 +246,5 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
     }
     found.extend(lost.values().map(|(scene, loss)| lost::report(scene, loss)));
     found.extend(deadlocks.values().map(|(scene, deadlock)| deadlock::report(scene, deadlock)));
-    Stops {
-        stuck,
-        meets_buffer_bound: direct.iter().any(|marking| marking.lacks_room(program)),
-        meets_instance_bound: direct.iter().any(|marking| marking.lacks_instance(exploration)),
-    }
+    Stops { stuck, cuts: direct.iter().filter_map(|marking| marking.cut(exploration)).collect() }
 }

@@ -1,10 +1,10 @@
 //! What there is to say about one check, and the shape of what is said.
 
 use crate::check::witness::Trace;
-use crate::engine::Profile;
+use crate::engine::{Habit, Profile, Quirk, Reaction};
 use crate::finding::{Finding, Severity};
 use crate::source::Span;
-use crate::translate::program::{Check, Program};
+use crate::translate::program::{Check, CheckId, Program};
 
 pub struct Case<'c> {
     pub program: &'c Program,
@@ -15,6 +15,8 @@ pub struct Case<'c> {
     pub unavoidable: bool,
     /// Further places with the same cause.
     pub others: &'c [Span],
+    /// The checks of that cause at this place.
+    pub alike: &'c [CheckId],
 }
 
 pub struct Words {
@@ -43,13 +45,26 @@ impl Case<'_> {
         &self.program[self.check.site].label
     }
 
+    pub(super) fn sentence(&self, quirk: &Quirk) -> String {
+        format!("{} {}.", self.engine.name, quirk.does)
+    }
+
+    /// Adds what the engine does, if it has that habit.
+    pub(super) fn by_habit(&self, mut words: Words, habit: Habit) -> Words {
+        words.finding.grounds.extend(self.engine.habit(habit).map(|quirk| self.sentence(quirk)));
+        words
+    }
+
     /// A defect's witness ends with what the engine does.
     pub(super) fn say(&self, message: String, label: &str, help: impl Into<String>) -> Words {
         let finding = Finding::new(self.check.problem.code(), self.severity, self.check.span, message);
-        let last_line = self
-            .check
-            .response
-            .map(|response| format!("{} faults with `{}`", self.subject(), response.defect.standard_fault()));
+        let last_line = self.check.response.map(|response| match response.reactions() {
+            [Reaction::Fault] => format!("{} faults with `{}`", self.subject(), response.fault),
+            [Reaction::Continue | Reaction::Abandon] => format!("{} goes on without a fault", self.subject()),
+            [Reaction::Hang] => format!("{} waits for ever", self.subject()),
+            [Reaction::Exit] => format!("{} ends the instance", self.subject()),
+            _ => format!("{} faults with `{}`, or goes on", self.subject(), response.fault),
+        });
         Words { finding: finding.label(label).help(help), last_line }
     }
 }

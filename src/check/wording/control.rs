@@ -1,5 +1,8 @@
 //! Joins, completion conditions, and faults that nothing catches.
 
+use crate::engine::Habit;
+use std::collections::BTreeSet;
+
 use super::case::{Case, Words};
 use super::phrases::quoted_list;
 use crate::translate::program::{Flag, SiteId, ValueId};
@@ -28,16 +31,34 @@ impl Case<'_> {
         self.say(message, "the condition can no longer hold", help)
     }
 
-    pub(super) fn too_many_branches(&self) -> Words {
+    pub(super) fn too_many_branches(&self, by_habit: bool) -> Words {
+        if by_habit {
+            let message =
+                format!("the completion condition of {} asks for as many branches as there are rounds", self.subject());
+            let help = "Remove the completion condition: a forEach waits for all its rounds anyway.";
+            return self.by_habit(self.say(message, "faults before the first round", help), Habit::NeedsSpareRound);
+        }
         let message =
             format!("the completion condition of {} asks for more branches than there are rounds", self.subject());
         let help = "Ask for no more branches than the counter values give, or test the bounds first.";
         self.say(message, "faults before the first round", help)
     }
 
-    pub(super) fn unhandled(&self, name: Option<&str>, thrown: Option<SiteId>, by_partner: bool) -> Words {
+    pub(super) fn unhandled(
+        &self,
+        name: Option<&str>,
+        thrown: Option<SiteId>,
+        by_partner: bool,
+        is_deliberate: bool,
+    ) -> Words {
         let (program, subject) = (self.program, self.subject());
-        let fault = name.map_or("a fault".into(), |name| format!("the fault `{name}`"));
+        let names: BTreeSet<&str> =
+            self.alike.iter().filter_map(|&check| program[check].problem.fault_name()).collect();
+        let fault = match names.len() {
+            0 => "a fault".to_owned(),
+            1 => format!("the fault {}", quoted_list(names)),
+            _ => format!("one of the faults {}", quoted_list(names)),
+        };
         let mut message = match (thrown == Some(self.check.site), by_partner) {
             (true, true) => format!("if the partner answers {subject} with {fault}"),
             (true, false) => format!("{subject} raises {fault}"),
@@ -48,12 +69,18 @@ impl Case<'_> {
         waiting.retain(|&site| program[site].instance == program[self.check.site].instance);
         waiting.sort();
         let mut help = "Catch the fault in a scope around.";
-        if !waiting.is_empty() {
-            message += ", with a caller left waiting";
+        let gets_fault = !waiting.is_empty() && self.engine.has(Habit::ReturnsFaults);
+        if is_deliberate {
+            help = "Nothing, if the instance is meant to end as faulted.";
+        } else if !waiting.is_empty() {
+            message += if gets_fault { ", with a fault for its caller" } else { ", with a caller left waiting" };
             help = "Catch the fault in a scope around, and reply to the caller there.";
         }
         let mut words = self.say(message, "the fault comes from here", help);
         words.finding.fault = name.map(str::to_owned);
+        if gets_fault {
+            words = self.by_habit(words, Habit::ReturnsFaults);
+        }
         for site in waiting {
             words = words.related(program[site].span, "this request gets no reply");
         }

@@ -2,6 +2,7 @@
 
 use super::case::{Case, Words};
 use super::phrases::{contrast, quoted_list};
+use crate::engine::Habit;
 use crate::translate::program::*;
 
 impl Case<'_> {
@@ -26,9 +27,14 @@ impl Case<'_> {
         self.with_initiation(self.say(message, "initiates it a second time", help), set)
     }
 
-    pub(super) fn not_initiated(&self, set: KeyPlaceId) -> Words {
+    pub(super) fn not_initiated(&self, set: KeyPlaceId, on_enabling: bool) -> Words {
         let name = self.set_name(set);
         let message = format!("{} uses `{name}` before anything has initiated it", self.subject());
+        if on_enabling {
+            let help = format!("Move the handler to a scope that starts after `{name}` is initiated.");
+            let words = self.say(message, "needs the set's key", help).related(self.program[set].span, "declared here");
+            return self.by_habit(words, Habit::ChecksSetsOnEnabling);
+        }
         let help = format!(
             "Initiate `{name}` on every way here, with initiate=\"yes\" on an earlier message, or use initiate=\"join\"."
         );
@@ -72,7 +78,7 @@ impl Case<'_> {
 
     pub(super) fn wrong_response(&self, set: KeyPlaceId) -> Words {
         let (subject, name) = (self.subject(), self.set_name(set));
-        let message = format!("{subject} faults if the partner's response carries another key than `{name}` holds");
+        let message = format!("the response to {subject} may carry another key than `{name}` holds");
         let help = "Make sure that the partner echoes the key, or check only the request with pattern=\"request\".";
         self.with_initiation(self.say(message, "checks the response's key", help), set)
     }
@@ -120,7 +126,8 @@ impl Case<'_> {
             "{names} holds the constant {keys} in every instance, so when two are alive a message for {subject} can reach the wrong one"
         );
         let help = "Put a value that is unique to the instance into the message that initiates the set.";
-        let words = self.say(message, "every instance waits with this key", help);
+        let words =
+            self.by_habit(self.say(message, "every instance waits with this key", help), Habit::RefusesSharedKey);
         let words = sets.iter().fold(words, |words, &set| self.with_initiation(words, set));
         words.ending(format!("{subject} waits with the same key as every other instance"))
     }

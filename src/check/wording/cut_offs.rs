@@ -1,6 +1,6 @@
 //! The sentences that state bounds and losses of precision.
 
-use crate::translate::precision::{Bound, Loss, NESTED_COPIES, Precision};
+use crate::translate::precision::{Bound, Cut, Loss, NESTED_COPIES, Precision};
 
 /// Those that bear on one member.
 pub fn cut_offs(precision: &Precision, member: usize) -> Vec<String> {
@@ -36,5 +36,14 @@ fn of_loss(loss: Loss) -> String {
             format!("Copies are followed into at most {most} nested fields of a variable; further ones are unknown.")
         }
         Loss::TextLength => format!("A computed text of over {most} bytes is unknown."),
+    }
+}
+
+pub fn cut(cut: Cut) -> &'static str {
+    match cut {
+        Cut::FullBuffer => "some runs stop at a full buffer of messages",
+        Cut::NoFreeInstance => "some runs stop for want of a free instance of a process",
+        Cut::NoFreeHandler => "some runs stop for want of a free instance of an event handler",
+        Cut::Nesting => "deeply nested rounds or handlers that wait side by side are run only one at a time",
     }
 }

@@ -1,12 +1,25 @@
 //! Receives in conflict, requests and their replies, and partner roles.
 
 use super::case::{Case, Words};
+use crate::engine::Habit;
 use crate::source::Span;
-use crate::translate::program::{Cell, SiteId};
+use crate::translate::program::{Cell, Delay, SiteId};
 
 impl Case<'_> {
-    pub(super) fn conflicting_receive(&self, other: SiteId) -> Words {
-        let help = "Let only one wait at a time, or give each a correlation set of its own with a different key.";
+    pub(super) fn conflicting_receive(&self, other: SiteId, by_habit: bool) -> Words {
+        if by_habit {
+            let words = self.both_wait(
+                other,
+                "for the same operation",
+                "Let only one wait at a time, or use different operations.",
+            );
+            return self.by_habit(words, Habit::ComparesOperationsOnly);
+        }
+        let help = if self.engine.has(Habit::ComparesOperationsOnly) {
+            "Let only one wait at a time, or use different operations."
+        } else {
+            "Let only one wait at a time, or give each a correlation set of its own with a different key."
+        };
         self.both_wait(other, "for the same operation with the same correlation sets", help)
     }
 
@@ -31,9 +44,13 @@ impl Case<'_> {
         let message = format!(
             "{subject} takes a request while an earlier one on the same operation and message exchange is open"
         );
+        let first = self.trace.written_at(request);
+        if first == Some(self.check.span) && self.engine.has(Habit::EventsShareExchange) {
+            let help = "Reply before anything that waits, or take the requests one at a time in a loop with a pick.";
+            return self.by_habit(self.say(message, "takes both requests", help), Habit::EventsShareExchange);
+        }
         let help = "Reply to the first request before this, or give each its own messageExchange.";
-        self.say(message, "takes the second request", help)
-            .related(self.trace.written_at(request), "the first is taken here")
+        self.say(message, "takes the second request", help).related(first, "the first is taken here")
     }
 
     pub(super) fn missing_reply(&self, operation: &str, end: SiteId) -> Words {
@@ -42,7 +59,7 @@ impl Case<'_> {
         let help = "Add a reply with this partner link, operation and message exchange on every way to the end, \
             fault handlers included.";
         self.say(message, "this request is never answered", help)
-            .ending(format!("{scope} ends with `{operation}` unanswered: `missingReply`"))
+            .ending(format!("{scope} ends with `{operation}` unanswered"))
     }
 
     pub(super) fn missing_request(&self, operation: &str) -> Words {
@@ -50,6 +67,30 @@ impl Case<'_> {
         let help = "Reply once to each request, after it is received, with the receive's partner link, operation \
             and message exchange.";
         self.say(message, "has nobody to answer", help)
+    }
+
+    pub(super) fn keeps_caller_waiting(&self, request: Cell, delay: Delay) -> Words {
+        let subject = self.subject();
+        let words = match delay {
+            Delay::InTransaction(setting) => {
+                let message =
+                    format!("the caller times out, since {subject} waits within its transaction before the reply");
+                let help =
+                    "Reply first, make the operation one-way with a callback, or set the transaction to requiresNew.";
+                let words = self.say(message, "the instance must be saved here", help);
+                self.by_habit(words, Habit::CannotWaitInTransaction)
+                    .related(setting, "the caller's transaction is used")
+            }
+            Delay::TooLong => {
+                let message =
+                    format!("the caller times out, since {subject} waits longer before the reply than callers do");
+                let help = "Reply first, or make the operation one-way with a callback.";
+                self.by_habit(self.say(message, "waits here", help), Habit::TimesCallersOut)
+            }
+        };
+        words
+            .related(self.trace.written_at(request), "this request is open")
+            .ending(format!("{subject} waits, and so does the caller"))
     }
 
     pub(super) fn unbound_role(&self, partner_link: &str, declaration: Span) -> Words {

@@ -13,7 +13,7 @@ mod variables;
 
 pub use case::{Case, Words};
 pub use caveat::caveat;
-pub use cut_offs::cut_offs;
+pub use cut_offs::{cut, cut_offs};
 pub use phrases::{contrast, quoted_list};
 
 use crate::finding::Label;
@@ -25,22 +25,22 @@ impl Case<'_> {
         let finding = &mut words.finding;
         finding.related.extend(self.others.iter().map(|&span| Label { span, text: "and so does this".into() }));
         finding.related.retain(|label| label.span != self.check.span);
-        finding.message += &self.response_clauses();
-        finding.message += &self.caveat();
+        finding.grounds.extend(self.response());
+        finding.grounds.extend(self.caveat());
         words
     }
 
     fn of_problem(&self) -> Words {
         match &self.check.problem {
             Problem::Reinitiated { set } => self.reinitiated(*set),
-            Problem::NotInitiated { set } => self.not_initiated(*set),
+            Problem::NotInitiated { set, on_enabling } => self.not_initiated(*set, *on_enabling),
             Problem::WrongValue { set, carried, carrier } => self.wrong_value(*set, carried, *carrier),
             Problem::WrongResponse { set } => self.wrong_response(*set),
-            Problem::Mismatch { set, endless } => self.mismatch(*set, *endless),
+            Problem::Mismatch { set, endless, .. } => self.mismatch(*set, *endless),
             Problem::UnsureKey { set } => self.unsure_key(*set),
             Problem::Uncorrelated { callback } => self.uncorrelated(*callback),
             Problem::KeyCollision { sets } => self.key_collision(sets),
-            Problem::ConflictingReceive { other } => self.conflicting_receive(*other),
+            Problem::ConflictingReceive { other, by_habit } => self.conflicting_receive(*other, *by_habit),
             Problem::AmbiguousReceive { other } => self.ambiguous_receive(*other),
             Problem::ConflictingRequest { request } => self.conflicting_request(*request),
             Problem::MissingReply { operation, end, .. } => self.missing_reply(operation, *end),
@@ -55,9 +55,10 @@ impl Case<'_> {
             Problem::OptionalKey { property, gap } => self.optional_key(property, gap),
             Problem::JoinFailure { links } => self.join_failure(links),
             Problem::CompletionFailure => self.completion_failure(),
-            Problem::TooManyBranches => self.too_many_branches(),
-            Problem::UnhandledFault { name, thrown, by_partner } => {
-                self.unhandled(name.as_deref(), *thrown, *by_partner)
+            Problem::TooManyBranches { by_habit } => self.too_many_branches(*by_habit),
+            Problem::KeepsCallerWaiting { request, delay } => self.keeps_caller_waiting(*request, *delay),
+            Problem::UnhandledFault { name, thrown, by_partner, is_deliberate } => {
+                self.unhandled(name.as_deref(), *thrown, *by_partner, *is_deliberate)
             }
         }
     }

@@ -108,7 +108,7 @@ fn with_policies(bindings: &str, policies: &str) -> Project {
 }
 
 fn outcomes(outcome: &Outcome, fault: &str) -> Vec<PolicyOutcome> {
-    Vec::from_iter(supplier(outcome).policy.outcomes(&QName::new("urn:shop", fault)))
+    Vec::from_iter(supplier(outcome).policy.outcomes(Some(&QName::new("urn:shop", fault))))
 }
 
 const FOR_ALL: &str = r#"<composite faultPolicy="all"/>"#;

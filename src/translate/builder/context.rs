@@ -21,6 +21,8 @@ pub struct Context<'a> {
     pub default_exchange: Owner,
     /// How many constructs around have two copies of their body.
     pub doublings: usize,
+    /// A scope is being set up, so that any fault is a `scopeInitializationFailure` (section 12.1).
+    pub is_initialising: bool,
 }
 
 /// What the nearest fault, termination or compensation handler gives the work within it.
@@ -51,6 +53,7 @@ impl Context<'_> {
             links: FxHashMap::default(),
             default_exchange: Owner::default(),
             doublings: 0,
+            is_initialising: false,
         }
     }
 }

@@ -9,13 +9,15 @@ use super::frame::Traffic;
 use super::listener::Listener;
 use super::requests::Requests;
 use super::undo::Undo;
-use crate::translate::program::{Cell, Region};
+use crate::translate::program::{Cell, Region, SiteId};
 
 #[derive(Default)]
 pub struct Gathered<'a> {
     pub declared: Declarations,
     pub certain: Certain,
     pub requests: Requests,
+    /// The activities that can create the instance.
+    pub start_sites: Vec<SiteId>,
     pub listeners: Vec<Listener>,
     pub signals: Signals,
     /// For each frame of the context.

@@ -73,6 +73,7 @@ impl PostOffice {
                 sender: request.party,
                 cells: request.contents().chain(response.contents()).collect(),
                 takers: Vec::new(),
+                handlers: Vec::new(),
             }));
             post.boxes.push(Boxes { port, requests, responses });
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::bpel::{ExchangeId, PartnerLinkId};
+use crate::translate::deployment::MailboxId;
 use crate::translate::program::*;
 
 /// One copy of a scope. Those further in have higher numbers.
@@ -19,6 +20,8 @@ pub struct Request {
     /// Names the `invoke` that waits for the answer, if a composed process asked.
     pub caller: Cell,
     pub operation: String,
+    /// Where the answer goes, if a composed process can ask.
+    pub mailbox: Option<MailboxId>,
     pub takers: Vec<SiteId>,
     /// Its scope has ended, so it is open only if that scope's own fault left it so.
     pub is_orphan: bool,
@@ -26,7 +29,7 @@ pub struct Request {
     pub uncertainty: Option<Uncertainty>,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RequestKey {
     pub link: (PartnerLinkId, Owner),
     pub exchange: (Option<ExchangeId>, Owner),
@@ -69,6 +72,16 @@ impl Requests {
 
     pub fn find(&self, key: &RequestKey) -> Option<RequestId> {
         self.ids.get(key).copied()
+    }
+
+    /// The request on the same partner link and operation that a scope around has taken in its default exchange.
+    pub fn find_around(&self, key: &RequestKey) -> Option<RequestId> {
+        let within = |&owner: &Owner| self.find(&RequestKey { exchange: (None, owner), ..key.clone() });
+        self.around.iter().rev().filter_map(within).find(|&id| !self[id].takers.is_empty())
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Request> {
+        self.all.iter()
     }
 
     /// The inner of the scopes that declare its partner link and its exchange must answer it.

@@ -9,10 +9,11 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::context::{Caught, HandlerContext};
 use super::frame::{Catcher, Frame, Landing, Traffic};
+use super::listener::WaitKind;
 use super::requests::Owner;
 use super::undo::Undo;
 use crate::bpel::LinkId;
-use crate::translate::precision::{Bound, NESTED_COPIES};
+use crate::translate::precision::{Bound, Cut, NESTED_COPIES};
 use crate::translate::program::{Cell, Region, SiteId, ValueId};
 
 impl<'a> Builder<'a> {
@@ -33,6 +34,10 @@ impl<'a> Builder<'a> {
 
     pub fn with_default_exchange<T>(&mut self, owner: Owner, build: impl FnOnce(&mut Self) -> T) -> T {
         self.with(|this| &mut this.context.default_exchange, owner, build).0
+    }
+
+    pub fn initialising<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        self.with(|this| &mut this.context.is_initialising, true, build).0
     }
 
     /// Gives the signals that reach the frame.
@@ -85,7 +90,13 @@ impl<'a> Builder<'a> {
     pub fn with_copies(&mut self, bound: Bound, build: impl FnOnce(&mut Self, usize)) {
         let is_doubled = self.context.doublings < NESTED_COPIES;
         self.bound(if is_doubled { bound } else { Bound::Nesting });
+        let listeners = self.gathered.listeners.len();
         self.doubling(1, |this| build(this, if is_doubled { 2 } else { 1 }));
+        // Two copies that wait side by side could conflict, and one alone cannot show that.
+        let waits = self.gathered.listeners[listeners..].iter().any(|listener| listener.kind != WaitKind::Event);
+        if !is_doubled && bound != Bound::RememberedRounds && waits {
+            self.program.precision.cut(self.input.member, Cut::Nesting);
+        }
     }
 
     /// Builds a body whose copies multiply the net by 2 to this power.

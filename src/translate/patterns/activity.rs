@@ -39,6 +39,7 @@ impl<'a> Builder<'a> {
         };
         let site = self.new_site(kind, activity.span, &activity.tag, activity.name.as_deref());
         (self.program[site].entry, self.program[site].start) = (Some(entry), Some(entry));
+        self.program[site].is_switch = activity.skip_condition.as_ref().is_some_and(|skip| skip.names.is_empty());
         if self.program[entry].awaits_activity {
             self.program[entry].site = site;
         }
@@ -46,6 +47,8 @@ impl<'a> Builder<'a> {
     }
 
     fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
+        self.unforeseen_faults(activity, entry);
+        let entry = self.check_patience(activity, entry);
         match &activity.kind {
             ActivityKind::Receive(inbound) => self.receive(inbound, entry, exit),
             ActivityKind::Reply(reply) => self.reply(reply, entry, exit),
@@ -54,7 +57,7 @@ impl<'a> Builder<'a> {
             ActivityKind::Validate(variables) => {
                 let reads: Vec<_> = variables.iter().copied().map(Location::whole).collect();
                 let checked = self.require(entry, &reads);
-                self.gathered.assumptions.insert("`validate` accepts every value: schemas are not checked.".into());
+                self.gathered.assumptions.insert("`validate` may accept or refuse any value.".into());
                 self.plain(checked, exit, "");
             }
             ActivityKind::Throw { fault, variable } => self.throw(fault, *variable, entry),
@@ -122,16 +125,23 @@ impl<'a> Builder<'a> {
             return at;
         }
         let expected = if deadline { Expected::Deadline } else { Expected::Duration };
-        let invalid = self.invalid_value(at, expression.span, value, expected);
         let valid = self.point("timed");
+        let invalid = self.invalid_value(at, expression.span, value, expected, valid);
         self.cases(self.step(at, "time"), vec![value], move |values, _, step, held| {
             vec![if values.scalar(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
         });
         valid
     }
 
-    pub(super) fn invalid_value(&mut self, at: Point, span: Span, value: Operand, expected: Expected) -> Showing {
+    pub(super) fn invalid_value(
+        &mut self,
+        at: Point,
+        span: Span,
+        value: Operand,
+        expected: Expected,
+        next: Point,
+    ) -> Showing {
         let breach = Breach::new(Defect::InvalidValue, Problem::InvalidValue { value, expected });
-        self.prepare_defect(at, breach.at(span), None)
+        self.prepare_defect(at, breach.at(span), self.going_on(next))
     }
 }

@@ -75,7 +75,7 @@ impl<'a> Builder<'a> {
             this.step(at, "undoEarlier")
                 .to(handler)
                 .when(Test::yes(completed.forgotten))
-                .doubt(Doubt::Rounds)
+                .doubt(Doubt::Precision)
                 .told(event)
         });
         for (variable, cells) in inner.iter().flat_map(|scope| &scope.bindings.variables) {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::correlation::SetUse;
 use super::inbound::Waiting;
 use crate::bpel::{Inbound, Initiate};
-use crate::engine::Defect;
+use crate::engine::{Defect, Habit};
 use crate::finding::Code;
 use crate::translate::builder::{Builder, Listener};
 use crate::translate::program::*;
@@ -27,7 +27,7 @@ impl Builder<'_> {
                     .map(|(name, key)| (name.clone(), key, status)),
             );
         }
-        let channel = &inbound.channel;
+        let (channel, wait_on) = (&inbound.channel, self.going_on(waiting.point).set(flag, ValueId::YES));
         let listener = Listener {
             site: self.site(),
             operation: channel
@@ -41,8 +41,8 @@ impl Builder<'_> {
             keys,
             way_on: Step { site: self.site(), ..way_on.clone() },
             steps,
-            conflicting: self.aftermath(Defect::ConflictingReceive, Code::ConflictingReceive, None, None),
-            ambiguous: self.aftermath(Defect::AmbiguousReceive, Code::AmbiguousReceive, None, None),
+            conflicting: self.aftermath(Defect::ConflictingReceive, Code::ConflictingReceive, None, wait_on.clone()),
+            ambiguous: self.aftermath(Defect::AmbiguousReceive, Code::AmbiguousReceive, None, wait_on),
         };
         self.gathered.listeners.push(listener);
     }
@@ -69,9 +69,10 @@ impl Builder<'_> {
     }
 
     fn add_conflict(&mut self, listener: &Listener, other: &Listener) {
-        let conflicts = listener.sets == other.sets;
+        let by_habit = listener.sets != other.sets && self.input.process.profile().has(Habit::ComparesOperationsOnly);
+        let conflicts = listener.sets == other.sets || by_habit;
         let (problem, mut aftermath) = if conflicts {
-            (Problem::ConflictingReceive { other: other.site }, listener.conflicting)
+            (Problem::ConflictingReceive { other: other.site, by_habit }, listener.conflicting)
         } else {
             (Problem::AmbiguousReceive { other: other.site }, listener.ambiguous)
         };
@@ -83,7 +84,7 @@ impl Builder<'_> {
         if conflicts {
             self.add(step);
             for way in &mut self.program.steps[listener.steps.clone()] {
-                if way.from == [from] && !may_be_told_apart {
+                if way.from == [from] && !may_be_told_apart && !aftermath.response.resumes {
                     way.tests.push(Test::unset(other.flag));
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::defects::Breach;
+use super::defects::{Breach, Resumes};
 use crate::bpel::{Channel, Initiate, Payload, SetId, VariableId};
 use crate::data::{field_of_property, in_payload, message_type, payload_parts};
 use crate::engine::Defect;
@@ -34,6 +34,8 @@ pub struct Incoming {
 pub enum Matching {
     /// It was routed here by that key.
     Routed,
+    /// It came to a running instance with no key to be routed by.
+    Unrouted,
     /// A well-behaved partner echoes the key in its response.
     Echoed,
     /// The values are compared.
@@ -44,7 +46,7 @@ impl Matching {
     fn uncertainty(self) -> Option<Uncertainty> {
         match self {
             Matching::Compared(_, uncertainty) => uncertainty,
-            Matching::Routed | Matching::Echoed => None,
+            Matching::Routed | Matching::Unrouted | Matching::Echoed => None,
         }
     }
 }
@@ -187,8 +189,11 @@ impl Builder<'_> {
             let fields = self.key_fields(&incoming.message, used.0);
             let carried = fields.iter().map(|field| Some(self.field(incoming, field.as_ref()?))).collect();
             at = self.correlate(at, used, carried, matching);
-            let keys = fields.into_iter().zip(self.keys(used.0));
-            incoming.known.extend(keys.filter_map(|(field, key)| Some((field?, key.into()))));
+            // A field that initiates a set is what it was, also where the engine keeps an earlier key.
+            if used.1 != Initiate::Yes {
+                let keys = fields.into_iter().zip(self.keys(used.0));
+                incoming.known.extend(keys.filter_map(|(field, key)| Some((field?, key.into()))));
+            }
         }
         at
     }
@@ -205,11 +210,15 @@ impl Builder<'_> {
         }
         let (place, status, next) = (self.set_cells(set).place, self.status(set), self.point("correlated"));
         let (fresh, initiated) = (self.step(at, "initiate").when(Test::unset(status)), self.step(at, "match"));
+        let mut resumes = Resumes::Never;
         if !self.gathered.certain.contains(status) {
             match initiate {
                 Initiate::No => {
-                    let breach = Breach::new(Defect::UninitiatedComparison, Problem::NotInitiated { set: place });
-                    self.defect(fresh, breach.unless(matching.uncertainty()), None);
+                    let breach = Breach::new(
+                        Defect::UninitiatedComparison,
+                        Problem::NotInitiated { set: place, on_enabling: false },
+                    );
+                    resumes = self.defect(fresh, breach.unless(matching.uncertainty()), self.going_on(next));
                 }
                 Initiate::Yes | Initiate::Join => self.initiate(fresh.to(next), set, &carried),
             }
@@ -217,8 +226,11 @@ impl Builder<'_> {
         let initiated = self.matching(initiated, set);
         match (initiate, matching) {
             (Initiate::Yes, _) => {
-                let breach = Breach::new(Defect::Reinitiation, Problem::Reinitiated { set: place });
-                self.defect(initiated, breach.unless(matching.uncertainty()), None);
+                let breach = Breach::new(
+                    if matching == Matching::Unrouted { Defect::ReinitiatedRouting } else { Defect::Reinitiation },
+                    Problem::Reinitiated { set: place },
+                );
+                self.defect(initiated, breach.unless(matching.uncertainty()), self.going_on(next));
             }
             (_, Matching::Compared(carrier, uncertainty)) => {
                 let pairs = carried.iter().zip(&self.program[place].keys);
@@ -228,12 +240,14 @@ impl Builder<'_> {
             }
             (_, Matching::Echoed) => {
                 let breach = Breach::new(Defect::OtherKey, Problem::WrongResponse { set: place });
-                self.defect(initiated.clone().doubt(Doubt::WrongKey), breach, None);
+                self.defect(initiated.clone().doubt(Doubt::WrongKey), breach, self.going_on(next));
                 self.add(initiated.to(next));
             }
-            (_, Matching::Routed) => drop(self.add(initiated.to(next))),
+            (_, Matching::Routed | Matching::Unrouted) => drop(self.add(initiated.to(next))),
         }
-        self.gathered.certain.insert(status);
+        if resumes == Resumes::Never {
+            self.gathered.certain.insert(status);
+        }
         next
     }
 
@@ -259,7 +273,7 @@ impl Builder<'_> {
         let guess = step.clone().when(unknown).doubt(Doubt::Comparison);
         self.add(step.clone().to(next).when(equal));
         self.add(guess.clone().to(next));
-        let showing = self.prepare_defect(step.from[0], breach, None);
+        let showing = self.prepare_defect(step.from[0], breach, self.going_on(next));
         self.add(showing.by(step.when(different)));
         self.add(showing.by(guess));
     }

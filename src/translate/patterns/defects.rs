@@ -52,15 +52,20 @@ impl Showing {
 
 impl Builder<'_> {
     /// Completes `when` so that it shows the defect. `resume` is how the activity goes on if the engine lets it.
-    pub(super) fn defect(&mut self, when: Step, breach: Breach, resume: Option<Step>) -> Resumes {
+    pub(super) fn defect(&mut self, when: Step, breach: Breach, resume: Step) -> Resumes {
         let showing = self.prepare_defect(when.from[0], breach, resume);
         self.add(showing.by(when));
         let resumes = self.program[showing.check].response.is_some_and(|response| response.resumes);
         if resumes { Resumes::Maybe } else { Resumes::Never }
     }
 
+    /// For `resume`: the activity goes on at this point, with nothing else done.
+    pub(super) fn going_on(&self, point: Point) -> Step {
+        self.step(point, "resume").to(point)
+    }
+
     /// The first half of [`Self::defect`], for steps from `at` that are made only once values are known.
-    pub(super) fn prepare_defect(&mut self, at: Point, breach: Breach, resume: Option<Step>) -> Showing {
+    pub(super) fn prepare_defect(&mut self, at: Point, breach: Breach, resume: Step) -> Showing {
         let aftermath = self.aftermath(breach.defect, breach.problem.code(), breach.uncertainty, resume);
         self.showing(at, breach.span.unwrap_or(self.span()), breach.problem, aftermath)
     }
@@ -71,25 +76,33 @@ impl Builder<'_> {
         defect: Defect,
         code: Code,
         uncertainty: Option<Uncertainty>,
-        resume: Option<Step>,
+        resume: Step,
     ) -> Aftermath {
-        let name = QName::new(&self.input.process.namespace, defect.standard_fault());
-        let fault = Fault::new(Some(name), None, Cause::Engine(code));
+        let name = if self.context().is_initialising { "scopeInitializationFailure" } else { defect.standard_fault() };
+        let qualified = QName::new(&self.input.process.namespace, name);
+        let fault = Fault::new(Some(qualified), None, Cause::Engine(code));
         let handling = match self.fate(&fault) {
             Fate::Handled { handling, .. } => handling,
             Fate::Exits | Fate::Unhandled => Handling::Unhandled,
         };
         let quirk = self.input.process.profile().quirk_at(defect);
-        let mut response = Response { defect, quirk, handling, uncertainty, resumes: false };
+        let mut response = Response { fault: name, quirk, handling, uncertainty, resumes: false };
         let point = self.point("failed");
+        let doubt = (response.reactions().len() > 1).then_some(Doubt::Engine);
         for reaction in response.reactions() {
+            let step = self.step(point, "raise").doubt(doubt);
             match reaction {
-                Reaction::Fault => self.raise_standard(self.step(point, "raise"), fault.clone(), code),
+                Reaction::Fault => self.raise_standard(step, fault.clone(), code),
+                Reaction::Continue | Reaction::Abandon => response.resumes = true,
+                Reaction::Hang => self.halt(step.mark(Mark::Faults), Ending::Stuck),
+                Reaction::Exit => self.halt(step.mark(Mark::Faults), Ending::Fault { code, fault: None }),
             }
         }
-        if let Some(resume) = resume.filter(|_| uncertainty.is_some()) {
-            self.add(Step { from: vec![point], ..resume });
-            response.resumes = true;
+        // Where the files leave open whether there is a defect, going on is what happens if there is none.
+        response.resumes |= uncertainty.is_some();
+        if response.resumes {
+            let resume = Step { verb: "resume", from: vec![point], ..resume };
+            self.add(resume.doubt(doubt.filter(|_| uncertainty.is_none())));
         }
         Aftermath { point, response }
     }

@@ -127,7 +127,7 @@ impl Builder<'_> {
         destinations.into_iter().map(call).collect()
     }
 
-    /// Engines bind a role even when told not to, so the run goes on as well as faults.
+    /// A deployment may bind a role that the process does not want bound, so the run goes on as well as faults.
     pub(super) fn require_partner_role(&mut self, at: Point, link: PartnerLinkId) -> Point {
         let declared = &self.input.process[link];
         if declared.initialize_partner_role != Some(false) {
@@ -136,8 +136,9 @@ impl Builder<'_> {
         let unassigned = Test::unset(self.partner_link(link).endpoint);
         let problem = Problem::UninitializedRole { partner_link: declared.name.clone(), declaration: declared.span };
         let unbound = self.step(at, "bind").when(unassigned).doubt(Doubt::Deployment);
-        self.defect(unbound, Breach::new(Defect::UnboundRole, problem), None);
-        self.then(self.step(at, "bind"), "bound")
+        let bound = self.then(self.step(at, "bind"), "bound");
+        self.defect(unbound, Breach::new(Defect::UnboundRole, problem), self.going_on(bound));
+        bound
     }
 
     /// The address that a copy from a partner link gives, if it is a member's.

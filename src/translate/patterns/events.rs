@@ -3,10 +3,13 @@
 //! An instance's branch starts and ends at its idle point, so the scope ends when the main activity is done and
 //! every instance is idle.
 
+use super::defects::Breach;
 use super::inbound::Waiting;
 use super::parallel::OpenBlock;
 use super::scope::Opening;
+use crate::bpel::Initiate;
 use crate::bpel::{EventAlarm, OnEvent, Scope};
+use crate::engine::{Defect, Habit};
 use crate::translate::builder::{Builder, WaitKind};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
@@ -37,9 +40,8 @@ impl<'a> Builder<'a> {
         }
         let mut at = entry;
         let waits_for_start = contains(&scope.body, &is_start);
-        // Where the scope holds the start activity, alarms are set only once its message is there to read.
-        for alarm in scope.alarms.iter().filter(|_| !waits_for_start) {
-            at = self.check_alarm(at, alarm);
+        if self.input.process.profile().has(Habit::ChecksSetsOnEnabling) {
+            at = scope.events.iter().fold(at, |at, event| self.check_sets_on_enabling(at, event, waits_for_start));
         }
         let block = self.open_block(BlockKind::Events { alarms: !scope.alarms.is_empty() });
         let listening = self.cell("listening", CellKind::Plain);
@@ -84,7 +86,31 @@ impl<'a> Builder<'a> {
         self.gathered.certain.extend(certain);
     }
 
-    fn check_alarm(&mut self, at: Point, alarm: &EventAlarm) -> Point {
+    /// Where the scope holds the start activity, it is a race whether that has initiated the set by then.
+    fn check_sets_on_enabling(&mut self, mut at: Point, event: &OnEvent, races: bool) -> Point {
+        let (inbound, own_sets) =
+            (&event.message, event.body.as_scope().map_or(&[][..], |scope| &scope.correlation_sets));
+        let site = self.new_site(SiteKind::Basic, inbound.span, "onEvent", Some(&inbound.channel.operation));
+        for used in
+            inbound.correlations.iter().filter(|used| used.initiate == Initiate::No && !own_sets.contains(&used.set))
+        {
+            let (status, set, next) = (self.status(used.set), self.set_cells(used.set).place, self.point("enabled"));
+            self.at_site(site, |this| {
+                let step = this.step(at, "enable");
+                let breach = Breach::new(Defect::UninitiatedRouting, Problem::NotInitiated { set, on_enabling: true });
+                this.defect(
+                    step.clone().when(Test::unset(status)).doubt(races.then_some(Doubt::Engine)),
+                    breach,
+                    this.going_on(next),
+                );
+                this.add(step.to(next).when(if races { Test::TRUE } else { Test::yes(status) }));
+            });
+            at = next;
+        }
+        at
+    }
+
+    pub(super) fn check_alarm(&mut self, at: Point, alarm: &EventAlarm) -> Point {
         let first = alarm.timer.iter().map(|timer| (&timer.expression, timer.is_deadline));
         let times = first.chain(alarm.repeat_every.iter().map(|every| (every, false)));
         times.fold(at, |at, (expression, deadline)| self.check_time(at, expression, deadline))
@@ -147,6 +173,12 @@ impl<'a> Builder<'a> {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
                 this.program[site].start = Some(runner.idle);
+                let mailbox = this.input.deployment.mailbox_of(this.input.member, &inbound.channel);
+                this.program
+                    .buffers
+                    .iter_mut()
+                    .filter(|buffer| Some(buffer.mailbox) == mailbox)
+                    .for_each(|buffer| buffer.handlers.push(site));
                 let timed = |way: &Step| {
                     [
                         way.clone().when(is_quiescent.clone()),

@@ -1,6 +1,6 @@
 //! Faults: raising them, and choosing the handler (section 12.5).
 
-use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Invoke, Scope, VariableId};
+use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Scope, VariableId};
 use crate::data::Location;
 use crate::source::QName;
 use crate::translate::builder::{Builder, Catcher, Caught, Cause, Fault, Signal};
@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
     pub(super) fn catcher(&self, scope: &'a Scope) -> Catcher<'a> {
         let mut unexplained: Vec<&Catch> = scope.catches.iter().collect();
         unexplained.retain(|catch| {
-            catch.fault_name.as_ref().is_some_and(|name| name.namespace != self.input.process.namespace)
+            catch.fault_name.as_ref().is_none_or(|name| name.namespace != self.input.process.namespace)
         });
         if !unexplained.is_empty() {
             let mut explain = |name: &QName| unexplained.retain(|catch| catch.fault_name.as_ref() != Some(name));
@@ -164,26 +164,5 @@ impl<'a> Builder<'a> {
                 self.raise(step, Signal::Fault(Fault { rethrown: Some(self.site()), ..fault }));
             }
         }
-    }
-
-    /// The faults that a partner may answer with: those it declares, and those that the handlers around expect.
-    pub(super) fn partner_faults(&self, invoke: &Invoke) -> Vec<(Option<QName>, Option<DataType>)> {
-        let declared = invoke.channel.definition.iter().flat_map(|operation| &operation.faults);
-        let mut faults: Vec<_> = declared
-            .map(|fault| {
-                (Some(fault.name.clone()), Some(fault.message.clone().map_or(DataType::Unknown, DataType::Message)))
-            })
-            .collect();
-        for frame in self.context().frames.iter().rev() {
-            let Catcher::Scope { scope, unexplained } = &frame.catcher else { continue };
-            let data = |catch: &Catch| catch.variable.map(|variable| self.input.process[variable].data_type.clone());
-            let expected = unexplained.iter().map(|catch| (catch.fault_name.clone(), data(catch)));
-            for fault in expected.chain(scope.catch_all.as_ref().map(|_| (None, None))) {
-                if !faults.contains(&fault) {
-                    faults.push(fault);
-                }
-            }
-        }
-        faults
     }
 }

@@ -4,7 +4,7 @@ use super::defects::{Breach, Showing};
 use super::scope::Opening;
 use crate::bpel::ForEach;
 use crate::data::Formula;
-use crate::engine::Defect;
+use crate::engine::{Defect, Habit};
 use crate::translate::builder::{Builder, Signal, Undo, WrittenSlot};
 use crate::translate::precision::{Bound, EXACT_ROUNDS};
 use crate::translate::program::*;
@@ -95,9 +95,17 @@ impl<'a> Builder<'a> {
             bounds.push((value, expression.span));
             at = next;
         }
-        let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt);
+        let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt, exit);
         let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
-        let too_many = self.prepare_defect(at, Breach::new(Defect::TooManyBranches, Problem::TooManyBranches), None);
+        let mut too_many = |by_habit| {
+            self.prepare_defect(
+                at,
+                Breach::new(Defect::TooManyBranches, Problem::TooManyBranches { by_habit }),
+                self.going_on(exit),
+            )
+        };
+        let (too_many, as_many) = (too_many(false), too_many(true));
+        let needs_spare_round = self.input.process.profile().has(Habit::NeedsSpareRound);
         let is_only_use = self.input.slice.is_tested_once(&Formula::of(self.input.process, &each.last));
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
         let operands = bounds.iter().map(|(value, _)| *value).collect();
@@ -110,6 +118,9 @@ impl<'a> Builder<'a> {
             let plans = plans(values, bounds, is_only_use);
             let start = |plan: Plan| match (plan.rounds, plan.needed, step.clone().doubt(plan.doubt)) {
                 (Some(rounds), Some(needed), step) if needed > rounds => too_many.by(step),
+                (Some(rounds @ 1..), Some(needed), step) if needed == rounds && needs_spare_round => {
+                    as_many.by(step.doubt(plan.last.is_none().then_some(Doubt::Rounds)))
+                }
                 (Some(0), _, step) | (_, Some(0), step) => step.to(exit).told(none),
                 (.., step) => begin(values, step.told(some), plan),
             };
@@ -117,8 +128,8 @@ impl<'a> Builder<'a> {
         });
     }
 
-    fn completion_failure(&mut self, at: Point) -> Showing {
-        self.prepare_defect(at, Breach::new(Defect::CompletionFailure, Problem::CompletionFailure), None)
+    fn completion_failure(&mut self, at: Point, exit: Point) -> Showing {
+        self.prepare_defect(at, Breach::new(Defect::CompletionFailure, Problem::CompletionFailure), self.going_on(exit))
     }
 
     fn counter_symbol(&mut self, each: &ForEach, kind: OriginKind) -> ValueId {
@@ -141,7 +152,7 @@ impl<'a> Builder<'a> {
         self.bound(Bound::Counting(self.input.deployment.bounds.counted));
         self.plan(each, entry, exit, move |values, step, plan| {
             let exact = plan.rounds.filter(|rounds| *rounds <= most);
-            let step = step.doubt((exact != plan.rounds).then_some(Doubt::Rounds));
+            let step = step.doubt((exact != plan.rounds).then_some(Doubt::Precision));
             let mut count = |count: Option<u64>| count.map_or(ValueId::NONE, |count| values.count(count));
             let rounds = if exact.is_some() { count(exact) } else { MANY };
             let step = step
@@ -155,7 +166,7 @@ impl<'a> Builder<'a> {
         self.rounds(&each.body, first_head, |this, head, next| {
             let (start, done) = (this.ready(), this.point("round"));
             let (unknown, event) = (this.counter_symbol(each, OriginKind::Computed), this.tell("runs a round"));
-            let failure = this.completion_failure(head);
+            let failure = this.completion_failure(head, exit);
             this.cases(
                 this.step(head, "next"),
                 [left, needed, last, first].map(Operand::Cell).to_vec(),
@@ -260,7 +271,7 @@ impl<'a> Builder<'a> {
         let (tallied, mut forget) = (self.point("tallied"), self.step(joined, "tally").when(Test::yes(rough)));
         let shared: Vec<_> =
             self.gathered.written_slots[known_writes..].iter().filter(|slot| slot.cell < first_own_cell).collect();
-        forget = forget.doubt((!shared.is_empty() || self.input.deployment.is_composed()).then_some(Doubt::Rounds));
+        forget = forget.doubt((!shared.is_empty() || self.input.deployment.is_composed()).then_some(Doubt::Precision));
         for &WrittenSlot { cell, .. } in shared.into_iter().filter(|slot| slot.by_arithmetic) {
             let (span, label) = (self.span(), format!("${}", self.program[cell].name));
             let origin = self.program.values.origin(OriginKind::Computed, span, label);
@@ -270,9 +281,9 @@ impl<'a> Builder<'a> {
         self.add(self.step(joined, "tally").to(tallied).when(!Test::yes(rough)));
         let end = self.step(tallied, "end");
         self.add(end.clone().to(exit).when(Test::unset(needed)));
-        self.add(end.clone().to(exit).when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Rounds));
-        let failure = self.completion_failure(tallied);
-        self.add(failure.by(end.clone().when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Rounds)));
+        self.add(end.clone().to(exit).when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Precision));
+        let failure = self.completion_failure(tallied, exit);
+        self.add(failure.by(end.clone().when(Test::set(needed)).when(Test::yes(rough)).doubt(Doubt::Precision)));
         self.add(failure.by(end.when(Test::set(needed)).when(!Test::yes(rough))));
     }
 }

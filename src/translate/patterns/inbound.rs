@@ -1,14 +1,13 @@
 //! Taking a message, for `receive`, `onMessage` and `onEvent` alike (section 10.4).
 
 use super::correlation::{Incoming, Matching, SetUse};
-use super::defects::Breach;
-use crate::bpel::{Activity, ActivityKind, Dialect, Inbound, Initiate, SetId};
+use super::defects::{Breach, Resumes};
+use crate::bpel::{Dialect, Inbound, Initiate, SetId};
 use crate::engine::{Defect, Habit};
 use crate::finding::{Code, MessageKind};
-use crate::translate::builder::{Builder, Catcher, WaitKind};
+use crate::translate::builder::{Builder, WaitKind};
 use crate::translate::deployment::Starter;
 use crate::translate::program::*;
-use crate::translate::survey::contains;
 
 /// A point at which one or more activities wait for messages.
 #[derive(Clone)]
@@ -75,13 +74,18 @@ impl Builder<'_> {
             arrival.sets.iter().copied().filter(|(_, initiate)| *initiate != Initiate::Yes).collect();
         let mut ways: Vec<Step> =
             waiting.ways_on.iter().map(|step| Step { site: self.site(), ..step.clone() }).collect();
+        let mut resumes = false;
         for &(set, _) in routing.iter().filter(|(_, initiate)| *initiate == Initiate::No) {
             let (status, place) = (self.status(set), self.set_cells(set).place);
             if !self.gathered.certain.contains(status) {
                 for way in &ways {
                     let early = (waiting.kind == WaitKind::Event).then_some(Doubt::EarlyEvent);
-                    let breach = Breach::new(Defect::UninitiatedRouting, Problem::NotInitiated { set: place });
-                    self.defect(way.clone().when(Test::unset(status)).doubt(early), breach, None);
+                    let breach = Breach::new(
+                        Defect::UninitiatedRouting,
+                        Problem::NotInitiated { set: place, on_enabling: false },
+                    );
+                    let unrouted = way.clone().when(Test::unset(status)).doubt(early);
+                    resumes |= self.defect(unrouted, breach, self.going_on(arrival.point)) == Resumes::Maybe;
                 }
             }
             ways = ways.into_iter().map(|way| way.when(Test::yes(status))).collect();
@@ -106,7 +110,7 @@ impl Builder<'_> {
             self.add(take.mark(Mark::Wakes));
         }
         self.listen(inbound, waiting, &arrival.sets, first_way..self.program.steps.len());
-        for (set, _) in routing.into_iter().filter(|(_, initiate)| *initiate == Initiate::No) {
+        for (set, _) in routing.into_iter().filter(|(_, initiate)| *initiate == Initiate::No && !resumes) {
             let status = self.status(set);
             self.gathered.certain.insert(status);
         }
@@ -131,7 +135,8 @@ impl Builder<'_> {
 
     /// A partner offers a message with another key, which this instance never gets.
     fn wrong_keys(&mut self, inbound: &Inbound, waiting: &Waiting, ways: &[Step], routing: &[SetUse]) {
-        let endless = waiting.kind == WaitKind::Endless && !self.alarm_ends_wait();
+        let endless = waiting.kind == WaitKind::Endless && !self.input.survey.interruptible.contains(&inbound.span);
+        let is_request = self.needs_reply(&inbound.channel);
         let (port, token) = (self.own_port(&inbound.channel), self.token(&inbound.channel));
         let other = Token { key: self.program.values.word("otherKey").into(), ..token };
         for &(set, _) in routing {
@@ -153,7 +158,7 @@ impl Builder<'_> {
                 inbound.channel.operation, self.input.process[set].name
             );
             let event = self.tell_message(&text, Some(passage));
-            let seen = self.hazard(offered, Problem::Mismatch { set: place, endless });
+            let seen = self.hazard(offered, Problem::Mismatch { set: place, endless, is_request });
             let refuse =
                 self.step(offered, "mismatch").through(port, PortAction::Refuse(Token { key: key.into(), ..token }));
             let refuse = self.matching(refuse, set).told(event).mark(seen);
@@ -163,14 +168,6 @@ impl Builder<'_> {
                 self.add(refuse.to(waiting.point));
             }
         }
-    }
-
-    /// Whether an alarm of a scope around can put an end to that scope.
-    fn alarm_ends_wait(&self) -> bool {
-        let ends = |activity: &Activity| matches!(activity.kind, ActivityKind::Throw { .. } | ActivityKind::Exit);
-        self.context().frames.iter().any(|frame| {
-            matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.alarms.iter().any(|alarm| contains(&alarm.body, &ends)))
-        })
     }
 
     /// Adds copies of `take` that show when the message has no key to be routed by, or only a constant one.
@@ -217,7 +214,15 @@ impl Builder<'_> {
             .tell_message(&format!("takes `{}` from `{}`", inbound.channel.operation, passage.partner), Some(passage));
         let initiates = sets.iter().any(|(_, initiate)| *initiate != Initiate::No);
         let at = if initiates { self.then(self.step(point, "receive").told(event), "received") } else { point };
-        let at = self.correlate_incoming(at, &mut incoming, &sets, Matching::Routed);
+        let has_route = inbound.create_instance || sets.iter().any(|(_, initiate)| *initiate != Initiate::Yes);
+        let at = self.correlate_incoming(
+            at,
+            &mut incoming,
+            &sets,
+            if has_route { Matching::Routed } else { Matching::Unrouted },
+        );
+        let site = self.site();
+        self.gathered.start_sites.extend(inbound.create_instance.then_some(site));
         let step = Step { event: (!initiates).then_some(event), ..self.step(at, "store") };
         let step = self.open_request(step, inbound, caller);
         let writes = [self.store(&incoming), self.fill_unknown(&inbound.also_writes)].concat();

@@ -1,13 +1,13 @@
 //! `invoke` (section 10.3).
 
 use super::correlation::{Incoming, Matching, SetUse};
+use super::faults::Fate;
+use crate::bpel::PolicyOutcome;
 use crate::bpel::{Initiate, Invoke, Pattern, Payload};
 use crate::engine::Defect;
 use crate::finding::MessageKind;
-use crate::source::QName;
 use crate::translate::builder::{Builder, Cause, Fault};
 use crate::translate::program::*;
-use crate::wsdl::DataType;
 
 /// The sets of the request, and those of the response.
 fn split_correlations(invoke: &Invoke, two_way: bool) -> (Vec<SetUse>, Vec<SetUse>) {
@@ -39,6 +39,9 @@ impl Builder<'_> {
         let matching = Matching::Compared(Carrier::Request, lacks_pattern.then_some(Uncertainty::NoPattern));
         let at = self.correlate_sent(at, &request, &request_sets, matching);
 
+        if !two_way && !self.input.deployment.keeps_faults_from_sender(self.input.member, channel) {
+            self.fail_to_send(invoke, at);
+        }
         let mut outcomes = Vec::new();
         for (step, destination) in self.calls(at, channel) {
             let kind = if two_way { MessageKind::Request } else { MessageKind::OneWay };
@@ -71,8 +74,9 @@ impl Builder<'_> {
 
     fn await_response(&mut self, at: Point, port: PortId, response: &Response) {
         self.pause(at, Pause::Optional, &[]);
-        for (name, data) in self.partner_faults(response.invoke) {
-            self.take_fault(self.step(at, "partnerFaults").doubt(Doubt::PartnerFault), response, name, data);
+        for fault in self.partner_faults(response.invoke) {
+            let step = self.step(at, "partnerFaults").doubt(Doubt::PartnerFault);
+            self.take_fault(step, response, Fault::new(fault.name, fault.data, Cause::Partner(self.site())));
         }
         let token = self.token(&response.invoke.channel);
         let answered = self.then(self.step(at, "partnerAnswers").through(port, PortAction::Put(token)), "answered");
@@ -93,10 +97,66 @@ impl Builder<'_> {
         self.tell_message(&format!("gets {what} from `{}`", response.partner), Some(passage))
     }
 
-    pub(super) fn take_fault(&mut self, step: Step, response: &Response, name: Option<QName>, data: Option<DataType>) {
-        let what = name.as_ref().map_or("a fault".into(), |name| format!("the fault `{}`", name.local));
+    /// A call that expects no answer still fails if the message cannot be handed over.
+    fn fail_to_send(&mut self, invoke: &Invoke, at: Point) {
+        for fault in self.awaited_faults(&[], true) {
+            let event =
+                self.tell(&fault.name.as_ref().map_or("fails".into(), |name| format!("fails with `{}`", name.local)));
+            let doubt = if fault.is_any() { Doubt::AnyFault } else { Doubt::PartnerFault };
+            let step = self.step(at, "mishap").doubt(doubt).told(event);
+            self.fail_call(step, invoke, Fault::new(fault.name, fault.data, Cause::Partner(self.site())));
+        }
+    }
+
+    pub(super) fn take_fault(&mut self, step: Step, response: &Response, fault: Fault) {
+        let what = fault.name.as_ref().map_or("a fault".into(), |name| format!("the fault `{}`", name.local));
         let event = self.tell_response(response, MessageKind::Fault, &what);
-        self.raise_fault(step.told(event), Fault::new(name, data, Cause::Partner(self.site())));
+        self.fail_call(step.told(event), response.invoke, fault);
+    }
+
+    /// Completes a step at which a call has failed. The partner link's fault policy acts before any `catch`.
+    fn fail_call(&mut self, step: Step, invoke: &Invoke, fault: Fault) {
+        let facts = invoke.channel.partner_link.and_then(|link| self.input.process.deployment.links.get(&link));
+        let Some(policy) = facts.map(|facts| &facts.policy).filter(|policy| !policy.rules.is_empty()) else {
+            return self.raise_fault(step, fault);
+        };
+        let mut outcomes = policy.outcomes(fault.name.as_ref());
+        // A retry that succeeds is the call succeeding, which other steps stand for.
+        outcomes.remove(&PolicyOutcome::Recovered);
+        let failed = self.then(step, "failed");
+        if outcomes.is_empty() {
+            outcomes.insert(PolicyOutcome::ScopeReplayed);
+        }
+        for outcome in outcomes {
+            let step = self.step(failed, "applyPolicy");
+            let what = match outcome {
+                PolicyOutcome::Rethrown => {
+                    self.raise_fault(step, fault.clone());
+                    continue;
+                }
+                PolicyOutcome::InstanceEnds => "is given up by its fault policy, which ends the instance",
+                PolicyOutcome::Suspended => {
+                    self.let_operator_rethrow(step.clone(), &fault);
+                    "is left to an operator by its fault policy"
+                }
+                PolicyOutcome::ScopeReplayed | PolicyOutcome::Recovered => "is tried anew by its fault policy",
+            };
+            if outcome != PolicyOutcome::InstanceEnds {
+                let assumption =
+                    "A call that its fault policy replays or leaves to an operator goes on as a first try would.";
+                self.gathered.assumptions.insert(assumption.into());
+            }
+            let event = self.tell(what);
+            self.halt(step.told(event), Ending::Exited);
+        }
+    }
+
+    /// An operator is taken to pass a fault on only if a handler waits for it.
+    fn let_operator_rethrow(&mut self, step: Step, fault: &Fault) {
+        if matches!(self.fate(fault), Fate::Handled { .. }) {
+            let event = self.tell("is left to an operator by its fault policy, who passes the fault on");
+            self.raise_fault(step.doubt(Doubt::AnyFault).told(event), fault.clone());
+        }
     }
 
     pub(super) fn accept_response(

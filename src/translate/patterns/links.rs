@@ -67,6 +67,7 @@ impl<'a> Builder<'a> {
         };
         let step = self.step(entry, "join").when(decided).doubt(holds.is_none().then_some(Doubt::Condition));
         let (passes, fails) = holds.map_or((Test::TRUE, Test::TRUE), |holds| (holds.clone(), !holds));
+        let joined = self.then(step.clone().when(passes), "joined");
         if activity.suppress_join_failure {
             let event = self.tell("is skipped, since its join condition is false");
             let skip = Step { verb: "skip", ..step.clone() }.when(fails).told(event);
@@ -79,10 +80,10 @@ impl<'a> Builder<'a> {
             self.defect(
                 step.clone().when(fails),
                 Breach::new(Defect::JoinFailure, Problem::JoinFailure { links }),
-                None,
+                self.going_on(joined),
             );
         }
-        self.then(step.when(passes), "joined")
+        joined
     }
 
     /// The incoming links, and those that their skipped sources would have waited for.

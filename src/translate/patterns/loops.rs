@@ -4,8 +4,7 @@ use crate::bpel::{
     Activity, ActivityKind, Assignment, Correlation, Expression, Initiate, Payload, Source, Target, VariableId,
 };
 use crate::data::{Formula, locate};
-use crate::source::QName;
-use crate::translate::builder::{Builder, Catcher, Cause, Fault, Signal, Undo};
+use crate::translate::builder::{Builder, Catcher, Signal, Undo};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::slice::Holder;
@@ -24,7 +23,6 @@ impl<'a> Builder<'a> {
         self.rounds(body, entry, |this, head, next| {
             let [again, leave] = this.decide(head, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
-            this.run_out_of_data(head, condition, true);
             let start = this.then_ready(again.mark(Mark::Repeats));
             this.loop_body(next, exit, |this| this.activity(body, start, next));
         });
@@ -38,23 +36,9 @@ impl<'a> Builder<'a> {
             let [leave, again] = this.decide(end, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
             this.add(again.to(next));
-            this.run_out_of_data(end, condition, false);
         });
         if !self.input.survey.has_jumps {
             self.gathered.certain.extend(certain);
-        }
-    }
-
-    /// A loop whose condition always lets it go on, under a `catch` for `selectionFailure`, means to be left that way.
-    fn run_out_of_data(&mut self, at: Point, condition: &Expression, goes_on_if: bool) {
-        let name = QName::new(&self.input.process.namespace, "selectionFailure");
-        let is_expected = self.context().frames.iter().any(|frame| {
-            matches!(frame.catcher, Catcher::Scope { scope, .. } if scope.catches.iter().any(|catch| catch.fault_name.as_ref() == Some(&name)))
-        });
-        if is_expected && Formula::of(self.input.process, condition).term.truth(&[]) == Some(goes_on_if) {
-            let event = self.tell("meets a `selectionFailure`");
-            let step = self.step(at, "runOut").doubt(Doubt::Rounds).mark(Mark::Leaves).told(event);
-            self.raise_fault(step, Fault::new(Some(name), None, Cause::Throw(self.site())));
         }
     }
 

@@ -6,6 +6,7 @@ use super::invoke::Response;
 use crate::bpel::{Inbound, Reply};
 use crate::source::QName;
 use crate::translate::builder::{Builder, Envelope};
+use crate::translate::builder::{Cause, Fault};
 use crate::translate::deployment::{Deployment, MailboxId, Starter};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
@@ -215,7 +216,7 @@ impl Builder<'_> {
                     declared.and_then(|declared| declared.message.clone()).map_or(DataType::Unknown, DataType::Message);
                 let name = declared.map_or(fault, |declared| &declared.name).clone();
                 let step = self.open_envelope(take.clone().when(is_this), mailbox, envelope, &[]);
-                self.take_fault(step, response, Some(name), Some(data));
+                self.take_fault(step, response, Fault::new(Some(name), Some(data), Cause::Partner(self.site())));
             }
         }
         self.accept_response(taken, incoming, response, Matching::Compared(Carrier::Response, None));

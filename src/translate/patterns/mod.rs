@@ -22,11 +22,13 @@ mod loops;
 mod mail;
 mod null_tests;
 mod parallel;
+mod patience;
 mod pick;
 mod requests;
 mod scope;
 mod selection;
 mod signals;
+mod unforeseen;
 mod variables;
 
 pub use instance::build;

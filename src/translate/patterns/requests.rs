@@ -3,14 +3,15 @@
 use super::correlation::Matching;
 use super::defects::Breach;
 use crate::bpel::{Channel, ExchangeId, Inbound, Reply};
-use crate::engine::Defect;
+use crate::engine::{Defect, Habit};
 use crate::finding::MessageKind;
 use crate::translate::builder::{Builder, Request, RequestId, RequestKey};
 use crate::translate::program::*;
 use crate::translate::survey::reply_message;
 
 impl Builder<'_> {
-    fn request(&mut self, channel: &Channel, exchange: Option<ExchangeId>) -> Option<RequestId> {
+    /// `looks_outwards` to the default exchanges of the scopes around.
+    fn request(&mut self, channel: &Channel, exchange: Option<ExchangeId>, looks_outwards: bool) -> Option<RequestId> {
         let link = channel.partner_link?;
         let declared = exchange.and_then(|exchange| self.gathered.declared.exchanges.get(&exchange));
         let key = RequestKey {
@@ -18,7 +19,8 @@ impl Builder<'_> {
             link: (link, self.partner_link(link).owner),
             operation: channel.operation.clone(),
         };
-        if let Some(known) = self.gathered.requests.find(&key) {
+        let outer = (looks_outwards && exchange.is_none()).then(|| self.gathered.requests.find_around(&key));
+        if let Some(known) = outer.flatten().or(self.gathered.requests.find(&key)) {
             return Some(known);
         }
         let name = format!("{}.{}", self.input.process[link].name, channel.operation);
@@ -33,11 +35,13 @@ impl Builder<'_> {
         } else {
             is_at_odds.then_some(Uncertainty::DoubtfulOperation)
         };
-        let operation = channel.operation.clone();
+        let (operation, mailbox) =
+            (channel.operation.clone(), self.input.deployment.mailbox_of(self.input.member, channel));
         Some(
-            self.gathered
-                .requests
-                .add(key, Request { open, caller, operation, takers: Vec::new(), is_orphan: false, uncertainty }),
+            self.gathered.requests.add(
+                key,
+                Request { open, caller, operation, mailbox, takers: Vec::new(), is_orphan: false, uncertainty },
+            ),
         )
     }
 
@@ -52,7 +56,8 @@ impl Builder<'_> {
 
     /// Makes `step` open the request, and adds the fault for when one is open already.
     pub(super) fn open_request(&mut self, step: Step, inbound: &Inbound, caller: Operand) -> Step {
-        let request = self.needs_reply(&inbound.channel).then(|| self.request(&inbound.channel, inbound.exchange));
+        let request =
+            self.needs_reply(&inbound.channel).then(|| self.request(&inbound.channel, inbound.exchange, false));
         let Some(Some(id)) = request else { return step };
         let Request { open, caller: caller_cell, uncertainty, .. } = self.gathered.requests[id];
         self.gathered.requests.add_taker(id, self.site());
@@ -60,7 +65,11 @@ impl Builder<'_> {
         if !(inbound.create_instance && self.input.survey.start_activities == 1) {
             let second = self.step(step.from[0], "take").when(Test::set(open)).doubt(Doubt::SecondRequest);
             let breach = Breach::new(Defect::ConflictingRequest, Problem::ConflictingRequest { request: open });
-            self.defect(Step { event: step.event, ..second }, breach.unless(uncertainty), None);
+            self.defect(
+                Step { event: step.event, ..second },
+                breach.unless(uncertainty),
+                self.going_on(step.from[0]).set(open, ValueId::NONE),
+            );
         }
         step.when(Test::unset(open)).set(open, taker).set(caller_cell, caller).mark(Mark::Opens(open))
     }
@@ -70,6 +79,7 @@ impl Builder<'_> {
         for id in requests {
             let (open, end) = (self.gathered.requests[id].open, self.site());
             let role = if self.gathered.requests[id].is_orphan { Role::Incidental } else { Role::Plain };
+            let answered = self.then(self.step(at, "noneOpen").role(role).when(Test::unset(open)), "answered");
             for taker in self.gathered.requests[id].takers.clone() {
                 let still_open = Test::Is(open, self.program.values.intern(Value::Site(taker)));
                 let step = self.step(at, "end").role(role).when(still_open).set(open, ValueId::NONE);
@@ -79,9 +89,9 @@ impl Builder<'_> {
                     end,
                 };
                 let breach = Breach::new(Defect::MissingReply, problem).unless(self.gathered.requests[id].uncertainty);
-                self.at_site(taker, |this| this.defect(step, breach, None));
+                self.at_site(taker, |this| this.defect(step, breach, this.going_on(answered)));
             }
-            at = self.then(self.step(at, "noneOpen").role(role).when(Test::unset(open)), "answered");
+            at = answered;
         }
         at
     }
@@ -99,11 +109,12 @@ impl Builder<'_> {
         let text = format!("answers `{}` {what}", reply.channel.operation);
         let event = self.tell_message(&text, Some(passage));
         let mut step = self.step(at, "send").told(event);
-        if let Some(id) = self.request(&reply.channel, reply.exchange) {
+        let looks_outwards = self.input.process.profile().has(Habit::RepliesOutwards);
+        if let Some(id) = self.request(&reply.channel, reply.exchange, looks_outwards) {
             let Request { open, caller, uncertainty, .. } = self.gathered.requests[id];
             let problem = Problem::MissingRequest { request: open, operation: reply.channel.operation.clone() };
             let breach = Breach::new(Defect::MissingRequest, problem).unless(uncertainty);
-            self.defect(self.step(at, "send").when(Test::unset(open)), breach, None);
+            self.defect(self.step(at, "send").when(Test::unset(open)), breach, self.going_on(exit));
             step = step.when(Test::set(open)).set(open, ValueId::NONE).mark(Mark::Answers(open));
             if let Some(mailbox) = self.input.deployment.mailbox_of(self.input.member, &reply.channel) {
                 self.post_response(step.clone().to(exit).when(Test::set(caller)), mailbox, caller, reply, &message);

@@ -5,8 +5,10 @@ use std::rc::Rc;
 use super::handlers::Running;
 use super::inbound::Waiting;
 use crate::bpel::{Activity, ActivityKind, Inbound, LinkId, Scope, VariableId};
+use crate::engine::Habit;
 use crate::translate::builder::{Arrived, Bindings, Builder, Catcher, Completed, Owner, SetCells, Undo};
 use crate::translate::program::*;
+use crate::translate::survey::{contains, is_start};
 
 /// Unlinking only the sets that are initiated keeps all their statuses alive to the scope's end, which costs the square
 /// of their number. A scope with more sets than this unlinks them all.
@@ -66,12 +68,15 @@ impl<'a> Builder<'a> {
     ) {
         let (bindings, mut fresh) = self.declare(scope);
         let owner = bindings.owner;
-        let has_own_exchange =
-            activity.is_none() || matches!(opening, Opening::Event { .. } | Opening::Round { parallel: true, .. });
+        let has_own_exchange = match opening {
+            Opening::Plain => activity.is_none(),
+            Opening::Round { parallel, .. } => parallel,
+            Opening::Event { .. } => !self.input.process.profile().has(Habit::EventsShareExchange),
+        };
         let default_exchange = if has_own_exchange { owner } else { self.context().default_exchange };
         self.with_default_exchange(default_exchange, |this| {
             let (enter, start) = this.enter(scope, entry, opening, activity.is_some());
-            let start = if scope.isolated { this.isolate(start) } else { start };
+            let start = if scope.isolated { this.isolate(scope, start) } else { start };
             let outgoing = this.outgoing_links(scope, &mut fresh);
             let staged: Vec<_> = outgoing.iter().map(|outgoing| (outgoing.link, outgoing.inner)).collect();
             let local_sets: Vec<_> =
@@ -214,14 +219,23 @@ impl<'a> Builder<'a> {
         }
         for &variable in &scope.variables {
             if let Some(source) = &self.input.process[variable].initialiser {
-                at = self.initialise(at, variable, source);
+                at = self.initialising(|this| this.initialise(at, variable, source));
             }
+        }
+        // Where the scope holds the start activity, alarms are set only once its message is there to read.
+        if !scope.alarms.is_empty() && !contains(&scope.body, &is_start) {
+            at = self.initialising(|this| scope.alarms.iter().fold(at, |at, alarm| this.check_alarm(at, alarm)));
         }
         (enter, at)
     }
 
     /// Isolated scopes exclude each other, which is one way for them to be serialisable (section 12.8).
-    fn isolate(&mut self, at: Point) -> Point {
+    fn isolate(&mut self, scope: &Scope, at: Point) -> Point {
+        let is_linked =
+            || contains(&scope.body, &|inner| inner.targets.iter().any(|link| self.context().links.contains_key(link)));
+        if self.input.process.profile().has(Habit::LinksCrossIsolation) && is_linked() {
+            return at;
+        }
         if self
             .context()
             .frames
@@ -243,9 +257,10 @@ impl<'a> Builder<'a> {
             return Vec::new();
         }
         let links: Vec<_> = scope.nested().into_iter().flat_map(|child| self.link_ids_leaving(child)).collect();
+        let stages = scope.isolated && !self.input.process.profile().has(Habit::LinksCrossIsolation);
         let outgoing = |link: LinkId| {
             let outer = self.context().links[&link];
-            let staged = scope.isolated.then(|| self.cell(&self.input.process[link].name, CellKind::Link));
+            let staged = stages.then(|| self.cell(&self.input.process[link].name, CellKind::Link));
             fresh.extend(staged);
             OutgoingLink { link, inner: staged.unwrap_or(outer), outer }
         };

@@ -3,6 +3,7 @@
 //! All travel the same way. A signal is raised to the nearest frame, which records it in a cell, does what it has
 //! to, and raises it again. A parallel block first waits for its other branches to stop.
 
+use crate::engine::Habit;
 use crate::finding::Code;
 use crate::translate::builder::{Arrived, Builder, Catcher, Cause, Frame, Landing, Signal};
 use crate::translate::program::*;
@@ -55,38 +56,59 @@ impl<'a> Builder<'a> {
                 self.add(step.to(end).when(!first));
             }
             Landing::Final { completed, fault, exited } => {
-                let Some((step, ending)) = self.ending(step, signal) else { return };
-                let point = match ending {
-                    Ending::Completed => completed,
-                    Ending::Exited => exited,
-                    Ending::Fault { .. } | Ending::Stuck => fault,
-                };
-                self.add(step.to(point).set(self.created(), ValueId::NONE).mark(Mark::Ends(ending)));
+                for (step, ending) in self.endings(step, signal) {
+                    let point = match ending {
+                        Ending::Completed => completed,
+                        Ending::Exited => exited,
+                        Ending::Fault { .. } | Ending::Stuck => fault,
+                    };
+                    self.add(step.to(point).set(self.created(), ValueId::NONE).mark(Mark::Ends(ending)));
+                }
             }
         }
     }
 
     /// How a signal that nothing handles ends the instance. Orders to stop never get past the block that gave them.
-    fn ending(&mut self, step: Step, signal: Signal) -> Option<(Step, Ending)> {
+    fn endings(&mut self, step: Step, signal: Signal) -> Vec<(Step, Ending)> {
         let fault = match signal {
-            Signal::Halt(ending) => return Some((step, ending)),
+            Signal::Halt(ending) => return vec![(step, ending)],
             Signal::Fault(fault) => fault,
-            _ => return None,
+            Signal::Terminated | Signal::Halted | Signal::Break | Signal::Continue | Signal::Finished => {
+                return Vec::new();
+            }
         };
         let (thrown, by_partner) = match fault.cause {
             Cause::Throw(site) => (Some(site), false),
             Cause::Partner(site) => (Some(site), true),
             Cause::Engine(code) if fault.rethrown.is_none() => {
-                return Some((step, Ending::Fault { code, fault: None }));
+                return vec![(step, Ending::Fault { code, fault: None })];
             }
             Cause::Engine(_) | Cause::Forgotten => (None, false),
         };
+        let Some(site) = fault.rethrown.or(thrown) else { return Vec::new() };
+        let is_by_design = (fault.rethrown.is_some() || !by_partner) && self.is_in_last_handler(site);
+        let is_deliberate = match is_by_design {
+            false => Test::FALSE,
+            true if self.input.process.profile().has(Habit::ReturnsFaults) => Test::TRUE,
+            true => Test::all(self.gathered.requests.all().map(|request| Test::unset(request.open))),
+        };
         let name = fault.name.map(|name| name.local);
-        let site = fault.rethrown.or(thrown)?;
-        let problem = Problem::UnhandledFault { name: name.clone(), thrown, by_partner };
-        let seen = self.at_site(site, |this| this.hazard(step.from[0], problem));
-        let step = step.mark(seen);
-        Some((step, Ending::Fault { code: Code::UnhandledFault, fault: name }))
+        let mut cases = vec![(true, is_deliberate.clone()), (false, !is_deliberate)];
+        cases.retain(|(_, test)| *test != Test::FALSE);
+        let ending = |(is_deliberate, test)| {
+            let problem = Problem::UnhandledFault { name: name.clone(), thrown, by_partner, is_deliberate };
+            let seen = self.at_site(site, |this| this.hazard(step.from[0], problem));
+            (step.clone().when(test).mark(seen), Ending::Fault { code: Code::UnhandledFault, fault: name.clone() })
+        };
+        cases.into_iter().map(ending).collect()
+    }
+
+    /// Whether the site lies in a fault handler of the process.
+    fn is_in_last_handler(&self, site: SiteId) -> bool {
+        let root = &self.input.process.root;
+        let handlers = root.catches.iter().map(|catch| &catch.handler).chain(&root.catch_all);
+        let spans: Vec<_> = handlers.map(|handler| handler.span).collect();
+        self.program.sites_around(site).any(|around| spans.contains(&self.program[around].span))
     }
 
     pub(super) fn is_in_parallel(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::defects::{Breach, Resumes};
+use super::defects::Breach;
 use crate::bpel::VariableId;
 use crate::data::{Location, canonical};
 use crate::engine::{Defect, Habit};
@@ -100,12 +100,25 @@ impl Builder<'_> {
         let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
         let parts = doubtful.iter().map(|(part, flag)| Flag { name: name(part), cell: *flag }).collect();
         let uncertainty = if needs_all { self.doubt_about_parts(read.variable) } else { None };
-        let breach = Breach::new(unset, Problem::Uninitialized { parts, declaration: variable.span });
+        let problem = Problem::Uninitialized { parts, declaration: variable.span };
         let checked = self.point("checked");
-        let step = self.step(at, "read").to(checked);
-        let resumes = self.defect(step.clone().when(!ready.clone()), breach.unless(uncertainty), Some(step.clone()));
-        if resumes == Resumes::Never && matches!(ready, Test::All(_)) {
-            self.gathered.certain.extend(doubtful.iter().map(|(_, flag)| *flag).collect());
+        let (step, flags) = (self.step(at, "read").to(checked), doubtful.iter().map(|(_, flag)| *flag));
+        // An engine that goes on has supplied an empty value, so one unset variable gives one finding.
+        let resume = step.clone().set_all(flags.clone(), ValueId::YES);
+        let mut cases = vec![(unset, Test::TRUE)];
+        if cells.flags.len() > 1 && (needs_all || doubtful.len() == 1) {
+            let is_set = |(_, flag): &(_, Cell)| {
+                if self.gathered.certain.contains(*flag) { Test::TRUE } else { Test::yes(*flag) }
+            };
+            let is_begun = Test::any(cells.flags.iter().map(is_set));
+            cases = vec![(unset, !is_begun.clone()), (Defect::UnsetPart, is_begun)];
+        }
+        for (defect, test) in cases {
+            let breach = Breach::new(defect, problem.clone()).unless(uncertainty);
+            self.defect(step.clone().when(!ready.clone()).when(test), breach, resume.clone());
+        }
+        if matches!(ready, Test::All(_)) {
+            self.gathered.certain.extend(flags.collect());
         }
         self.add(step.when(ready));
         checked

@@ -25,6 +25,8 @@ pub struct Site {
     pub previous: Option<SiteId>,
     /// It sets a link, or data that a condition or a key depends on.
     pub steers: bool,
+    /// Its `skipCondition` is a constant.
+    pub is_switch: bool,
 }
 
 impl Site {
@@ -51,6 +53,7 @@ impl Site {
             entry: None,
             previous: None,
             steers: false,
+            is_switch: false,
         }
     }
 }
@@ -76,12 +79,30 @@ pub enum Doubt {
     SecondRequest,
     EarlyEvent,
     Routing,
+    /// A value that is no longer followed, or work that a bound leaves out.
+    Precision,
+    /// It is not known how the engine reacts.
+    Engine,
+    /// A fault that nothing in the files foretells, and that a `catch` is written for.
+    NamedFault,
+    /// Such a fault for a `catchAll`.
+    AnyFault,
     PartnerFault,
     WrongKey,
     Deployment,
 }
 
 impl Doubt {
+    /// A run that needs such a guess may be no run at all, so it proves nothing of the activities that it gets to.
+    pub fn is_of_time_or_precision(self) -> bool {
+        matches!(self, Doubt::Timers | Doubt::EarlyEvent | Doubt::Precision)
+    }
+
+    /// The step is only ever an alternative to one in which all goes well.
+    pub fn is_mishap(self) -> bool {
+        matches!(self, Doubt::PartnerFault | Doubt::WrongKey | Doubt::NamedFault | Doubt::AnyFault)
+    }
+
     /// As opposed to something that a partner or a deployment may really do.
     pub fn is_guess(self) -> bool {
         !matches!(self, Doubt::PartnerFault | Doubt::WrongKey | Doubt::Deployment)

@@ -301,6 +301,8 @@ pub struct Buffer {
     /// Those of its request and of a response, which hold a message until it is taken.
     pub cells: Vec<Cell>,
     pub takers: Vec<Taker>,
+    /// The instances of event handlers that take from it.
+    pub handlers: Vec<SiteId>,
 }
 
 /// An activity that takes from a buffer by the keys of one set.

@@ -2,7 +2,7 @@
 
 use super::{Cell, KeyPlaceId, Operand, Point, SiteId};
 use crate::data::Gap;
-use crate::engine::{Defect, Ground, Quirk, Reaction};
+use crate::engine::{Quirk, Reaction};
 use crate::finding::Code;
 use crate::source::Span;
 
@@ -20,7 +20,8 @@ pub struct Check {
 /// What the process's engine does at one defect.
 #[derive(Clone, Copy)]
 pub struct Response {
-    pub defect: Defect,
+    /// The name of the fault that the engine raises, if it raises one.
+    pub fault: &'static str,
     /// `None` where the engine does as the standard says.
     pub quirk: Option<&'static Quirk>,
     pub handling: Handling,
@@ -33,10 +34,6 @@ impl Response {
     /// Several mean that it is not known which.
     pub fn reactions(&self) -> &'static [Reaction] {
         self.quirk.map_or(&[Reaction::Fault], Quirk::reactions)
-    }
-
-    pub fn is_known(&self) -> bool {
-        self.reactions().len() == 1 && self.quirk.is_none_or(|quirk| quirk.ground != Ground::Unknown)
     }
 }
 
@@ -72,6 +69,15 @@ pub enum Carrier {
     Request,
     Reply,
     Response,
+}
+
+/// Why a caller may time out.
+#[derive(Clone, Copy)]
+pub enum Delay {
+    /// The instance must be saved, within the transaction that this setting asks for.
+    InTransaction(Span),
+    /// A constant duration is longer than callers wait.
+    TooLong,
 }
 
 /// What an expression must give.
@@ -120,6 +126,8 @@ pub enum Problem {
     },
     NotInitiated {
         set: KeyPlaceId,
+        /// No message has come.
+        on_enabling: bool,
     },
     /// `carried` holds the value of each property that an alias locates.
     WrongValue {
@@ -132,7 +140,10 @@ pub enum Problem {
     },
     Mismatch {
         set: KeyPlaceId,
+        /// Nothing else can end the wait.
         endless: bool,
+        /// The partner expects an answer.
+        is_request: bool,
     },
     /// A composed process sends a value that may or may not be the key.
     UnsureKey {
@@ -146,6 +157,8 @@ pub enum Problem {
     },
     ConflictingReceive {
         other: SiteId,
+        /// Their sets differ, which only some engines overlook.
+        by_habit: bool,
     },
     AmbiguousReceive {
         other: SiteId,
@@ -198,7 +211,10 @@ pub enum Problem {
         links: Vec<Flag>,
     },
     CompletionFailure,
-    TooManyBranches,
+    /// `by_habit` where they equal the rounds, which only some engines refuse.
+    TooManyBranches {
+        by_habit: bool,
+    },
     InvalidValue {
         value: Operand,
         expected: Expected,
@@ -207,10 +223,22 @@ pub enum Problem {
         name: Option<String>,
         thrown: Option<SiteId>,
         by_partner: bool,
+        /// The process's own handler marks the instance as faulted, and leaves no caller waiting.
+        is_deliberate: bool,
+    },
+    /// The instance waits while the caller in `request` does.
+    KeepsCallerWaiting {
+        request: Cell,
+        delay: Delay,
     },
 }
 
 impl Problem {
+    /// Of a fault that nothing catches.
+    pub fn fault_name(&self) -> Option<&str> {
+        if let Problem::UnhandledFault { name, .. } = self { name.as_deref() } else { None }
+    }
+
     pub fn code(&self) -> Code {
         match self {
             Problem::Reinitiated { .. }
@@ -233,8 +261,9 @@ impl Problem {
             | Problem::OptionalKey { .. } => Code::SelectionFailure,
             Problem::JoinFailure { .. } => Code::JoinFailure,
             Problem::CompletionFailure => Code::CompletionConditionFailure,
-            Problem::TooManyBranches => Code::InvalidBranchCondition,
+            Problem::TooManyBranches { .. } => Code::InvalidBranchCondition,
             Problem::InvalidValue { .. } => Code::InvalidExpressionValue,
+            Problem::KeepsCallerWaiting { .. } => Code::EngineRestriction,
             Problem::UnhandledFault { .. } => Code::UnhandledFault,
         }
     }

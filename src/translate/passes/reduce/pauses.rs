@@ -35,10 +35,7 @@ fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl F
     let (mut pending, mut visited) = (vec![pause], FxHashSet::default());
     while let Some(point) = pending.pop() {
         for step in index.consumers[point.0].iter().map(|&step| &program[step]) {
-            // A partner that misbehaves is only ever an alternative to one that does not.
-            if matches!(step.role, Role::Stop(..) | Role::Join(_))
-                || matches!(step.doubt, Some(Doubt::PartnerFault | Doubt::WrongKey))
-            {
+            if matches!(step.role, Role::Stop(..) | Role::Join(_)) || step.doubt.is_some_and(Doubt::is_mishap) {
                 continue;
             }
             let matters = |write: &Write| {
