@@ -21,7 +21,7 @@ impl Cause {
         let here = at(check.span);
         match &check.problem {
             Problem::Mismatch { set, .. } | Problem::UnsureKey { set } => at(program[*set].span),
-            Problem::KeyCollision { sets } => sets.first().map_or(here, |&set| at(program[set].span)),
+            Problem::KeyCollision { sets, .. } => sets.first().map_or(here, |&set| at(program[set].span)),
             Problem::Selection { .. } | Problem::UnsetTarget { .. } | Problem::MayNotSelect { .. } => {
                 at(program[check.site].span)
             }

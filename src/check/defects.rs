@@ -172,7 +172,11 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
         let site = if let Problem::MissingReply { end, .. } = check.problem { end } else { check.site };
         trace.line(exploration, site, if site == check.site { check.span } else { program[site].span }, text);
     }
-    let assumes = Assumes { further_places: verdict.others.clone(), ..std::mem::take(&mut trace.assumes) };
+    let assumes = Assumes {
+        site: Some(program[check.site].span),
+        further_places: verdict.others.clone(),
+        ..std::mem::take(&mut trace.assumes)
+    };
     finding.witness = trace.into_witness();
     let blocks = verdict.unavoidable
         && check.response.is_some_and(|response| response.handling != Handling::Named && !response.resumes);

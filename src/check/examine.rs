@@ -3,13 +3,17 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use rustc_hash::FxHashSet;
+
 use super::exploration::Exploration;
 use super::witness::Assumes;
 use super::{Found, Options, Outcome, dead, dead_markings, defects, loops, summary};
 use crate::bpel::Process;
 use crate::explore::{Limit, Limits};
 use crate::finding::Finding;
+use crate::source::Span;
 use crate::translate::precision::Cut;
+use crate::translate::program::Step;
 use crate::translate::{Bounds, Deployment, MOST_STEPS, Manner, TooLarge, Translation, translate};
 
 /// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
@@ -26,6 +30,8 @@ pub struct Examined {
     /// For each finding, what it assumes.
     pub assumptions: Vec<Assumes>,
     pub stops_at_full_buffer: bool,
+    /// In a composition, the places of the activities that some run gets to.
+    pub passed: FxHashSet<Span>,
 }
 
 pub fn examine_alone(process: &Process, options: &Options) -> Examined {
@@ -98,6 +104,7 @@ pub fn examine(
         outcome: summary::too_large(process, most_steps(options)),
         assumptions: Vec::new(),
         stops_at_full_buffer: false,
+        passed: FxHashSet::default(),
     };
     match translation {
         Ok(translation) => examine_net(deployment, translation, options),
@@ -129,6 +136,8 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
         results[member].1.insert(assumptions[member].len(), finding);
         assumptions[member].push(assumes);
     }
+    let site_of = |(_, step): (_, &Step)| translation.program[step.site].span;
+    let passed: FxHashSet<Span> = exploration.fired().filter(|_| deployment.is_composed()).map(site_of).collect();
     drop(exploration);
     let net = Arc::new(translation.net);
     let outcome = |(analysis, findings)| Outcome { findings, analysis, net: Arc::clone(&net) };
@@ -140,6 +149,7 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
             outcome,
             assumptions,
             stops_at_full_buffer: stops.cuts.contains(&Cut::FullBuffer),
+            passed: passed.clone(),
         })
         .collect()
 }

@@ -25,7 +25,7 @@ pub fn composition(members: &[Member], options: &Options) -> Joint {
     for group in groups(&Deployment::of(members, Bounds::default())) {
         let (deployment, together) = examine_together(members, &group, options);
         for (member, (&index, joint)) in group.iter().zip(together).enumerate() {
-            merge(&mut outcomes[index], &assumptions[index], joint.outcome, &deployment, member);
+            merge(&mut outcomes[index], &assumptions[index], joint, &deployment, member);
         }
     }
     Joint { outcomes, wiring: wiring(members) }
@@ -58,8 +58,9 @@ fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Optio
     (deployment, examined)
 }
 
-/// Keeps a process's own findings, except the guesses that its real partners have decided, and adds the joint ones.
-fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment: &Deployment, member: usize) {
+/// Keeps a process's own findings, except those that its real partners decide or rule out, and adds the joint ones.
+fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment: &Deployment, member: usize) {
+    let Examined { outcome: joint, passed, .. } = joint;
     let wired: FxHashSet<_> = deployment.wired_activities(member).into_iter().collect();
     let is_decided = |finding: &Finding, assumes: Option<&Assumes>| {
         let is_decided = |assumes: &Assumes| {
@@ -68,7 +69,16 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Outcome, deployment:
             // One such finding stands for every receive of its set, and the environment may serve some of them.
             rests_on_partner && assumes.further_places.iter().all(|span| wired.contains(span))
         };
-        joint.analysis.complete && finding.severity != Severity::Error && assumes.is_some_and(is_decided)
+        // The joint runs get to the same check, and none of them fails it.
+        let is_ruled_out = |assumes: &Assumes| {
+            assumes.site.is_some_and(|site| passed.contains(&site))
+                && assumes.messages.iter().any(|span| wired.contains(span))
+                && !assumes.wrong_key
+                && !joint.findings.iter().any(|other| is_same(other, finding))
+        };
+        let is_guessed = finding.severity != Severity::Error;
+        joint.analysis.complete
+            && assumes.is_some_and(|assumes| (is_guessed && is_decided(assumes)) || is_ruled_out(assumes))
     };
     let alone = std::mem::take(&mut own.findings).into_iter().enumerate();
     own.findings = alone

@@ -20,6 +20,11 @@ pub struct Assumes {
     /// The activities at which a partner misbehaves.
     pub partners: Vec<Span>,
     pub keys: bool,
+    pub wrong_key: bool,
+    /// The activity at which a step shows the finding.
+    pub site: Option<Span>,
+    /// The activities at which a message comes to the running instance.
+    pub messages: Vec<Span>,
     /// The other places that the finding stands for.
     pub further_places: Vec<Span>,
 }
@@ -41,6 +46,20 @@ pub struct Trace {
     /// Activities that made a guess which no line shows yet.
     guessed: Vec<SiteId>,
     last_event: Option<EventId>,
+    /// The branch of each line that a step has told.
+    regions: Vec<Region>,
+    stopping: Vec<Stopping>,
+}
+
+/// A block that is being stopped.
+///
+/// The net lets its other branches run on for a while, which is the same as the fault coming later. It is told so.
+struct Stopping {
+    block: BlockId,
+    /// The line that tells of the fault.
+    line: usize,
+    /// The branch that has faulted, and those that have given up since.
+    stopped: Vec<Region>,
 }
 
 impl Trace {
@@ -54,6 +73,7 @@ impl Trace {
                 trace.apply(exploration, step, view);
             }
             trace.tell(exploration, step);
+            trace.keep_order(exploration.program, step);
         });
         debug_assert!(is_valid, "a witness must be a run of the unreduced net");
         if is_valid { trace } else { Trace::default() }
@@ -126,6 +146,7 @@ impl Trace {
             if self.doubts.iter().all(|(known, _)| *known != doubt) {
                 self.doubts.push((doubt, step.site));
             }
+            self.assumes.wrong_key |= doubt == Doubt::WrongKey;
             self.assumes.keys |= doubt == Doubt::Comparison;
             if doubt.is_mishap() {
                 self.assumes.partners.push(program[step.site].span);
@@ -149,6 +170,9 @@ impl Trace {
         }
         self.line(exploration, step.site, program[id].span, text);
         if let Some(Passage { partner, outgoing, kind, operation, sets }) = &program[id].message {
+            if !outgoing && self.last_event.is_some() {
+                self.assumes.messages.push(program[step.site].span);
+            }
             let held = sets.iter().filter(|set| self.initiated.iter().rev().any(|(_, known)| known == *set));
             let mut keys: Vec<Keys> = held.map(|&set| self.keys(program, set)).collect();
             if *kind == MessageKind::Undelivered {
@@ -165,6 +189,39 @@ impl Trace {
             };
             self.steps.last_mut().into_iter().for_each(|line| line.message = Some(message.clone()));
             self.last_event = Some(id);
+        }
+    }
+
+    fn keep_order(&mut self, program: &Program, step: &Step) {
+        let branch_in = |block: BlockId| {
+            program.branches_around(step.region).find(|(around, _)| *around == block).map(|(_, branch)| branch)
+        };
+        let is_told = self.regions.len() < self.steps.len();
+        self.regions.resize(self.steps.len(), step.region);
+        let runs_on =
+            |stopping: &&Stopping| branch_in(stopping.block).is_some_and(|branch| !stopping.stopped.contains(&branch));
+        if let Some(line) = self.stopping.iter().filter(runs_on).map(|stopping| stopping.line).min().filter(|_| is_told)
+        {
+            self.steps[line..].rotate_right(1);
+            self.regions[line..].rotate_right(1);
+            self.stopping.iter_mut().filter(|stopping| stopping.line >= line).for_each(|stopping| stopping.line += 1);
+        }
+        match step.role {
+            Role::Join(block) => self.stopping.retain(|stopping| stopping.block != block),
+            Role::Stop(block, _) => {
+                self.stopping
+                    .iter_mut()
+                    .filter(|stopping| stopping.block == block)
+                    .for_each(|stopping| stopping.stopped.extend(branch_in(block)));
+            }
+            _ => {}
+        }
+        if let Some((block, branch)) = program.branches_around(step.region).next()
+            && step.write_to(program[block].stop).is_some_and(|write| write.value != ValueId::NONE.into())
+            && self.stopping.iter().all(|stopping| stopping.block != block)
+            && let Some(line) = self.regions.iter().rposition(|region| program.extent(branch).contains(region))
+        {
+            self.stopping.push(Stopping { block, line, stopped: vec![branch] });
         }
     }
 

@@ -225,11 +225,7 @@ impl<'a> Batch<'a> {
     fn members<'p>(&self, loaded: impl IntoIterator<Item = &'p Loaded>) -> Vec<Member<'p>> {
         let members = loaded.into_iter().zip(&self.inputs).filter_map(|(loaded, (_, config))| {
             let process = loaded.process.as_ref()?;
-            Some(Member {
-                process,
-                endpoints: process.deployment.endpoints.clone(),
-                choices: config.choices(&process.name),
-            })
+            Some(Member { process, choices: config.choices(&process.name) })
         });
         members.collect()
     }

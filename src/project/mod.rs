@@ -30,4 +30,3 @@ mod watch;
 pub use self::discover::{Input, Options};
 pub use self::loader::{Loaded, Loader};
 pub use self::paths::{normalise, relative_to};
-pub use crate::bpel::Endpoint;

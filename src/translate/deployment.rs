@@ -2,10 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::mediation::Relay;
+use super::member::{Member, Provider};
 use super::precision::Bounds;
 use super::survey::{Survey, all_inbounds, each_activity};
-use super::wiring::{Member, Provider, Route, routes};
+use super::wiring::{Route, routes};
 use crate::bpel::{Activity, ActivityKind, Channel, Delivery, Inbound, PartnerLinkId, Process};
+use crate::engine::Habit;
 use crate::source::{QName, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -21,6 +24,10 @@ pub struct Mailbox {
     pub expected_from: Option<usize>,
     /// The faults that its process replies with.
     pub faults: Vec<QName>,
+    /// The faults that its process throws, if its engine passes them on to a caller.
+    pub returned_faults: Option<Vec<QName>>,
+    /// Its process answers what it takes from it.
+    pub is_answered: bool,
     /// A start activity takes from it.
     pub starts: bool,
     /// Only an endpoint that is assigned while the processes run can lead here.
@@ -73,7 +80,12 @@ impl<'p> Deployment<'p> {
             let Some(member) = renumber(route.member) else { continue };
             let (chosen, candidates) =
                 (route.chosen.and_then(within), route.candidates.into_iter().filter_map(within).collect());
-            deployment.routes.insert((member, route.link), Route { member, chosen, candidates, ..route });
+            let relays = route
+                .relays
+                .into_iter()
+                .filter_map(|relay| Some(Relay { provider: within(relay.provider)?, ..relay }))
+                .collect();
+            deployment.routes.insert((member, route.link), Route { member, chosen, candidates, relays, ..route });
         }
         for (member, process) in processes.iter().enumerate() {
             deployment.open_mailboxes(member, &process.root.body, false);
@@ -135,10 +147,18 @@ impl<'p> Deployment<'p> {
         self.provider(member, link).into_iter().chain(self.assignable_providers(member, link)).collect()
     }
 
-    /// The mailboxes that an `invoke` may send to.
+    /// The mailboxes that an `invoke` may send its own message to.
     pub fn destinations(&self, member: usize, channel: &Channel) -> Vec<MailboxId> {
         let providers = self.providers(member, channel).into_iter();
-        providers.filter_map(|provider| self.mailbox_at(provider, &channel.operation)).collect()
+        let unchanged = self.relays(member, channel).filter(|relay| !relay.transforms);
+        let relayed = unchanged.filter_map(|relay| self.mailbox_at(relay.provider, &relay.operation));
+        providers.filter_map(|provider| self.mailbox_at(provider, &channel.operation)).chain(relayed).collect()
+    }
+
+    /// Where a Mediator passes the channel's calls on to.
+    pub fn relays<'d>(&'d self, member: usize, channel: &'d Channel) -> impl Iterator<Item = &'d Relay> {
+        let route = channel.partner_link.and_then(|link| self.routes.get(&(member, link)));
+        route.into_iter().flat_map(|route| &route.relays).filter(|relay| relay.called == channel.operation)
     }
 
     /// Whether a one-way call goes only to members, whose faults do not come back to the sender.
@@ -208,6 +228,8 @@ impl<'p> Deployment<'p> {
                 senders,
                 expected_from: None,
                 faults,
+                returned_faults: None,
+                is_answered: false,
                 starts: false,
                 is_dynamic: true,
                 is_taken: false,
@@ -225,6 +247,12 @@ impl<'p> Deployment<'p> {
                     invoke.channel.partner_link.is_some_and(|link| self.provider(member, link) == Some(provider));
                 let mailbox = self.open_mailbox(provider, &invoke.channel.operation);
                 mailbox.is_dynamic &= !is_wired;
+                mailbox.senders.push(member);
+                mailbox.repeated |= repeated;
+            }
+            for relay in self.relays(member, &invoke.channel).cloned().collect::<Vec<_>>() {
+                let mailbox = self.open_mailbox(relay.provider, &relay.operation);
+                mailbox.is_dynamic = false;
                 mailbox.senders.push(member);
                 mailbox.repeated |= repeated;
             }
@@ -264,6 +292,9 @@ impl<'p> Deployment<'p> {
             if let Some(mailbox) = self.mailbox_of(member, &inbound.channel) {
                 self.mailboxes[mailbox.0].starts |= inbound.create_instance;
                 self.mailboxes[mailbox.0].is_taken = true;
+                self.mailboxes[mailbox.0].is_answered |= self.surveys[member].needs_reply(&inbound.channel);
+                self.mailboxes[mailbox.0].returned_faults =
+                    process.profile().has(Habit::ReturnsFaults).then(|| self.surveys[member].thrown.clone());
                 self.mailboxes[mailbox.0].is_optional |= !receives.contains(&inbound.span);
             }
         }

@@ -3,6 +3,8 @@
 mod builder;
 mod deployment;
 mod emit;
+mod mediation;
+mod member;
 mod names;
 mod passes;
 mod patterns;
@@ -14,10 +16,11 @@ mod wiring;
 
 pub use deployment::{Deployment, MailboxId};
 pub use emit::Legend;
+pub use member::Member;
 pub use passes::PASSES;
 pub use precision::{Bounds, MOST_STEPS};
 pub use program::TooLarge;
-pub use wiring::{Member, Wire, routes};
+pub use wiring::{Wire, routes};
 
 use std::collections::BTreeSet;
 

@@ -76,6 +76,8 @@ pub enum Loss {
     LongerPaths,
     /// A loop of `concat`s could fill the memory.
     TextLength,
+    /// The ways in which the branches beside a timer can wait.
+    Timing,
 }
 
 impl Loss {
@@ -88,6 +90,7 @@ impl Loss {
             Loss::Comparisons => 40,
             Loss::LongerPaths => 128,
             Loss::TextLength => 1024,
+            Loss::Timing => 500,
         }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bpel::{
-    Activity, ActivityKind, Assignment, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Source, Target,
+    Activity, ActivityKind, Assignment, Channel, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Source, Target,
     VariableId,
 };
 use crate::source::{QName, Span};
@@ -64,6 +64,8 @@ pub struct Survey {
     pub scope_variables: FxHashSet<VariableId>,
     /// Without a WSDL, a `reply` is the only sign that an operation has a response.
     pub answered: FxHashSet<(PartnerLinkId, String)>,
+    /// The faults that a `throw` raises, each once.
+    pub thrown: Vec<QName>,
     pub endpoint_copies: FxHashMap<PartnerLinkId, Vec<Span>>,
     /// The partner links whose endpoint is copied, each with whether it is the partner's.
     pub endpoints_read: Vec<(PartnerLinkId, bool)>,
@@ -83,6 +85,9 @@ impl Survey {
         each_activity(&process.root, &mut |activity| {
             survey.start_activities += usize::from(is_start(activity));
             match &activity.kind {
+                ActivityKind::Throw { fault, .. } if !survey.thrown.contains(fault) => {
+                    survey.thrown.push(fault.clone())
+                }
                 ActivityKind::Break | ActivityKind::Continue => survey.has_jumps = true,
                 ActivityKind::Scope(scope) => {
                     survey.scope_variables.extend(&scope.variables);
@@ -107,6 +112,13 @@ impl Survey {
             }
         }
         survey
+    }
+
+    pub fn needs_reply(&self, channel: &Channel) -> bool {
+        match (&channel.definition, channel.partner_link) {
+            (Some(operation), _) => operation.output.is_some(),
+            (None, link) => link.is_some_and(|link| self.answered.contains(&(link, channel.operation.clone()))),
+        }
     }
 
     fn note_interruptible_in(&mut self, scope: &Scope, can_end: bool) {

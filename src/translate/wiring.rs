@@ -4,17 +4,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::mediation::{Relay, relays};
+use super::member::{Member, Provider};
 use super::survey::{all_inbounds, each_activity};
 use crate::bpel::{ActivityKind, PartnerLink, PartnerLinkId, Process};
-use crate::project::Endpoint;
-
-/// A process of a composition, with what its deployment descriptors and the configuration say of it.
-pub struct Member<'p> {
-    pub process: &'p Process,
-    pub endpoints: Vec<Endpoint>,
-    /// For a partner link's name, the name of the process that is to serve it.
-    pub choices: Vec<(String, String)>,
-}
 
 /// Where the calls on one partner link go.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,13 +19,6 @@ pub struct Wire {
     pub reason: String,
 }
 
-/// A member, and one of its partner links whose own role fits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Provider {
-    pub member: usize,
-    pub link: PartnerLinkId,
-}
-
 pub struct Route {
     pub member: usize,
     pub link: PartnerLinkId,
@@ -41,6 +27,8 @@ pub struct Route {
     pub candidates: Vec<Provider>,
     /// Several candidates call on this link, and each is answered at its own endpoint.
     pub answers_callers: bool,
+    /// Where a Mediator stands between, which is then taken for the partner.
+    pub relays: Vec<Relay>,
     pub reason: String,
 }
 
@@ -48,8 +36,11 @@ impl Route {
     pub fn describe(&self, members: &[Member]) -> Wire {
         let process = members[self.member].process;
         let providers = if self.answers_callers { &self.candidates[..] } else { self.chosen.as_slice() };
-        let mut names: Vec<&str> =
-            providers.iter().map(|provider| members[provider.member].process.name.as_str()).collect();
+        let mut names: Vec<&str> = providers
+            .iter()
+            .chain(self.relays.iter().map(|relay| &relay.provider))
+            .map(|provider| members[provider.member].process.name.as_str())
+            .collect();
         names.dedup();
         Wire {
             from: process.name.clone(),
@@ -98,11 +89,30 @@ pub fn routes(members: &[Member]) -> Vec<Route> {
             if declared.partner_role.is_some() || usage[member].calls.contains_key(&link) {
                 let candidates = candidates(members, &usage, member, link);
                 let (chosen, reason) = choose(members, member, declared, &candidates);
-                routes.push(Route { member, link, chosen, candidates, answers_callers: false, reason });
+                routes.push(Route {
+                    member,
+                    link,
+                    chosen,
+                    candidates,
+                    answers_callers: false,
+                    relays: Vec::new(),
+                    reason,
+                });
             }
         }
     }
     pair_callbacks(members, &usage, &mut routes);
+    let relays = relays(members);
+    for route in &mut routes {
+        let caller = Provider { member: route.member, link: route.link };
+        route.relays.extend(relays.iter().filter(|relay| relay.caller == caller).cloned());
+        let facts = members[route.member].process.deployment.links.get(&route.link);
+        let own = facts.and_then(|facts| Some(&facts.mediation.as_ref()?.mediator));
+        if let Some(mediator) = own.or(route.relays.first().map(|relay| &relay.mediator)) {
+            route.reason = format!("through the Mediator `{mediator}`");
+            (route.chosen, route.candidates, route.answers_callers) = (None, Vec::new(), false);
+        }
+    }
     routes
 }
 
@@ -176,7 +186,12 @@ fn choose(members: &[Member], caller: usize, link: &PartnerLink, all: &[Provider
         };
     }
     let addresses = |member: usize, link: &str, provides: bool| -> Vec<&str> {
-        let ends = members[member].endpoints.iter().filter(|end| end.provides == provides && end.partner_link == link);
+        let ends = members[member]
+            .process
+            .deployment
+            .endpoints
+            .iter()
+            .filter(|end| end.provides == provides && end.partner_link == link);
         ends.map(|end| end.address.as_str()).collect()
     };
     let provided = |at: &Provider| addresses(at.member, &members[at.member].process[at.link].name, true);

@@ -15,7 +15,7 @@ mod texts;
 mod widening;
 
 pub use abstract_value::{AbstractValue, Origin, OriginId, OriginKind, Origins, Relation};
-pub use calendar::{is_deadline, is_duration, seconds};
+pub use calendar::{Due, is_deadline, is_duration};
 pub use domain::{Absence, Admission, Domain, Numbers, Probe, samples};
 pub use path::{Path, Position, Segment};
 pub use scalar::Scalar;

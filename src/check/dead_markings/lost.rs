@@ -12,7 +12,7 @@ use crate::translate::program::*;
 enum Reason {
     /// No activity of the receiver takes that operation.
     NoTaker,
-    /// An activity waits for it, with another key.
+    /// The activities that take it hold another key.
     OtherKey,
     /// No run delivers it, or every run leaves one behind.
     NeverTaken,
@@ -66,6 +66,7 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
             _ if is_awaited => Reason::OtherKey,
             _ if !waits.is_empty() => return None,
             _ if never => Reason::NeverTaken,
+            _ if clash(program, &scene.trace(), buffer).is_some() => Reason::OtherKey,
             _ if scene.is_sure && !mailbox.is_optional => Reason::PassedOver,
             _ => Reason::Late,
         };
@@ -83,8 +84,8 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
 }
 
 /// The first activity whose key the message surely lacks, with that key's cell and the message's field.
-fn clash<'p>(program: &'p Program, trace: &Trace, loss: &Loss) -> Option<(&'p Taker, Operand, Cell)> {
-    program.buffers[loss.buffer].takers.iter().find_map(|taker| {
+fn clash<'p>(program: &'p Program, trace: &Trace, buffer: usize) -> Option<(&'p Taker, Operand, Cell)> {
+    program.buffers[buffer].takers.iter().find_map(|taker| {
         let differs = |&&(field, key): &&(Operand, Cell)| {
             program.values.relation(trace.value(field), trace.value(key.into())) == Relation::Different
         };
@@ -109,7 +110,7 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
             .label("this message is not taken")
             .help(help)
     };
-    let clash = clash(program, &trace, loss);
+    let clash = clash(program, &trace, loss.buffer);
     let mut finding = match (clash, loss.reason) {
         (Some((taker, field, key)), _) => {
             let (carried, held) = contrast(program, trace.value(field), trace.value(key.into()));

@@ -36,10 +36,7 @@ enum Identity {
 /// The markings of a search in which anything is left.
 fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarking> {
     let (program, legend) = (exploration.program, &exploration.translation.legend);
-    let can_block = |point: &PointInfo| {
-        point.wait.as_ref().is_some_and(|wait| !matches!(wait, Wait::Message { mailboxes, .. } if mailboxes.is_empty()))
-    };
-    if !program.points.iter().any(can_block) {
+    if !program.points.iter().any(|point| point.wait.as_ref().is_some_and(Wait::can_block)) {
         return Vec::new();
     }
     let place = |cell: Cell| legend.cells.get(&cell).map(|(place, _)| *place);
@@ -54,7 +51,7 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
             gains.iter().any(|(held, ..)| Some(*held) == place(program.instance_at(program[point].site).created))
         };
         let waits = |&point: &Point| match program[point].wait {
-            None => false,
+            None | Some(Wait::Environment | Wait::Time) => false,
             Some(Wait::Message { starts: true, .. }) if !is_created(point) => false,
             // The source of the link, or the isolated scope, may merely be in a loop that does not end.
             Some(Wait::Links | Wait::Isolation) if is_looping => false,
@@ -63,11 +60,10 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
         let mut waiting: Vec<Point> =
             gains.iter().filter_map(|(place, ..)| legend.points.get(place).copied()).filter(waits).collect();
         waiting.sort();
-        let is_delivered = |index: usize| {
-            moving.iter().any(|step| {
-                program.steps[step.0 as usize].marks.contains(&Mark::Delivers(program.buffers[index].mailbox))
-            })
-        };
+        let delivered: Vec<MailboxId> =
+            moving.iter().flat_map(|step| program.delivered_by(&program.steps[step.0 as usize])).collect();
+        let is_delivered = |index: usize| delivered.contains(&program.buffers[index].mailbox);
+        waiting.extend(starved(program, &moving, &delivered));
         let message = |(place, token, _): &(Constant, Vec<Constant>, u32)| match (
             *buffers.get(place)?,
             &program.values[*legend.values.get(&token[0])?],
@@ -88,6 +84,24 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
         .filter(|(state, _)| !exploration.is_held_back(space, *state))
         .filter_map(marking)
         .collect()
+}
+
+/// The waits of a loop that goes round for ever on other messages, while one that would end it never comes.
+fn starved(program: &Program, moving: &[TransitionId], delivered: &[MailboxId]) -> Vec<Point> {
+    let steps = || moving.iter().map(|step| &program.steps[step.0 as usize]);
+    let repeating: FxHashSet<SiteId> =
+        steps().filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site).collect();
+    let is_left = |site: &SiteId| steps().any(|step| step.site == *site && step.marks.contains(&Mark::Leaves));
+    let can_be_left =
+        |site: &SiteId| program.steps.iter().any(|step| step.site == *site && step.marks.contains(&Mark::Leaves));
+    let endless: Vec<SiteId> = repeating.into_iter().filter(|site| !is_left(site) && can_be_left(site)).collect();
+    let starves = |&point: &Point| {
+        let Some(Wait::Message { mailboxes, starts: false }) = &program[point].wait else { return false };
+        mailboxes.iter().any(|mailbox| !delivered.contains(mailbox))
+            && program.sites_around(program[point].site).any(|site| endless.contains(&site))
+    };
+    let starved: BTreeSet<Point> = steps().map(|step| step.from[0]).filter(starves).collect();
+    starved.into_iter().collect()
 }
 
 /// What the steps that fire say of waits and mailboxes.
@@ -128,11 +142,7 @@ impl Facts {
             program.buffers.iter().map(|buffer| (buffer.sender, buffer.mailbox)).collect();
         for (_, step) in exploration.fired() {
             facts.passed.extend(&step.from);
-            facts.delivered.extend(
-                step.marks
-                    .iter()
-                    .filter_map(|mark| if let Mark::Delivers(mailbox) = mark { Some(*mailbox) } else { None }),
-            );
+            facts.delivered.extend(program.delivered_by(step));
             let filled = step
                 .writes
                 .iter()

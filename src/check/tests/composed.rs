@@ -80,7 +80,7 @@ pub fn load_all(parties: &[Party]) -> Vec<Process> {
 }
 
 pub fn members(processes: &[Process]) -> Vec<Member<'_>> {
-    processes.iter().map(|process| Member { process, endpoints: Vec::new(), choices: Vec::new() }).collect()
+    processes.iter().map(|process| Member { process, choices: Vec::new() }).collect()
 }
 
 /// Composes the processes, and expects `process severity code` for each finding.

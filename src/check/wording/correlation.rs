@@ -117,11 +117,24 @@ impl Case<'_> {
             .ending(format!("{subject} waits with no key to tell its instance from others"))
     }
 
-    pub(super) fn key_collision(&self, sets: &[KeyPlaceId]) -> Words {
+    pub(super) fn key_collision(&self, sets: &[KeyPlaceId], is_constant: bool) -> Words {
         let subject = self.subject();
         let keys: Vec<_> = sets.iter().flat_map(|&set| self.trace.keys(self.program, set).values).collect();
         let keys = quoted_list(keys.iter().map(|(_, value)| value.as_str()));
         let names = quoted_list(sets.iter().map(|&set| self.set_name(set)));
+        if !is_constant {
+            let message =
+                format!("two instances hold {keys} in {names}, so a message for {subject} can reach the wrong one");
+            let words = self.say(
+                message,
+                "both take messages with this key",
+                "Give each instance that is started a key of its own.",
+            );
+            let words = sets
+                .iter()
+                .fold(self.by_habit(words, Habit::RefusesSharedKey), |words, &set| self.with_initiation(words, set));
+            return words.ending(format!("{subject} takes a message that fits another instance too"));
+        }
         let message = format!(
             "{names} holds the constant {keys} in every instance, so when two are alive a message for {subject} can reach the wrong one"
         );

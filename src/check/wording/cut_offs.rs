@@ -35,6 +35,7 @@ fn of_loss(loss: Loss) -> String {
         Loss::LongerPaths => {
             format!("Copies are followed into at most {most} nested fields of a variable; further ones are unknown.")
         }
+        Loss::Timing => format!("Beside branches that can wait in over {most} ways, the moment of a timer is a guess."),
         Loss::TextLength => format!("A computed text of over {most} bytes is unknown."),
     }
 }

@@ -39,7 +39,7 @@ impl Case<'_> {
             Problem::Mismatch { set, endless, .. } => self.mismatch(*set, *endless),
             Problem::UnsureKey { set } => self.unsure_key(*set),
             Problem::Uncorrelated { callback } => self.uncorrelated(*callback),
-            Problem::KeyCollision { sets } => self.key_collision(sets),
+            Problem::KeyCollision { sets, is_constant } => self.key_collision(sets, *is_constant),
             Problem::ConflictingReceive { other, by_habit } => self.conflicting_receive(*other, *by_habit),
             Problem::AmbiguousReceive { other } => self.ambiguous_receive(*other),
             Problem::ConflictingRequest { request } => self.conflicting_request(*request),

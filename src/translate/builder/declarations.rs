@@ -41,6 +41,14 @@ pub struct VariableCells {
 }
 
 impl VariableCells {
+    /// A message that has come whole, in these cells.
+    pub fn of_fields(fields: impl Iterator<Item = (Path, Cell)>) -> VariableCells {
+        VariableCells {
+            flags: Vec::new(),
+            slots: fields.map(|(path, cell)| Slot { path, cell, need: Need::Key }).collect(),
+        }
+    }
+
     pub fn all(&self) -> impl Iterator<Item = Cell> {
         self.flags.iter().map(|(_, cell)| *cell).chain(self.slots.iter().map(|slot| slot.cell))
     }

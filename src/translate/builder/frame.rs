@@ -17,8 +17,8 @@ pub enum Landing {
     Point { cell: Cell, point: Point },
     /// The branch ends, and the first signal to arrive goes into `cell`.
     Branch { block: BlockId, cell: Cell, end: Point },
-    /// The instance ends.
-    Final { completed: Point, fault: Point, exited: Point },
+    /// The instance ends. Where callers get its fault, that goes into `failure`.
+    Final { completed: Point, fault: Point, exited: Point, failure: Option<Cell> },
 }
 
 /// What a frame does with faults.

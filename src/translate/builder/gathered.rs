@@ -30,6 +30,8 @@ pub struct Gathered<'a> {
     pub isolation: Option<Cell>,
     /// Counts the scopes met so far that do something when terminated.
     pub handlers_on_termination: usize,
+    /// Counts the activities met so far that are meant to stop the work beside them.
+    pub aborts: usize,
     pub written_slots: Vec<WrittenSlot>,
     /// Within a scope that has `onEvent` handlers: for each branch, a flag that is set while it waits.
     pub quiescent: Option<BTreeMap<Region, Cell>>,

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::translate::deployment::{Deployment, MailboxId};
+use crate::translate::member::Provider;
 use crate::translate::program::*;
 use crate::translate::slice::{Holder, Slice};
-use crate::translate::wiring::Provider;
 use crate::value::Path;
 
 /// Room for one message.

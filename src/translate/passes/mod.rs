@@ -35,7 +35,7 @@ pub const PASSES: &[Pass] = &[
     required("expand-cases", |program, _| lower::cases::expand(program), Phase::Expanded),
     required("lower-tests", |program, _| lower::answers::lower(program), Phase::Lowered),
     required("normalise", normalise, Phase::Normal),
-    required("guess-timers", guess_timers, Phase::Normal),
+    required("order-timers", order_timers, Phase::Normal),
     optional("settle-tests", reduce::settle::settle_tests),
     optional("prune", lower::prune::prune),
     // The second round gains from the ways that the first has closed.
@@ -54,8 +54,10 @@ fn normalise(program: &mut Program, observed: &Observed) -> Result<(), TooLarge>
     Ok(())
 }
 
-fn guess_timers(program: &mut Program, observed: &Observed) -> Result<(), TooLarge> {
-    lower::timers::guess_races(program, observed);
+fn order_timers(program: &mut Program, observed: &Observed) -> Result<(), TooLarge> {
+    if lower::timers::order(program, observed) {
+        lower::prune::prune(program, observed);
+    }
     Ok(())
 }
 

@@ -1,14 +1,10 @@
 //! The choice of pattern, and the patterns that need no file of their own.
 
-use super::defects::{Breach, Showing};
 use super::scope::Opening;
-use crate::bpel::{Activity, ActivityKind, Expression, Opaque};
+use crate::bpel::{Activity, ActivityKind, Opaque};
 use crate::data::Location;
-use crate::engine::Defect;
-use crate::source::Span;
 use crate::translate::builder::{Builder, Signal};
 use crate::translate::program::*;
-use crate::value::{Scalar, is_deadline, is_duration};
 
 impl<'a> Builder<'a> {
     pub(super) fn activity(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
@@ -47,6 +43,7 @@ impl<'a> Builder<'a> {
     }
 
     fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
+        self.gathered.aborts += usize::from(matches!(activity.kind, ActivityKind::Throw { .. } | ActivityKind::Exit));
         self.unforeseen_faults(activity, entry);
         let entry = self.check_patience(activity, entry);
         match &activity.kind {
@@ -66,11 +63,7 @@ impl<'a> Builder<'a> {
                 let event = self.tell("ends the instance");
                 self.halt(self.step(entry, "exit").told(event), Ending::Exited);
             }
-            ActivityKind::Wait(timer) => {
-                let started = self.check_time(entry, &timer.expression, timer.is_deadline);
-                let (started, event) = (self.quiesce(started), self.tell("is over"));
-                self.add(self.step(started, "elapse").to(exit).role(Role::Timer).mark(Mark::Wakes).told(event));
-            }
+            ActivityKind::Wait(timer) => self.wait(timer, entry, exit),
             ActivityKind::Empty => self.plain(entry, exit, ""),
             ActivityKind::Compensate { target } => self.compensate(target.as_deref(), entry, exit),
             ActivityKind::Sequence(children) => self.sequence(children, entry, exit),
@@ -110,38 +103,12 @@ impl<'a> Builder<'a> {
 
     fn opaque(&mut self, opaque: &Opaque, entry: Point, exit: Point) {
         let entry = if opaque.waits { self.quiesce(entry) } else { entry };
+        if opaque.waits {
+            self.program[entry].wait = Some(Wait::Environment);
+        }
         let writes = self.fill_unknown(&opaque.writes);
         let event = self.tell("runs");
         let step = self.step(entry, "run").to(exit).writing(writes).told(event);
         self.add(if opaque.waits { step.mark(Mark::Wakes) } else { step });
-    }
-
-    /// Evaluates a duration or a deadline, which faults if it is a constant of the wrong form.
-    pub(super) fn check_time(&mut self, at: Point, expression: &Expression, deadline: bool) -> Point {
-        let is_valid =
-            move |time: &Scalar| if deadline { is_deadline(&time.text()) } else { is_duration(&time.text()) };
-        let (at, value) = self.evaluate(at, expression);
-        if matches!(value, Operand::Value(value) if self.program.values.scalar(value).is_none_or(is_valid)) {
-            return at;
-        }
-        let expected = if deadline { Expected::Deadline } else { Expected::Duration };
-        let valid = self.point("timed");
-        let invalid = self.invalid_value(at, expression.span, value, expected, valid);
-        self.cases(self.step(at, "time"), vec![value], move |values, _, step, held| {
-            vec![if values.scalar(held[0]).is_none_or(is_valid) { step.to(valid) } else { invalid.by(step) }]
-        });
-        valid
-    }
-
-    pub(super) fn invalid_value(
-        &mut self,
-        at: Point,
-        span: Span,
-        value: Operand,
-        expected: Expected,
-        next: Point,
-    ) -> Showing {
-        let breach = Breach::new(Defect::InvalidValue, Problem::InvalidValue { value, expected });
-        self.prepare_defect(at, breach.at(span), self.going_on(next))
     }
 }

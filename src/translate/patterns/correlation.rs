@@ -21,6 +21,12 @@ pub struct Message {
     pub parts: Vec<(Path, VariableId)>,
 }
 
+impl Message {
+    pub fn unknown() -> Message {
+        Message { data_type: DataType::Unknown, parts: Vec::new() }
+    }
+}
+
 /// The fields of a message that comes in.
 pub struct Incoming {
     pub message: Message,

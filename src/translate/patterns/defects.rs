@@ -101,7 +101,8 @@ impl Builder<'_> {
         // Where the files leave open whether there is a defect, going on is what happens if there is none.
         response.resumes |= uncertainty.is_some();
         if response.resumes {
-            let resume = Step { verb: "resume", from: vec![point], ..resume };
+            let mut resume = Step { verb: "resume", from: vec![point], ..resume };
+            resume.marks.extend(response.reactions().contains(&Reaction::Abandon).then_some(Mark::Faults));
             self.add(resume.doubt(doubt.filter(|_| uncertainty.is_none())));
         }
         Aftermath { point, response }
@@ -114,13 +115,7 @@ impl Builder<'_> {
 
     /// The mark for a step from `at` that shows something which no engine notices.
     pub(super) fn hazard(&mut self, at: Point, problem: Problem) -> Mark {
-        Mark::Shows(self.program.add(Check {
-            site: self.site(),
-            span: self.span(),
-            problem,
-            response: None,
-            point: at,
-        }))
+        Mark::Shows(self.program.add(Check::hazard(self.site(), self.span(), problem, at)))
     }
 
     /// A standard fault that nothing handles ends the run there, since all else would merely follow from it.

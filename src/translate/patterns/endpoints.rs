@@ -7,8 +7,8 @@ use crate::engine::Defect;
 use crate::net::LinkChange;
 use crate::source::Span;
 use crate::translate::builder::{Builder, Owner, PartnerLinkCells};
+use crate::translate::member::Provider;
 use crate::translate::program::*;
-use crate::translate::wiring::Provider;
 
 /// One of the places that calls on a partner link can go to.
 pub struct Destination {

@@ -14,6 +14,7 @@ use crate::translate::builder::{Builder, WaitKind};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, is_start};
+use crate::value::Due;
 
 /// What the handlers of one scope share.
 struct Handlers {
@@ -43,7 +44,7 @@ impl<'a> Builder<'a> {
         if self.input.process.profile().has(Habit::ChecksSetsOnEnabling) {
             at = scope.events.iter().fold(at, |at, event| self.check_sets_on_enabling(at, event, waits_for_start));
         }
-        let block = self.open_block(BlockKind::Events { alarms: !scope.alarms.is_empty() });
+        let block = self.open_block(BlockKind::Events);
         let listening = self.cell("listening", CellKind::Plain);
         let mut enabled = vec![Test::yes(listening), Test::unset(self.program[block.id].stop)];
         enabled.extend(waits_for_start.then(|| Test::yes(self.created())));
@@ -53,7 +54,6 @@ impl<'a> Builder<'a> {
 
         let flags: Vec<Cell> = scope.events.iter().map(|_| self.cell("waits", CellKind::Plain)).collect();
         let all_flags = || flags.iter().copied().chain([listening]);
-        let first_listener = self.gathered.listeners.len();
         let (start, done, end) = (self.ready(), self.point("mainDone"), self.point("closed"));
         let mut main = |this: &mut Self| {
             this.branch(&mut handlers.block, start, end, |this| {
@@ -63,20 +63,11 @@ impl<'a> Builder<'a> {
         };
         let (certain, quiescent) =
             if scope.events.is_empty() { (main(self), Vec::new()) } else { self.watching_waits(main) };
-        let waits = self.gathered.listeners[first_listener..]
-            .iter()
-            .filter(|waiter| waiter.kind == WaitKind::Endless && !waiter.starts);
-        let main_waits = Test::any(waits.map(|waiter| Test::yes(waiter.flag)));
         for (event, &flag) in scope.events.iter().zip(&flags) {
             self.on_event(&mut handlers, event, flag, Test::any(quiescent.iter().copied().map(Test::yes)));
         }
         for alarm in &scope.alarms {
-            let in_time = if scope.alarms.len() == 1 && !self.input.deployment.is_composed() {
-                main_waits.clone()
-            } else {
-                Test::FALSE
-            };
-            self.on_alarm(&mut handlers, alarm, in_time, waits_for_start);
+            self.on_alarm(&mut handlers, alarm, waits_for_start);
         }
 
         let enabled = self.then(self.step(at, "listen").set_all(all_flags(), ValueId::YES), "listening");
@@ -185,7 +176,8 @@ impl<'a> Builder<'a> {
                         way.clone().when(!is_quiescent.clone()).doubt(Doubt::EarlyEvent),
                     ]
                 };
-                let overlaps = (runner.is_second && this.needs_reply(&inbound.channel)).then_some(Doubt::SecondRequest);
+                let overlaps = (runner.is_second && this.input.survey.needs_reply(&inbound.channel))
+                    .then_some(Doubt::SecondRequest);
                 let ways_on = runner.ways_on.iter().flat_map(timed).map(|way| way.doubt(overlaps)).collect();
                 let waiting = Waiting { point: runner.idle, flag: Some(flag), ways_on, kind: WaitKind::Event };
                 let opening = Opening::Event { inbound, waiting: &waiting, site };
@@ -194,10 +186,15 @@ impl<'a> Builder<'a> {
         });
     }
 
-    /// `in_time` holds where the main activity waits for a partner, so that the alarm may go off with no guess.
-    fn on_alarm(&mut self, handlers: &mut Handlers, alarm: &'a EventAlarm, in_time: Test, unchecked: bool) {
+    /// An alarm that `waits_for_start` is set only once the instance has its first message.
+    fn on_alarm(&mut self, handlers: &mut Handlers, alarm: &'a EventAlarm, waits_for_start: bool) {
         let rung = self.cell("rung", CellKind::Plain);
         handlers.fresh.push(rung);
+        let is_running = Test::all([handlers.enabled.clone(), Test::unset(rung)]);
+        let event =
+            Some(EventTimer { block: handlers.block.id, after: waits_for_start.then(|| self.created()), is_running });
+        let once = alarm.timer.as_ref().filter(|_| alarm.repeat_every.is_none());
+        let role = self.timer(once.map_or(Due::Unknown, |timer| self.due(timer)), event);
         let mut build = |this: &mut Self, copies: usize| {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, alarm.span, "onAlarm", None);
@@ -206,17 +203,14 @@ impl<'a> Builder<'a> {
                     this.program[site].start = Some(ringing);
                     for way in &runner.ways_on {
                         let ring = Step { site, verb: "ring", ..way.clone() }.to(ringing).told(event).mark(Mark::Wakes);
-                        let ring = if alarm.repeat_every.is_some() {
-                            ring
-                        } else {
+                        let ring = ring.role(role).doubt(runner.is_second.then_some(Doubt::Timers));
+                        this.add(if once.is_some() {
                             ring.when(Test::unset(rung)).set(rung, ValueId::YES)
-                        };
-                        if !runner.is_second {
-                            this.add(ring.clone().when(in_time.clone()).role(Role::Incidental));
-                        }
-                        this.add(ring.doubt(Doubt::Timers));
+                        } else {
+                            ring
+                        });
                     }
-                    let start = if unchecked { this.check_alarm(ringing, alarm) } else { ringing };
+                    let start = if waits_for_start { this.check_alarm(ringing, alarm) } else { ringing };
                     this.scope_body(&alarm.body, start, runner.done, Opening::Plain);
                 });
             });

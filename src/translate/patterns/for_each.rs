@@ -257,6 +257,7 @@ impl<'a> Builder<'a> {
                         Opening::Round { counter: each.counter, value: counter.into(), faulted, parallel: true };
                     this.loop_body(end, met, |this| this.scope_body(&each.body, begun, done, opening));
                     this.count_round(each, done, end, met, [needed, faulted]);
+                    this.gathered.aborts += usize::from(each.branches.is_some());
                     this.raise(this.step(met, "complete"), Signal::Finished);
                 });
             }

@@ -136,7 +136,7 @@ impl Builder<'_> {
     /// A partner offers a message with another key, which this instance never gets.
     fn wrong_keys(&mut self, inbound: &Inbound, waiting: &Waiting, ways: &[Step], routing: &[SetUse]) {
         let endless = waiting.kind == WaitKind::Endless && !self.input.survey.interruptible.contains(&inbound.span);
-        let is_request = self.needs_reply(&inbound.channel);
+        let is_request = self.input.survey.needs_reply(&inbound.channel);
         let (port, token) = (self.own_port(&inbound.channel), self.token(&inbound.channel));
         let other = Token { key: self.program.values.word("otherKey").into(), ..token };
         for &(set, _) in routing {
@@ -185,7 +185,7 @@ impl Builder<'_> {
             let constant =
                 Test::all(statuses.iter().copied().map(Test::yes).chain(keys.into_iter().map(Test::IsLiteral)));
             let sets = routing.iter().map(|&(set, _)| self.set_cells(set).place).collect();
-            let seen = self.hazard(at, Problem::KeyCollision { sets });
+            let seen = self.hazard(at, Problem::KeyCollision { sets, is_constant: true });
             self.add(take.clone().when(constant).mark(seen));
         }
         if routing.iter().any(|(_, initiate)| *initiate == Initiate::No) {
@@ -208,7 +208,8 @@ impl Builder<'_> {
     /// Initiates sets, opens the request and stores the message.
     pub(super) fn accept(&mut self, inbound: &Inbound, arrival: Arrival, exit: Point) {
         let Arrival { point, mut incoming, sets, caller } = arrival;
-        let kind = if self.needs_reply(&inbound.channel) { MessageKind::Request } else { MessageKind::OneWay };
+        let kind =
+            if self.input.survey.needs_reply(&inbound.channel) { MessageKind::Request } else { MessageKind::OneWay };
         let passage = self.passage(&inbound.channel, false, kind, &sets);
         let event = self
             .tell_message(&format!("takes `{}` from `{}`", inbound.channel.operation, passage.partner), Some(passage));

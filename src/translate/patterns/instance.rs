@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::mail::prefer_running_instances;
+use super::routing::{prefer_running_instances, show_shared_keys};
 use super::scope::Opening;
+use crate::engine::Habit;
 use crate::translate::builder::{Builder, Catcher, Input, Landing, PostOffice};
 use crate::translate::deployment::{Deployment, Starter};
 use crate::translate::program::*;
@@ -32,6 +33,7 @@ pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeS
         program[region].end = program.regions.len();
     }
     prefer_running_instances(&mut program, deployment);
+    show_shared_keys(&mut program);
     (program, assumptions)
 }
 
@@ -50,7 +52,7 @@ fn add_instance(program: &mut Program, deployment: &Deployment, member: usize) -
 fn add_block_of_processes(program: &mut Program, site: SiteId, region: Region) -> BlockId {
     let (stop, aborted) = (program.cell("stop".into(), CellKind::Incidental), program.point(site, "aborted"));
     let (kind, order) = (BlockKind::Processes, BranchOrder::default());
-    program.add(Block { kind, site, region, branches: Vec::new(), order, stop, aborted })
+    program.add(Block { kind, site, region, branches: Vec::new(), order, starts_in_order: false, stop, aborted })
 }
 
 impl Builder<'_> {
@@ -61,10 +63,21 @@ impl Builder<'_> {
         let is_recycled = self.input.starter == Starter::Members;
         let [completed, fault, exited] =
             ["final", "fault", "exited"].map(|word| if is_recycled { start } else { self.point(word) });
-        self.in_frame(Landing::Final { completed, fault, exited }, Catcher::Nothing, |this| {
+        let returns_faults =
+            self.input.deployment.is_composed() && self.input.process.profile().has(Habit::ReturnsFaults);
+        let failing = returns_faults.then(|| (self.point("failing"), self.cell("failure", CellKind::Plain)));
+        let landing = match failing {
+            Some((point, cell)) => Landing::Final { completed, fault: point, exited: point, failure: Some(cell) },
+            None => Landing::Final { completed, fault, exited, failure: None },
+        };
+        self.in_frame(landing, Catcher::Nothing, |this| {
             this.scope(None, &this.input.process.root, if is_recycled { begun } else { start }, done, Opening::Plain);
             this.halt(this.step(done, "complete"), Ending::Completed);
         });
+        if let Some((point, cell)) = failing {
+            let returned = self.return_fault(point, cell);
+            self.add(self.step(returned, "end").to(fault));
+        }
         self.add_conflicts();
         if is_recycled {
             let own = (first_cell..self.program.cells.len()).map(Cell);

@@ -42,6 +42,7 @@ impl Builder<'_> {
         if !two_way && !self.input.deployment.keeps_faults_from_sender(self.input.member, channel) {
             self.fail_to_send(invoke, at);
         }
+        let at = self.relay(at, channel, &request);
         let mut outcomes = Vec::new();
         for (step, destination) in self.calls(at, channel) {
             let kind = if two_way { MessageKind::Request } else { MessageKind::OneWay };
@@ -74,6 +75,7 @@ impl Builder<'_> {
 
     fn await_response(&mut self, at: Point, port: PortId, response: &Response) {
         self.pause(at, Pause::Optional, &[]);
+        self.program[at].wait = Some(Wait::Environment);
         for fault in self.partner_faults(response.invoke) {
             let step = self.step(at, "partnerFaults").doubt(Doubt::PartnerFault);
             self.take_fault(step, response, Fault::new(fault.name, fault.data, Cause::Partner(self.site())));

@@ -1,89 +1,63 @@
-//! Messages between composed processes. Each waits in a buffer, with the fields that its receiver cares about.
+//! Requests between composed processes. Each waits in a buffer, with the fields that its receiver cares about.
 
-use super::correlation::{Comparison, Incoming, Matching, Message, SetUse};
+use super::correlation::{Comparison, Incoming, Message, SetUse};
 use super::inbound::Arrival;
-use super::invoke::Response;
-use crate::bpel::{Inbound, Reply};
-use crate::source::QName;
+use crate::bpel::Channel;
+use crate::bpel::Inbound;
+use crate::finding::MessageKind;
 use crate::translate::builder::{Builder, Envelope};
-use crate::translate::builder::{Cause, Fault};
-use crate::translate::deployment::{Deployment, MailboxId, Starter};
+use crate::translate::deployment::MailboxId;
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::value::Path;
-use crate::wsdl::DataType;
-
-/// An instance's `created` cell between taking its first message and initiating its sets.
-const BEING_CREATED: ValueId = ValueId::NO;
-
-/// Once all instances are built: a message starts an instance only if no running one holds its key (section 10.4).
-pub fn prefer_running_instances(program: &mut Program, deployment: &Deployment) {
-    for id in (0..program.steps.len()).map(StepId) {
-        let Some(buffer) = program[id]
-            .marks
-            .iter()
-            .find_map(|mark| if let Mark::Creates(buffer) = mark { Some(*buffer) } else { None })
-        else {
-            continue;
-        };
-        let own = program[program[id].site].instance;
-        let mut tests = Vec::new();
-        for other in (0..program.instances.len())
-            .map(InstanceId)
-            .filter(|&other| other != own && program[other].member == program[own].member)
-        {
-            // Instances are alike, so the first that is free will do.
-            let comes_first = other < own && deployment.instances[other.0].1 == Starter::Members;
-            tests.push(if comes_first {
-                Test::yes(program[other].created)
-            } else {
-                !Test::Is(program[other].created, BEING_CREATED)
-            });
-            let takers = program.buffers[buffer].takers.iter().filter(|taker| program[taker.site].instance == other);
-            tests.extend(takers.map(|taker| {
-                !Test::all([
-                    Test::yes(program[other].created),
-                    Test::yes(program[taker.set].status),
-                    Comparison::of(&taker.keys).equal,
-                ])
-            }));
-        }
-        program[id].tests.extend(tests);
-    }
-}
 
 impl Builder<'_> {
     pub(super) fn post_request(&mut self, step: Step, mailbox: MailboxId, message: &Message) {
         self.bound(Bound::Buffers(self.input.deployment.bounds.buffer_size));
         self.bound(Bound::ProcessInstances(self.input.deployment.bounds.process_instances));
         let sender = self.program.values.intern(Value::Site(self.site()));
-        self.post_in(step, mailbox, &self.post.requests(mailbox), sender.into(), ValueId::NONE, message);
+        self.post_in(step, mailbox, &self.post.requests(mailbox), sender.into(), ValueId::NONE.into(), message);
     }
 
-    pub(super) fn post_response(
-        &mut self,
-        step: Step,
-        mailbox: MailboxId,
-        caller: Cell,
-        reply: &Reply,
-        message: &Message,
-    ) {
-        let fault = reply.fault.as_ref().map_or(ValueId::NONE, |fault| self.fault_word(fault));
-        self.post_in(step, mailbox, &self.post.responses(mailbox), caller.into(), fault, message);
-    }
-
-    fn fault_word(&mut self, fault: &QName) -> ValueId {
-        self.program.values.word(&format!("fault.{}", fault.local))
+    /// A Mediator passes the message on to each process that it routes to. It then answers as a partner of its own.
+    pub(super) fn relay(&mut self, mut at: Point, channel: &Channel, message: &Message) -> Point {
+        let deployment = self.input.deployment;
+        for relay in deployment.relays(self.input.member, channel) {
+            let Some(mailbox) = deployment.mailbox_at(relay.provider, &relay.operation) else { continue };
+            let (partner, operation) = (self.name_of(Some(relay.provider), channel), relay.operation.clone());
+            let text = format!("sends `{operation}` to `{partner}` through the Mediator `{}`", relay.mediator);
+            let event = self.tell_message(
+                &text,
+                Some(Passage { partner, outgoing: true, kind: MessageKind::OneWay, operation, sets: Vec::new() }),
+            );
+            let (doubt, next) = (relay.is_conditional.then_some(Doubt::Condition), self.point("relayed"));
+            if relay.is_conditional {
+                self.add(self.step(at, "filter").to(next).doubt(doubt));
+            }
+            let is_answered = deployment.mailboxes[mailbox.0].is_answered;
+            let sent = if is_answered { self.point("waiting") } else { next };
+            let unknown = Message::unknown();
+            self.post_request(
+                self.step(at, "relay").to(sent).doubt(doubt).told(event),
+                mailbox,
+                if relay.transforms { &unknown } else { message },
+            );
+            if is_answered {
+                self.drop_response(sent, mailbox, next);
+            }
+            at = next;
+        }
+        at
     }
 
     /// Puts the message into the first envelope that is free.
-    fn post_in(
+    pub(super) fn post_in(
         &mut self,
         step: Step,
         mailbox: MailboxId,
         envelopes: &[Envelope],
         party: Operand,
-        fault: ValueId,
+        fault: Operand,
         message: &Message,
     ) {
         self.pause(step.from[0], Pause::Required, &[]);
@@ -104,7 +78,7 @@ impl Builder<'_> {
     }
 
     /// Gives each field of the envelopes a cell of the current activity, in which it outlives its envelope.
-    fn unpack_into(&mut self, envelopes: &[Envelope], incoming: &mut Incoming) -> Vec<Cell> {
+    pub(super) fn unpack_into(&mut self, envelopes: &[Envelope], incoming: &mut Incoming) -> Vec<Cell> {
         let fields = envelopes[0]
             .fields
             .iter()
@@ -115,7 +89,7 @@ impl Builder<'_> {
     }
 
     /// Makes `step` empty the envelope, with its fields going to `cells`.
-    fn open_envelope(&self, step: Step, mailbox: MailboxId, envelope: &Envelope, cells: &[Cell]) -> Step {
+    pub(super) fn open_envelope(&self, step: Step, mailbox: MailboxId, envelope: &Envelope, cells: &[Cell]) -> Step {
         let step = cells.iter().zip(&envelope.fields).fold(step, |step, (cell, (_, field))| step.set(*cell, *field));
         step.set_all(envelope.cells(), ValueId::NONE)
             .through(self.post.port_of(mailbox), PortAction::Take(envelope.token))
@@ -163,7 +137,9 @@ impl Builder<'_> {
                     .to(arrived)
                     .when(Test::set(envelope.party))
                     .set(caller, envelope.party);
-                let take = self.open_envelope(take, mailbox, envelope, &cells).mark(Mark::Delivers(mailbox));
+                let take = self
+                    .open_envelope(take, mailbox, envelope, &cells)
+                    .mark(Mark::Delivers(mailbox.0 * envelopes.len() + index));
                 let take = endpoint.into_iter().fold(take, |take, endpoint| take.set(endpoint, envelope.address));
                 takes.push(take.clone().when(Test::All(fits.clone())).doubt(may_be_anothers.then_some(Doubt::Routing)));
                 for (set, unknown) in &guesses {
@@ -186,39 +162,11 @@ impl Builder<'_> {
         let created = self.created();
         let split = |way: &Step| {
             let creates =
-                way.clone().when(Test::unset(created)).set(created, BEING_CREATED).mark(Mark::Creates(buffer));
+                way.clone().when(Test::unset(created)).set(created, ValueId::BEING_CREATED).mark(Mark::Creates(buffer));
             [creates]
                 .into_iter()
                 .chain((self.input.survey.start_activities > 1).then(|| way.clone().when(Test::yes(created))))
         };
         if inbound.create_instance { ways.iter().flat_map(split).collect() } else { ways.to_vec() }
-    }
-
-    pub(super) fn collect_response(&mut self, at: Point, mailbox: MailboxId, response: &Response) {
-        self.pause(at, Pause::Required, &[]);
-        self.program[at].wait = Some(Wait::Response(mailbox));
-        let (envelopes, me) = (self.post.responses(mailbox), self.program.values.intern(Value::Site(self.site())));
-        let mut incoming = self.response_message(response.invoke);
-        let (cells, taken) = (self.unpack_into(&envelopes, &mut incoming), self.point("taken"));
-        for envelope in &envelopes {
-            let take = self.step(at, "take").when(Test::Is(envelope.party, me));
-            self.add(self.open_envelope(
-                take.clone().to(taken).when(Test::unset(envelope.fault)),
-                mailbox,
-                envelope,
-                &cells,
-            ));
-            for fault in &self.input.deployment.mailboxes[mailbox.0].faults {
-                let is_this = Test::Is(envelope.fault, self.fault_word(fault));
-                let mut declared = response.invoke.channel.definition.iter().flat_map(|operation| &operation.faults);
-                let declared = declared.find(|declared| declared.name.local == fault.local);
-                let data =
-                    declared.and_then(|declared| declared.message.clone()).map_or(DataType::Unknown, DataType::Message);
-                let name = declared.map_or(fault, |declared| &declared.name).clone();
-                let step = self.open_envelope(take.clone().when(is_this), mailbox, envelope, &[]);
-                self.take_fault(step, response, Fault::new(Some(name), Some(data), Cause::Partner(self.site())));
-            }
-        }
-        self.accept_response(taken, incoming, response, Matching::Compared(Carrier::Response, None));
     }
 }

@@ -25,9 +25,12 @@ mod parallel;
 mod patience;
 mod pick;
 mod requests;
+mod responses;
+mod routing;
 mod scope;
 mod selection;
 mod signals;
+mod timers;
 mod unforeseen;
 mod variables;
 

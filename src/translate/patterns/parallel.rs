@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::bpel::{Activity, LinkId};
+use crate::engine::Habit;
 use crate::translate::builder::{Arrived, Builder, Catcher, Landing, Undo};
 use crate::translate::program::*;
 
@@ -27,6 +28,7 @@ impl<'a> Builder<'a> {
             region,
             branches: Vec::new(),
             order: BranchOrder::default(),
+            starts_in_order: false,
             stop,
             aborted,
         });
@@ -43,14 +45,22 @@ impl<'a> Builder<'a> {
     ) -> Vec<Cell> {
         let parent = Some(self.program[block.id].region);
         let region = self.program.add(RegionInfo { parent, end: usize::MAX, branch_of: Some(block.id) });
-        let handlers = self.gathered.handlers_on_termination;
+        let (handlers, aborts) = (self.gathered.handlers_on_termination, self.gathered.aborts);
         let landing = Landing::Branch { block: block.id, cell: block.signal, end };
         let certain = self.in_region(region, |this| {
             this.perhaps(|this| block.arrived.extend(this.in_frame(landing, Catcher::Nothing, build)))
         });
         self.program[region].end = self.program.regions.len();
         let has_handlers = self.gathered.handlers_on_termination > handlers;
-        self.program[block.id].branches.push(Branch { region, start, end, has_handlers, is_second_instance: false });
+        let aborts = self.gathered.aborts > aborts;
+        self.program[block.id].branches.push(Branch {
+            region,
+            start,
+            end,
+            has_handlers,
+            aborts,
+            is_second_instance: false,
+        });
         certain
     }
 
@@ -104,6 +114,7 @@ impl<'a> Builder<'a> {
         });
         if let Some(block) = self.program.blocks.get_mut(block) {
             block.order = link_order(branches);
+            block.starts_in_order = self.input.process.profile().has(Habit::StartsBranchesInOrder);
         }
     }
 }

@@ -1,11 +1,10 @@
 //! Waiting while a caller waits, which some engines cannot do for long, or at all within a transaction.
 
-use crate::bpel::{Activity, ActivityKind, Timer, Transaction};
+use crate::bpel::{Activity, ActivityKind, Transaction};
 use crate::engine::{CALLERS_PATIENCE, Habit};
 use crate::translate::builder::Builder;
 use crate::translate::program::*;
-use crate::value::seconds;
-use crate::xpath::Expr;
+use crate::value::Due;
 
 /// An engine sits out a wait of so many seconds without saving the instance.
 const SAT_OUT: f64 = 2.0;
@@ -33,7 +32,11 @@ impl Builder<'_> {
     fn delay(&self, activity: &Activity) -> Option<Delay> {
         let (process, profile) = (self.input.process, self.input.process.profile());
         let duration = match &activity.kind {
-            ActivityKind::Wait(timer) => written_duration(timer),
+            ActivityKind::Wait(timer) => match self.due(timer) {
+                Due::Now => Some(0.0),
+                Due::After(span) => Some(*span.start()),
+                Due::At(_) | Due::Unknown => None,
+            },
             ActivityKind::Receive(_) | ActivityKind::Pick { .. }
                 if activity.awaited().iter().all(|message| !message.create_instance) =>
             {
@@ -49,12 +52,5 @@ impl Builder<'_> {
             }
             _ => (profile.has(Habit::TimesCallersOut) && duration? > CALLERS_PATIENCE).then_some(Delay::TooLong),
         }
-    }
-}
-
-fn written_duration(timer: &Timer) -> Option<f64> {
-    match timer.expression.syntax.as_ref()? {
-        Expr::Text(text) if !timer.is_deadline => seconds(text).map(|span| *span.start()),
-        _ => None,
     }
 }

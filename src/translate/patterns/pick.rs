@@ -40,9 +40,8 @@ impl<'a> Builder<'a> {
             let site = self.new_site(SiteKind::Basic, alarm.span, "onAlarm", None);
             let event = self.at_site(site, |this| this.tell("goes off before any message comes"));
             // A composed partner that is there to answer is not taken to be slow without saying so.
-            let races = alarms.len() > 1 || self.input.deployment.is_composed();
-            let step =
-                Step { site, ..self.step(waiting.point, "ring") }.role(Role::Timer).mark(Mark::Wakes).told(event);
+            let (races, role) = (self.input.deployment.is_composed(), self.timer(self.due(&alarm.timer), None));
+            let step = Step { site, ..self.step(waiting.point, "ring") }.role(role).mark(Mark::Wakes).told(event);
             let step = step.set_all(waiting.flag, ValueId::NONE).doubt(races.then_some(Doubt::Timers));
             outcomes.push(self.alternative(step, Some(&alarm.body), messages.len() + index, &leaving, exit));
         }

@@ -45,19 +45,13 @@ impl Builder<'_> {
         )
     }
 
-    pub(super) fn needs_reply(&self, channel: &Channel) -> bool {
-        match (&channel.definition, channel.partner_link) {
-            (Some(operation), _) => operation.output.is_some(),
-            (None, link) => {
-                link.is_some_and(|link| self.input.survey.answered.contains(&(link, channel.operation.clone())))
-            }
-        }
-    }
-
     /// Makes `step` open the request, and adds the fault for when one is open already.
     pub(super) fn open_request(&mut self, step: Step, inbound: &Inbound, caller: Operand) -> Step {
-        let request =
-            self.needs_reply(&inbound.channel).then(|| self.request(&inbound.channel, inbound.exchange, false));
+        let request = self
+            .input
+            .survey
+            .needs_reply(&inbound.channel)
+            .then(|| self.request(&inbound.channel, inbound.exchange, false));
         let Some(Some(id)) = request else { return step };
         let Request { open, caller: caller_cell, uncertainty, .. } = self.gathered.requests[id];
         self.gathered.requests.add_taker(id, self.site());
@@ -117,7 +111,13 @@ impl Builder<'_> {
             self.defect(self.step(at, "send").when(Test::unset(open)), breach, self.going_on(exit));
             step = step.when(Test::set(open)).set(open, ValueId::NONE).mark(Mark::Answers(open));
             if let Some(mailbox) = self.input.deployment.mailbox_of(self.input.member, &reply.channel) {
-                self.post_response(step.clone().to(exit).when(Test::set(caller)), mailbox, caller, reply, &message);
+                self.post_response(
+                    step.clone().to(exit).when(Test::set(caller)).set(caller, ValueId::NONE),
+                    mailbox,
+                    caller,
+                    reply,
+                    &message,
+                );
                 step = step.when(Test::unset(caller));
             }
         }

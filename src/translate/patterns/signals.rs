@@ -55,13 +55,20 @@ impl<'a> Builder<'a> {
                 self.add(step.clone().to(end).when(first.clone()).set(stop, order).set(cell, value));
                 self.add(step.to(end).when(!first));
             }
-            Landing::Final { completed, fault, exited } => {
+            Landing::Final { completed, fault, exited, failure } => {
                 for (step, ending) in self.endings(step, signal) {
                     let point = match ending {
                         Ending::Completed => completed,
                         Ending::Exited => exited,
                         Ending::Fault { .. } | Ending::Stuck => fault,
                     };
+                    let is_thrown = |name: &&str| self.input.survey.thrown.iter().any(|thrown| thrown.local == *name);
+                    let name = if let Ending::Fault { fault, .. } = &ending {
+                        fault.as_deref().filter(is_thrown)
+                    } else {
+                        None
+                    };
+                    let step = step.set_all(failure, self.failure_word(name));
                     self.add(step.to(point).set(self.created(), ValueId::NONE).mark(Mark::Ends(ending)));
                 }
             }

@@ -126,7 +126,7 @@ pub enum Mark {
     Shows(CheckId),
     /// As `Shows`, for what holds whenever the step fires, whatever the order and the values.
     Notes(CheckId),
-    /// The engine raises a standard fault.
+    /// The instance meets a defect that does harm.
     Faults,
     Ends(Ending),
     /// Opens the request that this cell stands for.
@@ -139,7 +139,8 @@ pub enum Mark {
     Leaves,
     /// A message or an alarm ends a wait.
     Wakes,
-    Delivers(MailboxId),
+    /// Takes the message in the buffer with this index.
+    Delivers(usize),
     /// Starts an instance with the message in the buffer with this index.
     Creates(usize),
 }
@@ -159,7 +160,7 @@ pub struct Passage {
     pub sets: Vec<KeyPlaceId>,
 }
 
-/// What control waits for at a point, if nothing may ever come.
+/// What control waits for at a point.
 #[derive(Clone)]
 pub enum Wait {
     Links,
@@ -171,4 +172,18 @@ pub enum Wait {
     Response(MailboxId),
     /// For room in a buffer, which is a bound of ours and no fault of the process.
     Room,
+    /// For something outside that is sure to come, after an unknown time.
+    Environment,
+    Time,
+}
+
+impl Wait {
+    /// Whether nothing may ever come.
+    pub fn can_block(&self) -> bool {
+        match self {
+            Wait::Links | Wait::Isolation | Wait::Response(_) | Wait::Room => true,
+            Wait::Message { mailboxes, .. } => !mailboxes.is_empty(),
+            Wait::Environment | Wait::Time => false,
+        }
+    }
 }

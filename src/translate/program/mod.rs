@@ -22,10 +22,11 @@ pub use step::*;
 pub use validate::{Phase, validate};
 pub use value::*;
 
+use super::deployment::MailboxId;
 use super::precision::Precision;
 use crate::ids::id_types;
 use crate::source::Span;
-use crate::value::Term;
+use crate::value::{Due, Term};
 pub use crate::value::{OriginId, OriginKind, Relation};
 
 macro_rules! tables {
@@ -66,6 +67,7 @@ tables! {
     EventId => events: Event,
     CheckId => checks: Check,
     QuestionId => questions: Question,
+    TimerId => timers: TimerInfo,
     PortId => ports: Port,
     KeyPlaceId => key_places: KeyPlace,
     InstanceId => instances: Instance,
@@ -90,6 +92,7 @@ pub struct Program {
     pub events: Vec<Event>,
     pub checks: Vec<Check>,
     pub questions: Vec<Question>,
+    pub timers: Vec<TimerInfo>,
     pub ports: Vec<Port>,
     pub key_places: Vec<KeyPlace>,
     pub instances: Vec<Instance>,
@@ -170,6 +173,13 @@ impl Program {
         std::iter::successors(Some(site), |&site| self[site].parent)
     }
 
+    /// The mailbox that the step takes a request from.
+    pub fn delivered_by(&self, step: &Step) -> Option<MailboxId> {
+        let mailbox =
+            |mark: &Mark| if let Mark::Delivers(buffer) = mark { Some(self.buffers[*buffer].mailbox) } else { None };
+        step.marks.iter().find_map(mailbox)
+    }
+
     pub fn instance_at(&self, site: SiteId) -> &Instance {
         &self[self[site].instance]
     }
@@ -225,6 +235,8 @@ pub struct Block {
     pub region: Region,
     pub branches: Vec<Branch>,
     pub order: BranchOrder,
+    /// The engine starts a branch only once those before it wait.
+    pub starts_in_order: bool,
     /// Asks the branches to stop, with [`ValueId::TERMINATE`] or [`ValueId::HALT`].
     pub stop: Cell,
     /// Where control is once all branches have stopped.
@@ -235,9 +247,7 @@ pub struct Block {
 pub enum BlockKind {
     Flow,
     /// A scope's main activity, as the first branch, and its event handlers.
-    Events {
-        alarms: bool,
-    },
+    Events,
     /// The instances of a composition.
     Processes,
 }
@@ -249,8 +259,25 @@ pub struct Branch {
     pub end: Point,
     /// Terminating it runs handlers, so every moment at which that can happen counts.
     pub has_handlers: bool,
+    /// It holds a `throw` or an `exit`, or meets a completion condition.
+    pub aborts: bool,
     /// It is the second instance of an event handler.
     pub is_second_instance: bool,
+}
+
+/// A `wait` or an alarm.
+pub struct TimerInfo {
+    pub due: Due,
+    /// `None` runs while control is at the point that its steps leave.
+    pub event: Option<EventTimer>,
+}
+
+/// The timer of an event handler.
+pub struct EventTimer {
+    /// It starts when this block forks or, with `after`, when that cell is set.
+    pub block: BlockId,
+    pub after: Option<Cell>,
+    pub is_running: Test,
 }
 
 /// One test within a condition.
@@ -295,7 +322,7 @@ pub struct Instance {
 
 /// Room for one message between composed processes.
 pub struct Buffer {
-    pub mailbox: super::deployment::MailboxId,
+    pub mailbox: MailboxId,
     /// Names the activity that sent the message, or is empty.
     pub sender: Cell,
     /// Those of its request and of a response, which hold a message until it is taken.

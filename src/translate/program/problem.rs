@@ -17,6 +17,12 @@ pub struct Check {
     pub point: Point,
 }
 
+impl Check {
+    pub fn hazard(site: SiteId, span: Span, problem: Problem, point: Point) -> Check {
+        Check { site, span, problem, response: None, point }
+    }
+}
+
 /// What the process's engine does at one defect.
 #[derive(Clone, Copy)]
 pub struct Response {
@@ -154,6 +160,8 @@ pub enum Problem {
     },
     KeyCollision {
         sets: Vec<KeyPlaceId>,
+        /// Every instance has that key. Otherwise a composed process has given it to two.
+        is_constant: bool,
     },
     ConflictingReceive {
         other: SiteId,

@@ -2,7 +2,7 @@
 
 use super::{
     BlockId, Cell, CheckId, Doubt, EventId, KeyPlaceId, Mark, Point, PortId, QuestionId, Region, Relation, SiteId,
-    ValueId,
+    TimerId, ValueId,
 };
 use crate::net::LinkChange;
 use crate::source::Span;
@@ -175,8 +175,8 @@ pub enum Role {
     Join(BlockId),
     /// Gives up at a pause, because this block is stopping.
     Stop(BlockId, ValueId),
-    /// Time passes. Whether that is a guess depends on what runs beside it.
-    Timer,
+    /// Time passes. Whether it can, and whether that is a guess, depends on what runs beside it.
+    Timer(TimerId),
     /// What it reads decides nothing that a process could observe.
     Incidental,
     /// Passes an engine's fault on to a handler that was not written for it.

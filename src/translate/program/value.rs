@@ -20,6 +20,9 @@ impl ValueId {
     pub const SEVERAL: ValueId = ValueId(6);
     pub const UNKNOWN: ValueId = ValueId(7);
 
+    /// An instance's `created` cell between taking its first message and initiating its sets.
+    pub const BEING_CREATED: ValueId = ValueId::NO;
+
     pub fn of(truth: bool) -> ValueId {
         if truth { ValueId::YES } else { ValueId::NO }
     }

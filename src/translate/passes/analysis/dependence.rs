@@ -25,7 +25,7 @@ impl Dependence {
             return dependence;
         }
         dependence.visible.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
-        let spinning = spinning_regions(program).flat_map(|region| program.branches_around(region));
+        let spinning = spinning_steps(program).flat_map(|step| program.branches_around(step.region));
         let spinning: Vec<(BlockId, Region)> = spinning.collect();
         dependence.dependent.extend(spinning.iter().map(|(_, branch)| branch));
         for cell in (0..program.cells.len()).map(Cell) {
@@ -88,11 +88,11 @@ fn mark(marked: &mut FxHashSet<Region>, program: &Program, region: Region, test:
     }
 }
 
-/// Where loops wait for nothing. One that never ends must not keep the other branches from stopping it.
-fn spinning_regions(program: &Program) -> impl Iterator<Item = Region> {
+/// The steps that repeat loops which wait for nothing. One that never ends must not keep the other branches from stopping it.
+pub fn spinning_steps(program: &Program) -> impl Iterator<Item = &Step> {
     let waits = |step: &&Step| step.marks.contains(&Mark::Wakes) || matches!(step.port, Some((_, PortAction::Take(_))));
     let waiting: FxHashSet<SiteId> =
         program.steps.iter().filter(waits).flat_map(|step| program.sites_around(step.site)).collect();
     let spins = move |step: &&Step| step.marks.contains(&Mark::Repeats) && !waiting.contains(&step.site);
-    program.steps.iter().filter(spins).map(|step| step.region)
+    program.steps.iter().filter(spins)
 }

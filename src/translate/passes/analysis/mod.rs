@@ -6,7 +6,7 @@ mod live_ranges;
 mod liveness;
 mod possible;
 
-pub use dependence::Dependence;
+pub use dependence::{Dependence, spinning_steps};
 pub use index::{Index, regions};
 pub use live_ranges::LiveRanges;
 pub use liveness::{Death, Liveness};

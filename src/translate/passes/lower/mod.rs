@@ -7,4 +7,5 @@ mod combinations;
 mod knowledge;
 pub mod prune;
 mod relations;
+mod threads;
 pub mod timers;

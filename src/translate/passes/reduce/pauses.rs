@@ -43,7 +43,7 @@ fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl F
                     || (program[write.cell].kind != CellKind::Incidental && is_seen(write.cell))
             };
             if step.doubt.is_some()
-                || step.role == Role::Timer
+                || matches!(step.role, Role::Timer(_))
                 || step.shows_defect()
                 || step.writes.iter().any(matters)
             {
