@@ -75,7 +75,7 @@ fn the_unreduced_search_is_the_full_graph_of_the_printed_net() {
     let folder = tempfile::tempdir().unwrap();
     let net = folder.path().join("net.vpn");
     for (name, flags, _) in SAMPLES {
-        fs::write(&net, output(&[&["translate"], flags].concat(), &sample(name))).unwrap();
+        fs::write(&net, output(&[&["translate", "--no-reduction"], flags].concat(), &sample(name))).unwrap();
         let analysed: Value = serde_json::from_slice(&output(&["analyze", "--format", "json"], &net)).unwrap();
         let checked = check(&[flags, &["--no-reduction"]].concat(), &sample(name));
         assert_eq!(checked[0]["analysis"]["configurations"], analysed["configurations"], "{name}");

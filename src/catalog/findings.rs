@@ -15,8 +15,8 @@ pub fn text(code: Code) -> [&'static str; 3] {
         Code::CorrelationMismatch => [
             "A message with another key never reaches the instance",
             "The engine routes a message by the values that the correlation set holds. If a partner sends another \
-             key, this instance does not get the message. It is a warning where the instance then waits for ever, \
-             and a note where an alarm ends the wait or only an event handler listens.",
+             key, this instance does not get the message. It is a warning where a caller gets no answer and the \
+             instance waits for ever, and a note for a one-way message or where anything can end the wait.",
             "Wait in a `pick` with an `onAlarm`, so that the instance can give up, and make sure that the partner \
              learns the key that the set holds.",
         ],

@@ -44,12 +44,15 @@ impl Reached<'_> {
     fn follows_from(&self, id: SiteId, found: &Found) -> bool {
         let (program, site) = (self.program, &self.program[id]);
         let ends_runs = found.blocks || found.finding.code == Code::UnhandledFault;
+let holds_both = |block: &Block| [id, found.site].iter().all(|&site| program.sites_around(site).any(|around| around == block.site));
         match site.previous.filter(|_| !self.entered.contains(&site.span)) {
             Some(previous)
                 if program.sites_around(found.site).any(|around| program[around].span == program[previous].span) =>
             {
                 ends_runs || found.finding.severity == Severity::Error
             }
+            // The defect may end the instance before a branch beside it gets that far.
+            _ if found.blocks && program.blocks.iter().any(holds_both) => true,
             // An activity with incoming links can be cut off from anywhere.
             _ if site.entry != site.start => ends_runs,
             _ => found.blocks && program[found.site].span.start <= site.span.start,
@@ -84,10 +87,13 @@ pub fn find(exploration: &Exploration, found: &[Found]) -> (Vec<Found>, Vec<Site
     // A handler for a fault that the model does not raise may set the very flag or link that an activity waits for.
     let unseen_steering =
         sites().any(|site| program[site].steers && program.sites_around(site).any(is_unreached_handler));
+    // What more instances of an event handler could count up to does not rest on our bound.
+    let is_bounded = program.branches().any(|branch| branch.counts);
     let is_reported = |&site: &SiteId| {
         let by_decision = program[site].previous.is_none() || runs.entered.contains(&program[site].span);
+let may_run = is_bounded || (by_decision && unseen_steering);
         runs.is_outermost_dead(site)
-            && !(by_decision && unseen_steering)
+            && !may_run
             && !found.iter().any(|found| runs.follows_from(site, found))
             && seen.insert(program[site].span)
     };

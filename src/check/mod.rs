@@ -50,12 +50,12 @@ pub fn wiring(members: &[Member]) -> Vec<Wire> {
 }
 
 /// The net of one process, or the joint net of several.
-pub fn net(members: &[Member]) -> Result<Net, String> {
+pub fn net(members: &[Member], observes_order: bool) -> Result<Net, String> {
     let deployment = match members {
         [only] => Deployment::alone(only.process, Bounds::default()),
         _ => Deployment::of(members, Bounds::default()),
     };
-    translate(&deployment, Manner::default())
+    translate(&deployment, Manner { observes_order, ..Manner::default() })
         .map(|translation| translation.net)
         .map_err(|TooLarge| summary::too_large_message())
 }

@@ -188,6 +188,9 @@ pub struct Translate {
     /// The format of the net
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "vpn")]
     pub to: crate::export::Format,
+    /// Keep every order of concurrent steps
+    #[arg(long)]
+    pub no_reduction: bool,
     /// Write the net to a file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -87,7 +87,7 @@ pub fn translate(paths: &[PathBuf], settings: &Settings) -> Result<(Run, Option<
     let members = batch.members(&loaded);
     let net = if members.len() == loaded.len() {
         batch.verify_choices(&members)?;
-        Some(check::net(&members).map_err(Error::new)?)
+        Some(check::net(&members, settings.no_reduction).map_err(Error::new)?)
     } else {
         None
     };

@@ -1,6 +1,7 @@
 //! From processes to a net, and a map from the net's elements back to them.
 
 mod builder;
+mod control_order;
 mod deployment;
 mod emit;
 mod mediation;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::control_order::ControlOrder;
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Channel, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Source, Target,
     VariableId,
@@ -71,8 +72,8 @@ pub struct Survey {
     pub endpoints_read: Vec<(PartnerLinkId, bool)>,
     /// A link that dead-path elimination makes false counts only once these are decided too (section 11.6.2).
     pub link_prerequisites: FxHashMap<LinkId, Vec<LinkId>>,
-    /// By start tag: an activity ranks above all that it depends on. Empty where no link can affect compensation.
-    pub ranks: FxHashMap<Span, usize>,
+    /// Empty where no link can affect compensation.
+    pub control_order: ControlOrder,
     /// The start tags of the messages whose wait something beside it can end.
     pub interruptible: FxHashSet<Span>,
 }
@@ -108,7 +109,7 @@ impl Survey {
             process.root.nested().into_iter().for_each(|child| order.visit(child, 1, 0));
             survey.link_prerequisites = order.prerequisites;
             if compensates {
-                survey.ranks = rank_activities(process);
+                survey.control_order = ControlOrder::of(process);
             }
         }
         survey
@@ -189,30 +190,4 @@ impl LinkOrder {
             }
         }
     }
-}
-
-fn rank_activities(process: &Process) -> FxHashMap<Span, usize> {
-    fn visit(activity: &Activity, after: usize, links: &mut [usize], ranks: &mut FxHashMap<Span, usize>) -> usize {
-        let start = activity.targets.iter().map(|link| links[link.0]).fold(after, usize::max);
-        let in_turn = matches!(activity.kind, ActivityKind::Sequence(_));
-        let end = 1 + activity
-            .nested()
-            .into_iter()
-            .fold(start, |end, child| end.max(visit(child, if in_turn { end } else { start }, links, ranks)));
-        activity.sources.iter().for_each(|source| links[source.link.0] = end);
-        ranks.insert(activity.span, end);
-        end
-    }
-    let (mut links, mut ranks) = (vec![0; process.links.len()], FxHashMap::default());
-    // Each pass carries the ranks across at least one more link of every chain.
-    for _ in 0..=process.links.len() {
-        let before = links.clone();
-        for child in process.root.nested() {
-            visit(child, 0, &mut links, &mut ranks);
-        }
-        if before == links {
-            break;
-        }
-    }
-    ranks
 }

@@ -2,13 +2,21 @@
 
 use crate::{Project, column, faulty, fixture, replace};
 
+/// `Shop.bpel` with one `correlation-mismatch` warning: it waits for a second request.
+fn shop() -> String {
+    let answer = r#"<reply partnerLink="client" operation="buy" variable="order"/>"#;
+    let second = format!(r#"{answer}<receive name="again" partnerLink="client" operation="buy""#);
+    replace(&fixture("Shop.bpel"), r#"<receive name="awaitDepot" partnerLink="depot" operation="packed""#, &second)
+}
+
 fn severities(project: &Project, arguments: &str) -> String {
     column(&project.json(arguments)["processes"][0]["findings"], "severity").join(" ")
 }
 
 #[test]
 fn the_last_flag_for_a_code_wins_and_a_code_beats_warnings() {
-    let project = Project::with(&["Shop.bpel"]);
+    let project = Project::with(&[]);
+project.write("Shop.bpel", &shop());
     for (flags, severity, status) in [
         ("", "warning", 0),
         ("--deny warnings", "error", 1),
@@ -48,7 +56,7 @@ fn the_nearest_file_above_a_process_governs_it_and_flags_override_it() {
     let project = Project::with(&["Shop.bpel"]);
     project.write("bpel2vpn.toml", "deny = ['warnings']").write("a/bpel2vpn.toml", "allow = ['correlation-mismatch']");
     for folder in ["a/b", "c/d"] {
-        project.write(&format!("{folder}/Shop.bpel"), &fixture("Shop.bpel"));
+        project.write(&format!("{folder}/Shop.bpel"), &shop());
         project.write(&format!("{folder}/Shop.wsdl"), &fixture("Shop.wsdl"));
     }
     assert_eq!(column(&project.json("a c")["processes"], "verdict"), ["ok", "errors"]);

@@ -23,6 +23,8 @@ struct DeadMarking {
     waiting: Vec<Point>,
     /// Each buffer that holds a message, with the activity that sent it.
     messages: Vec<(usize, SiteId)>,
+    /// The activities that still move.
+    moving: Vec<SiteId>,
     /// Equal for the same marking in two searches.
     identity: Identity,
 }
@@ -77,7 +79,13 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
         } else {
             Identity::TerminalComponent(moving.clone(), waiting.clone())
         };
-        (!waiting.is_empty() || !messages.is_empty()).then_some(DeadMarking { state, waiting, messages, identity })
+        (!waiting.is_empty() || !messages.is_empty()).then_some(DeadMarking {
+            state,
+            waiting,
+            messages,
+            moving: moving.iter().map(|step| program.steps[step.0 as usize].site).collect(),
+            identity,
+        })
     };
     terminals
         .chain(space.terminal_components().into_iter().map(|component| (component.state, component.transitions)))
@@ -200,12 +208,14 @@ impl DeadMarking {
         }
     }
 
-    /// Whether the instances of an event handler for the buffer are all waiting, so that a further one might help.
+    /// Whether the instances of an event handler for the buffer are all busy for good, so that a further one might help.
     fn lacks_handler(&self, program: &Program, buffer: usize) -> bool {
         let handlers = &program.buffers[buffer].handlers;
-        let is_within =
-            |point: Point, handler: SiteId| program.sites_around(program[point].site).any(|around| around == handler);
-        let is_busy = |&&handler: &&SiteId| self.waiting.iter().any(|&point| is_within(point, handler));
+        let active = || self.waiting.iter().map(|&point| program[point].site).chain(self.moving.iter().copied());
+        let is_busy = |&&handler: &&SiteId| {
+            !self.moving.contains(&handler)
+                && active().any(|site| program.sites_around(site).any(|around| around == handler))
+        };
         handlers.iter().filter(is_busy).count() >= handlers.len().clamp(1, 2)
     }
 }

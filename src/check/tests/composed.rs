@@ -4,6 +4,7 @@ use super::options;
 use crate::bpel::Process;
 use crate::check::joint::Joint;
 use crate::check::{Ending, Member, composition};
+use crate::engine::Engine;
 use crate::project::Loader;
 
 const PORTS: [&str; 3] = ["A", "B", "C"];
@@ -86,13 +87,19 @@ pub fn members(processes: &[Process]) -> Vec<Member<'_>> {
 /// Composes the processes, and expects `process severity code` for each finding.
 #[track_caller]
 fn compose(parties: &[Party], expected: &[&str]) -> Joint {
-    let processes = load_all(parties);
+    compose_on(Engine::Standard, parties, expected)
+}
+
+#[track_caller]
+fn compose_on(engine: Engine, parties: &[Party], expected: &[&str]) -> Joint {
+    let mut processes = load_all(parties);
+    processes.iter_mut().for_each(|process| process.engine = engine);
     let members = members(&processes);
     let [_, reduced] = [false, true].map(|reduce| {
         let joint = composition(&members, &options(reduce));
         let mut found = Vec::new();
         for (process, outcome) in processes.iter().zip(&joint.outcomes) {
-            assert!(outcome.analysis.complete);
+            assert_eq!(outcome.analysis.complete, !expected.iter().any(|line| line.ends_with("analysis-incomplete")));
             found.extend(
                 outcome
                     .findings
@@ -108,7 +115,7 @@ fn compose(parties: &[Party], expected: &[&str]) -> Joint {
 
 #[test]
 fn a_real_partner_that_echoes_the_key_settles_the_mismatch() {
-    compose(&[("A", "go", send("B", "go") + &take("done"))], &["A Warning correlation-mismatch"]);
+    compose(&[("A", "go", send("B", "go") + &take("done"))], &["A Note correlation-mismatch"]);
     compose(&[("A", "go", send("B", "go") + &take("done")), ("B", "go", send("A", "done"))], &[]);
 }
 
@@ -204,7 +211,7 @@ fn an_endpoint_that_goes_to_the_environment_is_no_deadlock() {
             ("A2", "go", take("done")),
             ("C", "go", service),
         ],
-        &["A1 Warning correlation-mismatch", "A2 Warning correlation-mismatch"],
+        &["A1 Note correlation-mismatch", "A2 Note correlation-mismatch"],
     );
     assert!(!joint.outcomes[0].analysis.endings.contains(&Ending::Stuck));
 }
@@ -279,22 +286,71 @@ fn a_late_callback_is_only_a_note() {
 }
 
 #[test]
-fn bounds_are_never_shown_as_deadlocks() {
+fn a_bound_that_stops_runs_is_no_deadlock_and_leaves_the_analysis_incomplete() {
     let flood = [
         ("A", "go", send("B", "go") + &send("B", "tell").repeat(6) + &send("B", "done")),
         ("B", "go", take("done") + &take("tell").repeat(6)),
     ];
-    assert!(compose(&flood, &[]).outcomes[0].analysis.not_checked[0].contains("full buffer"));
+    assert!(
+        compose(&flood, &["A Warning analysis-incomplete", "B Warning analysis-incomplete"]).outcomes[0]
+            .analysis
+            .not_checked[0]
+            .contains("full buffer")
+    );
     let recursion = [
         ("A", "go", send("B", "ask")),
         ("B", "ask", send("C", "ask") + ANSWER),
         ("C", "ask", send("B", "ask") + ANSWER),
     ];
-    let joint = compose(&recursion, &[]);
+    let joint = compose(
+        &recursion,
+        &["A", "B", "C"].map(|name| format!("{name} Warning analysis-incomplete")).each_ref().map(String::as_str),
+    );
     assert!(joint.outcomes[0].analysis.bounds.iter().any(|bound| bound.contains("at most 2 of its instances")));
 }
 
 #[test]
 fn a_processs_own_error_is_reported_once() {
     compose(&[("A", "go", send("B", "go")), ("B", "go", ANSWER.into())], &["B Error missing-request"]);
+}
+
+#[test]
+fn a_callees_fault_goes_to_its_caller_where_the_engine_passes_it_on() {
+    let callee = ("B", "ask", r#"<throw faultName="t:oops"/>"#.to_owned());
+    let parties = [("A", "go", send("B", "ask")), callee.clone()];
+    compose(&parties, &["A Warning deadlock", "B Warning unhandled-fault"]);
+    compose_on(Engine::Oracle, &parties, &["B Warning unhandled-fault"]);
+    let catching = format!(
+        r#"<scope><faultHandlers><catch faultName="t:oops"><exit/></catch></faultHandlers>{}</scope>"#,
+        send("B", "ask")
+    );
+    let joint = compose_on(Engine::Oracle, &[("A", "go", catching), callee], &["B Warning unhandled-fault"]);
+    assert_eq!(joint.outcomes[0].analysis.endings, [Ending::Exited]);
+}
+
+#[test]
+fn an_error_that_the_real_partner_rules_out_is_withdrawn() {
+    let early = format!("<sequence>{}{}</sequence>", take("done"), copy("<from>$late</from>", "<to>$v.more</to>"));
+    let calls = format!("<sequence>{}{}</sequence>", copy("<from>1</from>", "<to>$late</to>"), send("B", "go"));
+    let caller = (
+        "A",
+        "go",
+        format!(
+            r#"<scope><variables><variable name="late" type="x:int" xmlns:x="http://www.w3.org/2001/XMLSchema"/></variables><flow>{early}{calls}</flow></scope>"#
+        ),
+    );
+    compose(std::slice::from_ref(&caller), &["A Note correlation-mismatch", "A Error uninitialized-variable"]);
+    compose(&[caller, ("B", "go", send("A", "done"))], &[]);
+}
+
+#[test]
+fn two_instances_of_a_callee_can_share_a_key() {
+    let callee = ("B", "go", take("done"));
+    let twice = send("B", "go").repeat(2) + &send("B", "done").repeat(2);
+    let findings = composition(&members(&load_all(&[("A", "go", twice), callee.clone()])), &options(true))
+        .outcomes
+        .remove(1)
+        .findings;
+    assert!(findings.iter().any(|finding| finding.message.starts_with("two instances hold")), "{findings:#?}");
+    compose(&[("A", "go", send("B", "go") + &send("B", "done")), callee], &[]);
 }

@@ -197,3 +197,20 @@ fn a_key_travels_in_fault_data_as_it_was_when_thrown() {
         ));
     }
 }
+
+#[test]
+fn only_control_dependencies_order_compensation() {
+    let flow = |link_from: [&str; 2], comment: &str| {
+        let [reader, writer] = link_from;
+        check_after_start(&format!(
+            r#"<scope><faultHandlers><catchAll><compensate/></catchAll></faultHandlers><sequence>
+            <flow><links><link name="a"/></links>
+            <scope>{reader}<compensationHandler>{{$m := $n}}{comment}</compensationHandler><empty/></scope>
+            <scope><targets><target linkName="a"/></targets><compensationHandler>{{$n := 1}}</compensationHandler><empty/></scope>
+            <empty>{writer}</empty></flow><throw faultName="s:oops"/></sequence></scope>"#
+        ))
+    };
+    let source = r#"<sources><source linkName="a"/></sources>"#;
+    flow([source, ""], "");
+    flow(["", source], "<!-- error uninitialized-variable -->");
+}

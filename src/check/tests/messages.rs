@@ -115,8 +115,8 @@ fn an_assigned_endpoint_relinks_the_port_type() {
 #[test]
 fn a_mismatch_is_one_finding_a_set_and_a_note_where_an_alarm_ends_the_wait() {
     let outcome = check_after_start(
-        r#"<receive client="pay" variable="note"><USE Order/></receive> <!-- warning correlation-mismatch -->
-        <receive client="cancel" variable="note"><USE Order/></receive>"#,
+        r#"<receive client="status" variable="note"><USE Order/></receive> <!-- warning correlation-mismatch -->
+        <reply client="status" variable="note"/><receive client="cancel" variable="note"><USE Order/></receive>"#,
     );
     assert_eq!((outcome.findings.len(), outcome.findings[0].related.len()), (1, 2));
     assert_eq!(
@@ -230,4 +230,15 @@ fn ibms_parameters_are_the_children_of_the_only_part() {
             <wpc:input><wpc:parameter name="id" variable="n"/></wpc:input><USE Order/></invoke>"#
         ));
     }
+}
+
+#[test]
+fn a_mismatch_is_a_note_if_nobody_waits_for_an_answer_or_another_branch_can_end_the_wait() {
+    check_after_start(
+        r#"<receive client="pay" variable="note"><USE Order/></receive> <!-- note correlation-mismatch -->"#,
+    );
+    check_after_start(
+        r#"<flow><sequence><receive client="status" variable="note"><USE Order/></receive> <!-- note correlation-mismatch -->
+        <reply client="status" variable="note"/></sequence><sequence><wait><for>'P1D'</for></wait><exit/></sequence></flow>"#,
+    );
 }

@@ -2,6 +2,7 @@
 
 mod composed;
 mod data;
+mod engines;
 mod faults;
 mod generated;
 mod generator;
@@ -10,6 +11,8 @@ mod messages;
 mod pairs;
 mod selection;
 mod structure;
+mod timers;
+mod unforeseen;
 mod vendors;
 
 use std::path::PathBuf;
@@ -92,7 +95,14 @@ fn check(content: &str) -> Outcome {
 
 #[track_caller]
 fn check_with(content: &str, files: &[(&str, &str)]) -> Outcome {
-    let (tree, line_of) = load_with(content, files);
+    check_prepared(content, files, |_| {})
+}
+
+/// As [`check`], for a process whose engine or deployment `prepare` sets.
+#[track_caller]
+fn check_prepared(content: &str, files: &[(&str, &str)], prepare: impl FnOnce(&mut Process)) -> Outcome {
+    let (mut tree, line_of) = load_with(content, files);
+    prepare(&mut tree);
     let mut expected = Vec::new();
     for (index, line) in content.lines().enumerate() {
         let comments = line.split("<!-- ").skip(1).filter_map(|rest| rest.split_once(" -->"));
@@ -108,10 +118,10 @@ fn check_with(content: &str, files: &[(&str, &str)]) -> Outcome {
             let line = format!("line {}: {severity} {}", line_of(finding.place.span.start), finding.code);
             let is_common = finding.code.to_string() == "correlation-mismatch"
                 || finding.fault.as_deref() == Some("soldOut")
-                || (finding.severity == Severity::Warning && finding.message.contains("other engines create"));
+                || (finding.severity == Severity::Warning && finding.grounds.concat().contains("other engines create"));
             assert!(!finding.witness.is_empty(), "{line}");
             assert!(
-                finding.severity != Severity::Error || !finding.message.contains("rests on"),
+                finding.severity != Severity::Error || !finding.grounds.concat().contains("rests on"),
                 "{}",
                 finding.message
             );

@@ -146,14 +146,6 @@ fn a_completion_condition_counts_successful_rounds() {
 }
 
 #[test]
-fn the_order_of_timers_is_a_guess() {
-    check_after_start(
-        "<flow><sequence><wait><for>'PT1S'</for></wait>{$n := 1}</sequence>
-        <sequence><wait><for>'PT9S'</for></wait>{$m := $n}</sequence></flow> <!-- warning uninitialized-variable -->",
-    );
-}
-
-#[test]
 fn a_lone_alarm_is_no_guess() {
     check_after_start(
         r#"<flow><links><link name="l"/></links><pick><onMessage client="pay" variable="note"><USE Order/>
@@ -238,7 +230,7 @@ fn a_net_too_large_for_the_memory_limit_is_not_built() {
 }
 
 #[test]
-fn a_search_that_outgrows_the_usual_bounds_is_finished_with_tight_ones() {
+fn a_search_that_outgrows_the_usual_bounds_goes_on_with_tight_ones_and_is_incomplete() {
     let tests: String = (0..16)
         .map(|index| format!("<if><condition>$order.body/s:option{index} = 1</condition><empty/></if>"))
         .collect();
@@ -246,7 +238,7 @@ fn a_search_that_outgrows_the_usual_bounds_is_finished_with_tight_ones() {
         "<sequence><START/><if><condition>$order.body/s:qty > 1</condition><ANSWER/></if><ANSWER/>{tests}{tests}</sequence>"
     ));
     let outcome = process(&tree, &Options { may_tighten: true, ..options(true) });
-    assert!(outcome.analysis.complete);
+    assert!(!outcome.analysis.complete && outcome.analysis.limit.is_none());
     // The first search knew that the error needs no guess.
     let found = Vec::from_iter(outcome.findings.iter().map(|found| (found.code, found.severity)));
     assert_eq!(found, [(Code::MissingRequest, Severity::Error), (Code::BoundsTightened, Severity::Warning)]);

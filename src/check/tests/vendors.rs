@@ -37,7 +37,7 @@ fn conversation_ids_excuse_a_conflict() {
     let findings = process(&tree, &options(true)).findings;
     let conflict = findings.iter().find(|finding| finding.code.to_string() == "conflicting-receive").unwrap();
     assert_eq!(conflict.severity, Severity::Warning);
-    assert!(conflict.message.contains("conversationId"));
+    assert!(conflict.grounds.concat().contains("conversationId"));
 }
 
 #[test]

@@ -11,7 +11,6 @@ pub struct Completed<'a> {
     pub scope: &'a Scope,
     pub site: SiteId,
     pub name: Option<&'a str>,
-    pub rank: usize,
     /// Set when the scope ends without a fault, until it is compensated.
     pub installed: Cell,
     /// Set when it has also completed in rounds or instances that are not remembered.
@@ -28,6 +27,8 @@ pub enum Undo<'a> {
     /// A sequence that no link reaches into.
     Rounds(Vec<Undo<'a>>),
     Parallel(Vec<Undo<'a>>),
+    /// In the order that sequences and links give them, if any.
+    Linked(Vec<Undo<'a>>),
 }
 
 impl Default for Undo<'_> {
@@ -37,24 +38,23 @@ impl Default for Undo<'_> {
 }
 
 impl<'a> Undo<'a> {
-    /// Puts the branches of a flow with links into one order that respects them all.
-    pub fn by_rank(branches: Vec<Undo<'a>>) -> Undo<'a> {
+    /// For the branches of a flow with links, which may reach into their sequences.
+    pub fn linked(branches: Vec<Undo<'a>>) -> Undo<'a> {
         let (mut pending, mut units) = (branches, Vec::new());
         while let Some(undo) = pending.pop() {
             match undo {
-                Undo::Sequence(parts) | Undo::Parallel(parts) => pending.extend(parts),
+                Undo::Sequence(parts) | Undo::Parallel(parts) | Undo::Linked(parts) => pending.extend(parts),
                 unit => units.push(unit),
             }
         }
         units.reverse();
-        units.sort_by_cached_key(|unit| unit.scopes().iter().map(|completed| completed.rank).max());
-        Undo::Sequence(units)
+        Undo::Linked(units)
     }
 
     pub fn scopes(&self) -> Vec<&Completed<'a>> {
         match self {
             Undo::Scope(completed) => vec![completed],
-            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) => {
+            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) | Undo::Linked(parts) => {
                 parts.iter().flat_map(Undo::scopes).collect()
             }
         }

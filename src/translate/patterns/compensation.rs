@@ -15,7 +15,7 @@ impl<'a> Builder<'a> {
     pub(super) fn undo(&mut self, undo: &Undo<'a>, target: Option<&str>, entry: Point, exit: Point) {
         let parts: Vec<&Undo> = match undo {
             Undo::Scope(completed) => return self.undo_scope(completed, entry, exit),
-            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) => {
+            Undo::Sequence(parts) | Undo::Rounds(parts) | Undo::Parallel(parts) | Undo::Linked(parts) => {
                 parts.iter().rev().filter(|part| part.includes(target)).collect()
             }
         };
@@ -23,6 +23,9 @@ impl<'a> Builder<'a> {
             return self.side_by_side(parts.len(), entry, exit, &[], |this, index, start, end| {
                 this.undo(parts[index], target, start, end);
             });
+        }
+        if parts.len() > 1 && matches!(undo, Undo::Linked(_)) {
+            return self.undo_linked(&parts, target, entry, exit);
         }
         let Some((last, before)) = parts.split_last() else {
             self.add(self.step(entry, "nothingToUndo").to(exit));
@@ -35,6 +38,26 @@ impl<'a> Builder<'a> {
             at = next;
         }
         self.undo(last, target, at, exit);
+    }
+
+    /// Each part is undone once those that depended on it are.
+    fn undo_linked(&mut self, parts: &[&Undo<'a>], target: Option<&str>, entry: Point, exit: Point) {
+        let spans = |part: &&Undo| part.scopes().iter().map(|completed| self.program[completed.site].span).collect();
+        let order = self.input.survey.control_order.among(&parts.iter().map(spans).collect::<Vec<_>>());
+        let undone: Vec<Cell> = parts.iter().map(|_| self.cell("undone", CellKind::Link)).collect();
+        let block = self.program.blocks.len();
+        self.side_by_side(parts.len(), entry, exit, &undone, |this, index, start, end| {
+            let awaited =
+                order.iter().filter(|(earlier, _)| *earlier == index).map(|&(_, later)| Test::yes(undone[later]));
+            this.pause(start, Pause::Required, &[]);
+            this.program[start].wait = Some(Wait::Links);
+            let (due, done) =
+                (this.then(this.step(start, "awaitUndo").when(Test::all(awaited)), "due"), this.point("undone"));
+            this.undo(parts[index], target, due, done);
+            this.add(this.step(done, "link").to(end).set(undone[index], ValueId::YES));
+        });
+        let reversed: Vec<_> = order.into_iter().map(|(earlier, later)| (later, earlier)).collect();
+        self.program.blocks[block].order = BranchOrder::new(parts.len(), &reversed);
     }
 
     fn undo_scope(&mut self, completed: &Completed<'a>, entry: Point, exit: Point) {

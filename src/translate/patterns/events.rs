@@ -113,6 +113,7 @@ impl<'a> Builder<'a> {
         handlers.fresh.push(busy);
         for index in 0..count.min(self.input.deployment.bounds.event_instances) {
             let (idle, done) = (self.point("idle"), self.point("handled"));
+            let (known_writes, first_own_cell) = (self.gathered.written_slots.len(), Cell(self.program.cells.len()));
             let (enabled, pool) = (handlers.enabled.clone(), handlers.pool);
             self.branch(&mut handlers.block, idle, idle, |this| {
                 let (start, finish) = (this.step(idle, "offer").when(enabled), this.step(done, "finish").to(idle));
@@ -123,11 +124,12 @@ impl<'a> Builder<'a> {
                 let ways_on = this.share_pool(start, finish, pool);
                 build(this, &Runner { idle, done, ways_on, is_second: index > 0 });
             });
-            self.program[handlers.block.id]
-                .branches
-                .last_mut()
-                .into_iter()
-                .for_each(|branch| branch.is_second_instance = index > 0);
+            let counts = self.gathered.written_slots[known_writes..]
+                .iter()
+                .any(|slot| slot.by_arithmetic && slot.cell < first_own_cell);
+            if let Some(branch) = self.program[handlers.block.id].branches.last_mut() {
+                (branch.is_second_instance, branch.counts) = (index > 0, counts && count > 1);
+            }
         }
     }
 

@@ -60,6 +60,7 @@ impl<'a> Builder<'a> {
             has_handlers,
             aborts,
             is_second_instance: false,
+            counts: false,
         });
         certain
     }
@@ -103,7 +104,7 @@ impl<'a> Builder<'a> {
         let status = |&link: &LinkId| (link, self.program.cell(self.input.process[link].name.clone(), CellKind::Link));
         let statuses: Vec<(LinkId, Cell)> = links.iter().map(status).collect();
         let fresh: Vec<Cell> = statuses.iter().map(|(_, cell)| *cell).collect();
-        let group = if links.is_empty() && self.context().links.is_empty() { Undo::Parallel } else { Undo::by_rank };
+        let group = if links.is_empty() && self.context().links.is_empty() { Undo::Parallel } else { Undo::linked };
         let block = self.program.blocks.len();
         self.with_links(&statuses, |this| {
             this.grouping(group, |this| {

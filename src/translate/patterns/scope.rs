@@ -159,8 +159,7 @@ impl<'a> Builder<'a> {
         }
         let [installed, forgotten] = ["installed", "forgotten"].map(|word| self.cell(word, CellKind::Plain));
         let name = activity.name.as_deref().or(scope.body.name.as_deref().filter(|_| scope.implicit));
-        let rank = self.input.survey.ranks.get(&activity.span).copied().unwrap_or(0);
-        Some(Completed { scope, site: self.site(), name, rank, installed, forgotten, bindings, children })
+        Some(Completed { scope, site: self.site(), name, installed, forgotten, bindings, children })
     }
 
     /// Gives the scope's declarations new cells, and lists those that each run of it starts afresh.

@@ -102,7 +102,7 @@ impl Builder<'_> {
         }
         let selected = self.point("selected");
         let step = self.step(at, "select").to(selected);
-        self.defect(step.clone().when(fails.clone()), breach, Some(step.clone()));
+        self.defect(step.clone().when(fails.clone()), breach, step.clone());
         self.add(step.when(!fails));
         selected
     }
@@ -111,7 +111,7 @@ impl Builder<'_> {
     pub(super) fn note_gaps(&mut self, at: Point, gaps: Vec<OpenGap>) -> Option<Mark> {
         let span = gaps.first()?.span;
         let check =
-            Check { site: self.site(), span, problem: Problem::MayNotSelect { gaps }, response: None, point: at };
+            Check::hazard(self.site(), span, Problem::MayNotSelect { gaps }, at);
         Some(Mark::Notes(self.program.add(check)))
     }
 
