@@ -35,7 +35,9 @@ impl Cause {
                 let there = program[*other].span.start;
                 Cause { place: here.place.max(there), detail: Some(here.place.min(there)), ..here }
             }
-            Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => Cause { detail: Some(declaration.start), ..here },
+            Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
+                Cause { detail: Some(declaration.start), ..here }
+            }
             Problem::KeepsCallerWaiting { delay: Delay::InTransaction(setting), .. } => at(*setting),
             Problem::Uncorrelated { .. }
             | Problem::UnhandledFault { .. }

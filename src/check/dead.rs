@@ -44,7 +44,9 @@ impl Reached<'_> {
     fn follows_from(&self, id: SiteId, found: &Found) -> bool {
         let (program, site) = (self.program, &self.program[id]);
         let ends_runs = found.blocks || found.finding.code == Code::UnhandledFault;
-let holds_both = |block: &Block| [id, found.site].iter().all(|&site| program.sites_around(site).any(|around| around == block.site));
+        let holds_both = |block: &Block| {
+            [id, found.site].iter().all(|&site| program.sites_around(site).any(|around| around == block.site))
+        };
         match site.previous.filter(|_| !self.entered.contains(&site.span)) {
             Some(previous)
                 if program.sites_around(found.site).any(|around| program[around].span == program[previous].span) =>
@@ -91,7 +93,7 @@ pub fn find(exploration: &Exploration, found: &[Found]) -> (Vec<Found>, Vec<Site
     let is_bounded = program.branches().any(|branch| branch.counts);
     let is_reported = |&site: &SiteId| {
         let by_decision = program[site].previous.is_none() || runs.entered.contains(&program[site].span);
-let may_run = is_bounded || (by_decision && unseen_steering);
+        let may_run = is_bounded || (by_decision && unseen_steering);
         runs.is_outermost_dead(site)
             && !may_run
             && !found.iter().any(|found| runs.follows_from(site, found))

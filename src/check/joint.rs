@@ -78,7 +78,9 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment
         };
         let is_guessed = finding.severity != Severity::Error;
         let (is_searched, is_whole) = (joint.analysis.limit.is_none() && !passed.is_empty(), joint.analysis.complete);
-assumes.is_some_and(|assumes| (is_searched && is_guessed && is_decided(assumes)) || (is_whole && is_ruled_out(assumes)))
+        assumes.is_some_and(|assumes| {
+            (is_searched && is_guessed && is_decided(assumes)) || (is_whole && is_ruled_out(assumes))
+        })
     };
     let alone = std::mem::take(&mut own.findings).into_iter().enumerate();
     own.findings = alone

@@ -77,7 +77,8 @@ pub fn harm(claim: Claim) -> Severity {
 fn of_problem(problem: &Problem) -> Severity {
     match problem {
         Problem::Mismatch { endless: false, .. }
-| Problem::MayNotSelect { .. } | Problem::UnsetButEmpty { .. }
+        | Problem::MayNotSelect { .. }
+        | Problem::UnsetButEmpty { .. }
         | Problem::Mismatch { is_request: false, .. }
         | Problem::Uncorrelated { callback: true }
         | Problem::WrongResponse { .. }

@@ -116,7 +116,7 @@ fn check(line: &CommandLine, matches: &ArgMatches) -> Result<Verdict, Error> {
 fn translate(line: &CommandLine, arguments: &Translate) -> Result<Verdict, Error> {
     let destination = Destination::new(arguments.output.as_deref(), &arguments.inputs.named())?;
     let settings = Settings { no_reduction: arguments.no_reduction, ..arguments.inputs.settings() };
-let (run, net) = pipeline::translate(&arguments.inputs.paths, &settings)?;
+    let (run, net) = pipeline::translate(&arguments.inputs.paths, &settings)?;
     let look = Look { detail: Detail::Quiet, ..look(line, std::io::stderr().is_terminal()) };
     let Some(net) = net else {
         tell(&report::render(&run, Format::Human, look)?);

@@ -52,7 +52,9 @@ impl Defect {
             Defect::ConflictingRequest => "conflictingRequest",
             Defect::MissingReply => "missingReply",
             Defect::MissingRequest => "missingRequest",
-            Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply | Defect::UnsetPart => "uninitializedVariable",
+            Defect::UnsetRead | Defect::UnsetRequest | Defect::UnsetReply | Defect::UnsetPart => {
+                "uninitializedVariable"
+            }
             Defect::NoSource | Defect::NoTarget | Defect::UnsetTarget | Defect::SeveralNodes | Defect::NoKey => {
                 "selectionFailure"
             }

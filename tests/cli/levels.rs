@@ -16,7 +16,7 @@ fn severities(project: &Project, arguments: &str) -> String {
 #[test]
 fn the_last_flag_for_a_code_wins_and_a_code_beats_warnings() {
     let project = Project::with(&[]);
-project.write("Shop.bpel", &shop());
+    project.write("Shop.bpel", &shop());
     for (flags, severity, status) in [
         ("", "warning", 0),
         ("--deny warnings", "error", 1),

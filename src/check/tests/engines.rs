@@ -100,7 +100,7 @@ fn a_surplus_reply_is_dropped_or_not_as_the_engine_has_it() {
 
 #[test]
 fn openesb_answers_from_an_event_and_starts_branches_in_order() {
-// On OpenESB only a second event finds the request answered.
+    // On OpenESB only a second event finds the request answered.
     on(
         &[(Standard, "error missing-request"), (OpenEsb, "warning missing-request")],
         r#"<scope><eventHandlers><onEvent client="cancel" variable="event" messageType="s:item"><USE Order/>

@@ -28,6 +28,6 @@ fn reservation(uncertainty: Uncertainty) -> &'static str {
         Uncertainty::UnknownMessageType => "Its message type is not at hand, and may have no parts.",
         Uncertainty::NoPattern => "Without a `pattern`, an engine may not check the request.",
         Uncertainty::ConversationId => "The engine may tell them apart by `conversationId`.",
-Uncertainty::MayCreateTargets => "The standard and Apache ODE fault here, while other engines create the node.",
+        Uncertainty::MayCreateTargets => "The standard and Apache ODE fault here, while other engines create the node.",
     }
 }

@@ -110,8 +110,7 @@ impl Builder<'_> {
     /// The mark for the notes of one `assign`.
     pub(super) fn note_gaps(&mut self, at: Point, gaps: Vec<OpenGap>) -> Option<Mark> {
         let span = gaps.first()?.span;
-        let check =
-            Check::hazard(self.site(), span, Problem::MayNotSelect { gaps }, at);
+        let check = Check::hazard(self.site(), span, Problem::MayNotSelect { gaps }, at);
         Some(Mark::Notes(self.program.add(check)))
     }
 
