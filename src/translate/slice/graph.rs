@@ -111,21 +111,29 @@ impl<'p> Reader<'_, 'p> {
         self.graph.feeds.entry(holder).or_default().push((path, feed));
     }
 
-    /// Any variable that is thrown may end up in any variable of a `catch`.
+    /// Any variable that is thrown, and any fault that a member answers with, may end up in any variable of a `catch`.
     fn fault_data(&mut self) {
-        let mut thrown = BTreeSet::new();
-        each_activity(&self.process.root, &mut |activity| {
-            if let ActivityKind::Throw { variable, .. } = activity.kind {
-                thrown.extend(variable);
-            }
+        let (mut thrown, mut called) = (BTreeSet::new(), BTreeSet::new());
+        each_activity(&self.process.root, &mut |activity| match &activity.kind {
+            ActivityKind::Throw { variable, .. } => thrown.extend(*variable),
+            ActivityKind::Invoke(invoke) => called.extend(self.deployment.destinations(self.member, &invoke.channel)),
+            _ => {}
         });
-        let scopes = if thrown.is_empty() { Vec::new() } else { self.process.all_scopes() };
+        called.retain(|mailbox| !self.deployment.mailboxes[mailbox.0].faults.is_empty());
+        let scopes = if thrown.is_empty() && called.is_empty() { Vec::new() } else { self.process.all_scopes() };
         for caught in scopes.into_iter().flat_map(|scope| &scope.catches).filter_map(|catch| catch.variable) {
             for &source in &thrown {
                 let (part, _) =
                     payload_parts(self.process, &Payload::Variable(caught), &self.process[source].data_type)
                         .swap_remove(0);
                 self.feed(self.holder(caught), Path::default(), Feed::Passed(self.holder(source), part));
+            }
+            for &mailbox in &called {
+                self.feed(
+                    self.holder(caught),
+                    Path::default(),
+                    Feed::Passed(Holder::Response(mailbox), Path::default()),
+                );
             }
         }
     }
