@@ -41,7 +41,7 @@ pub enum Delivery {
 }
 
 /// An invoking and a providing end with one address are wired together.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Endpoint {
     pub partner_link: String,
     pub provides: bool,

@@ -1,5 +1,7 @@
 //! `engine-restriction`: what the standard allows, and the text shows that this engine does not.
 
+use rustc_hash::FxHashSet;
+
 use super::outline::Outline;
 use super::{Subject, Verdict, describe, repeats};
 use crate::bpel::{ActivityKind, Initiate, Payload, SetId};
@@ -54,16 +56,16 @@ fn element_replies(subject: &Subject, outline: &Outline, verdict: &mut Verdict) 
 fn one_role_twice(subject: &Subject, verdict: &mut Verdict) {
     let process = subject.process;
     let exchanges = process.exchanges();
+    let uses: FxHashSet<_> =
+        exchanges.iter().filter_map(|exchange| Some((exchange.channel.partner_link?.0, exchange.is_invoke))).collect();
     for (at, link) in process.partner_links.iter().enumerate() {
         let Some((own, _)) =
             link.my_role.as_ref().zip(link.partner_role.as_ref()).filter(|(own, other)| own.name == other.name)
         else {
             continue;
         };
-        let mut on_link =
-            exchanges.iter().filter(|exchange| exchange.channel.partner_link.is_some_and(|id| id.0 == at));
-        let is_invoked = on_link.clone().any(|exchange| exchange.is_invoke);
-        let (surplus, help) = match (is_invoked, on_link.any(|exchange| !exchange.is_invoke)) {
+        let [is_invoked, is_awaited] = [true, false].map(|is_invoke| uses.contains(&(at, is_invoke)));
+        let (surplus, help) = match (is_invoked, is_awaited) {
             (true, true) => ("myRole", "Use one partner link for the calls, and another for what comes in."),
             (false, true) => ("partnerRole", "Remove `partnerRole`: nothing is invoked on this link."),
             (_, false) => (

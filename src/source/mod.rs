@@ -3,6 +3,7 @@
 mod decode;
 mod files;
 mod guard;
+mod ill_formed;
 pub mod limits;
 mod name;
 mod xml;

@@ -12,8 +12,7 @@ impl<'a> Reader<'a> {
         let is_activity = |child: &Element| self.is_standard(*child) && ACTIVITIES.contains(&child.name());
         let has_room =
             matches!(holder.name(), "sequence" | "flow") || !holder.children().any(|child| is_activity(&child));
-        let is_extension =
-            |child: &Element| has_room && !self.is_standard(*child) && !extensions::is_decoration(*child);
+        let is_extension = |child: &Element| has_room && !self.is_standard(*child) && !is_decoration(*child);
         holder.children().filter(|child| is_activity(child) || is_extension(child)).collect()
     }
 
@@ -71,8 +70,7 @@ impl<'a> Reader<'a> {
         }
         // The standard puts names and links on the inner element, but some tools put them on the wrapper.
         let mut inner = element.children().filter(|child| !self.is_standard(*child));
-        let Some(inner) = inner.clone().find(|child| !extensions::is_decoration(*child)).or_else(|| inner.next())
-        else {
+        let Some(inner) = inner.clone().find(|child| !is_decoration(*child)).or_else(|| inner.next()) else {
             return self.activity_with(element, |reader| reader.body(element).kind);
         };
         let mut activity = self.activity(inner);

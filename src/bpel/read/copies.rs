@@ -69,8 +69,7 @@ impl<'a> Reader<'a> {
             return partner_link.map_or(Source::Unknown, |partner_link| Source::Endpoint { partner_link, of_partner });
         }
         if !from.has("variable") && !from.has("expression") {
-            let holds_xml =
-                from.children().any(|child| child.name() != "expression" && !extensions::is_decoration(child));
+            let holds_xml = from.children().any(|child| child.name() != "expression" && !is_decoration(child));
             let is_expression = self.header.dialect != Dialect::V11 || from.has("expressionLanguage");
             if !is_expression || (holds_xml && !from.has_text()) {
                 return self.literal(from);
@@ -145,7 +144,7 @@ pub(super) fn alter_all(span: Span, variables: Vec<VariableId>) -> impl Iterator
 }
 
 fn literal_in(holder: Element) -> Literal {
-    let is_comment = |child: &Element| holder.name() == "from" && extensions::is_decoration(*child);
+    let is_comment = |child: &Element| holder.name() == "from" && is_decoration(*child);
     match holder.children().find(|child| !is_comment(child)) {
         Some(element) => Literal::Element(literal_element(element)),
         None => Literal::Text(holder.text()),

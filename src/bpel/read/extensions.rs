@@ -1,77 +1,19 @@
 //! Vendors' extensions: those that are modelled, and the safe assumption for the rest.
 
+use super::code::EMBEDDED_CODE;
 use super::copies::alter_all;
+use super::marks::{decoration, is_of};
 use super::names::{all_text, words};
 use super::*;
 use crate::finding::{Code, Severity};
 use crate::source::QName;
 use crate::xpath::Expr;
 
-/// Elements that are no activities. Those with an assumption have an effect that is not modelled; the others have
-/// none on behaviour, or are read with the element that they stand in.
-const DECORATIONS: &[(&[&str], &str)] = &[
-    (&["annotation", "annotations", "documentation", "description", "editor", "trace", "customProperty"], ""),
-    (&["javaGlobals", "adminTask", "activityAdminTask", "queryProperties", "inlineSubProcess", "skipCondition"], ""),
-    (&["input", "output", "toProperties", "inputProperty", "toHeaders", "humanInteractions", "peopleAssignments"], ""),
-    (&["fromProperties", "outputProperty", "property", "fromHeaders", "conversationId"], ""),
-    (&["failureHandling"], "Retries and recovery under `failureHandling` end as a plain invoke does."),
-    (&["expiration"], "An activity expires only where a fault handler is written for that."),
-    (&["preAssert", "postAssert"], "Assertions hold."),
-    (&["undo"], "The operation that `undo` names is not called."),
-];
-
 /// Attributes with an effect that is not modelled.
 const SETTINGS: &[(&str, &str)] = &[
     ("atomic", "An atomic process is analysed without its transaction."),
     ("continueOnError", "A fault that no handler takes is passed on, whatever `continueOnError` says."),
 ];
-
-const EMBEDDED_CODE: &str =
-    "Embedded code gives the variables that it may write unknown values, and passes no message.";
-
-/// A partner link of Oracle's REST binding, which has neither a type nor roles.
-pub fn is_rest(partner_link: Element) -> bool {
-    partner_link.foreign_attribute("wadl").is_some_and(|wadl| wadl.value != "no")
-}
-
-/// A variable of Oracle's that has no type.
-pub fn is_json(variable: Element) -> bool {
-    variable.foreign_attribute("json").is_some_and(|json| json.value != "no")
-}
-
-pub fn is_known_extension(namespace: &str) -> bool {
-    vendor_of(namespace).is_some()
-        || ["bpel4people", "ws-humantask", "bpel4restlight"].iter().any(|mark| namespace.contains(mark))
-}
-
-fn decoration(element: Element) -> Option<&'static str> {
-    let is_known = is_known_extension(element.namespace()) || matches!(element.name(), "annotation" | "documentation");
-    let found = DECORATIONS.iter().find(|(names, _)| is_known && names.contains(&element.name()));
-    found.map(|&(_, assumption)| assumption)
-}
-
-pub fn is_decoration(element: Element) -> bool {
-    decoration(element).is_some()
-}
-
-/// The vendor's element that gives a `wait` or an `onAlarm` its time.
-pub fn vendors_timer(holder: Element<'_>) -> Option<Element<'_>> {
-    let is_standard = |child: &Element| child.namespace() == holder.namespace();
-    // In an alarm without a standard activity, a vendor's element may be the body.
-    let has_body = holder.name() == "wait"
-        || holder.children().any(|child| is_standard(&child) && ACTIVITIES.contains(&child.name()));
-    holder
-        .children()
-        .find(|child| !is_standard(child) && !is_decoration(*child) && (has_body || child.name() == "timeout"))
-}
-
-fn is_ibms(namespace: &str) -> bool {
-    vendor_of(namespace) == Some(Vendor::Ibm)
-}
-
-fn is_of(vendor: Vendor, element: Element) -> bool {
-    vendor_of(element.namespace()) == Some(vendor)
-}
 
 impl<'a> Reader<'a> {
     pub(super) fn extension_activity(&mut self, element: Element<'a>) -> ActivityKind {
@@ -136,55 +78,6 @@ impl<'a> Reader<'a> {
         let each =
             ForEach { counter, parallel: true, first, last, branches: None, successful_branches_only: false, body };
         ActivityKind::ForEach(Box::new(each))
-    }
-
-    /// Oracle's Java writes with `setVariableData`, or by changing a node that it has fetched.
-    fn written_by_java(&mut self, element: Element<'a>) -> Vec<VariableId> {
-        self.assume(EMBEDDED_CODE);
-        let code = all_text(element);
-        let literal_name = |call: &str| {
-            let argument = call.trim_start().strip_prefix('(')?.trim_start().strip_prefix('"')?;
-            self.names.variable(argument.split('"').next()?)
-        };
-        let named: Option<Vec<_>> = code.split("setVariableData").skip(1).map(literal_name).collect();
-        let changes_nodes = [".set", ".append", ".replaceChild", ".removeChild"].iter().any(|call| code.contains(call));
-        match named {
-            Some(mut named) if !named.is_empty() && !changes_nodes => {
-                named.sort_unstable();
-                named.dedup();
-                named
-            }
-            _ => self.names.mentioned_in(&code),
-        }
-    }
-
-    /// IBM writes snippets and human tasks as invokes without a partner.
-    pub(super) fn disguised_invoke(&mut self, element: Element<'a>) -> Option<ActivityKind> {
-        let is_marker = |child: &Element| is_of(Vendor::Ibm, *child) && !is_decoration(*child);
-        let marker = element.children().find(is_marker);
-        let is_partnerless = element.value("partnerLink") == Some("null") && element.namespaces().any(is_ibms);
-        if !is_partnerless && !marker.is_some_and(|marker| matches!(marker.name(), "script" | "task" | "staff")) {
-            return None;
-        }
-        let waits = marker.is_some_and(|marker| matches!(marker.name(), "task" | "staff"));
-        let mut writes = self.outputs(element);
-        self.extensions_read.extend(marker.map(|marker| marker.span().start));
-        if waits {
-            self.assume("A human task ends in time, and gives its output an unknown value.");
-        } else if let Some(code) = marker {
-            self.assume(EMBEDDED_CODE);
-            writes.extend(self.names.named_by(code));
-            // Version 5 reaches a variable through `getOrder()` and `setOrder(…)`.
-            let text = all_text(code);
-            for name in words(&text).filter_map(|word| word.strip_prefix("get").or_else(|| word.strip_prefix("set"))) {
-                let (first, rest) = name.split_at(name.ceil_char_boundary(1));
-                writes
-                    .extend(self.names.variable(name).or_else(|| self.names.variable(&(first.to_lowercase() + rest))));
-            }
-            writes.sort_unstable();
-            writes.dedup();
-        }
-        Some(ActivityKind::Opaque(Opaque { waits, ..Opaque::code(writes) }))
     }
 
     /// Standard activities in it stay in the tree, so that no reply or receive is lost.

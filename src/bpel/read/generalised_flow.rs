@@ -68,6 +68,9 @@ impl<'a> Reader<'a> {
             holders.flat_map(move |(at, holder)| ends(holder, names).into_iter().map(move |end| (at, end)))
         };
         let targets: Vec<_> = all_ends(["target", "faultTarget"]).collect();
+        if targets.len() > declarations.len() {
+            return None;
+        }
         let mut links = Vec::new();
         for (from, source) in all_ends(["source", "faultSource"]) {
             let name = source.value("linkName");

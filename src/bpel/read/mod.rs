@@ -2,12 +2,15 @@
 //! resolving names and reading extensions; the rules judge the rest.
 
 mod activities;
+mod code;
 mod copies;
 mod expressions;
 mod extensions;
+mod functions;
 mod generalised_flow;
 mod graph;
 mod java;
+mod marks;
 mod messages;
 mod names;
 mod scopes;
@@ -17,7 +20,7 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-pub use self::extensions::{is_decoration, is_json, is_known_extension, is_rest, vendors_timer};
+pub use self::marks::{is_decoration, is_json, is_known_extension, is_rest, vendors_timer};
 use self::names::{Declared, Names};
 use super::dialect::{Vendor, vendor_of};
 use super::*;
@@ -48,6 +51,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         inherited: Inherited { suppress_join_failure: is_yes(root, "suppressJoinFailure"), ..Inherited::default() },
         calls: subprocesses::Calls::new(root),
         extensions_read: FxHashSet::default(),
+        awaited_links: None,
         findings: Vec::new(),
         assumptions: Vec::new(),
         has_lost_links: false,
@@ -91,6 +95,8 @@ struct Reader<'a> {
     calls: subprocesses::Calls<'a>,
     /// Where each vendor's element starts that has found its way into the tree.
     extensions_read: FxHashSet<usize>,
+    /// The names of the partner links that something receives on, once they are needed.
+    awaited_links: Option<FxHashSet<&'a str>>,
     findings: Vec<Finding>,
     assumptions: Vec<String>,
     has_lost_links: bool,

@@ -76,8 +76,13 @@ impl<'a> Reader<'a> {
         };
         if is_rest(element) {
             // It has no type to take roles from, so its uses show them.
-            let mut users = self.root.descendants().filter(|user| user.value("partnerLink") == Some(name));
-            let is_called = users.any(|user| matches!(user.name(), "receive" | "onMessage" | "onEvent"));
+            let root = self.root;
+            let awaited = self.awaited_links.get_or_insert_with(|| {
+                let users =
+                    root.descendants().filter(|user| matches!(user.name(), "receive" | "onMessage" | "onEvent"));
+                users.filter_map(|user| user.value("partnerLink")).collect()
+            });
+            let is_called = awaited.contains(name);
             let role = if is_called { &mut partner_link.my_role } else { &mut partner_link.partner_role };
             role.get_or_insert_with(|| Role { name: name.to_owned(), port_type: None });
         }

@@ -43,26 +43,27 @@ pub fn read(reading: &mut Reading, root: Element, path: &Path) -> Option<Entry> 
     }
 
     let composite = Composite::new(root);
-    let policies = read_policies(reading, root, path);
+    let policies = read_policies(reading, &composite, path);
     let mut mediators = Mediators::new(&composite, path);
+    let mut facts = |reading: &mut Reading, target: &Uri| {
+        let reference = composite.part(target).filter(|part| part.name() == "reference");
+        let user = PolicyUser {
+            component: name,
+            reference: reference.and_then(|reference| reference.value("name")),
+            port_type: reference.and_then(port_type),
+        };
+        let (policy, mediation) = (policies.policy(reading, &user), mediators.mediation(reading, target));
+        LinkFacts { binding: composite.binding(target), policy, mediation }
+    };
     for wire in &composite.wires {
         if let Some(link) = wire.source.port_of(name) {
             check_end(reading, &composite, &wire.target);
             entry.mention(link, wire.source.span);
             entry.invoked.insert(link.to_owned());
             entry.add_with_callback(reading, link, false, &composite.address(&wire.target));
-            let reference = composite.part(&wire.target).filter(|part| part.name() == "reference");
-            let user = PolicyUser {
-                component: name,
-                reference: reference.and_then(|reference| reference.value("name")),
-                port_type: reference.and_then(port_type),
-            };
-            let facts = LinkFacts {
-                binding: composite.binding(&wire.target),
-                policy: policies.policy(reading, &user),
-                mediation: mediators.mediation(reading, &wire.target),
-            };
-            entry.links.insert(link.to_owned(), facts);
+            if reading.links.contains_key(link) && !entry.links.contains_key(link) {
+                entry.links.insert(link.to_owned(), facts(reading, &wire.target));
+            }
         }
         if let Some(link) = wire.target.port_of(name) {
             check_end(reading, &composite, &wire.source);
@@ -115,10 +116,10 @@ fn check_end(reading: &mut Reading, composite: &Composite, end: &Uri) {
 }
 
 /// From the files that the composite names, or else from those beside it.
-fn read_policies(reading: &mut Reading, root: Element, path: &Path) -> Policies {
+fn read_policies(reading: &mut Reading, composite: &Composite, path: &Path) -> Policies {
     let mut files = |property: &str, default: &str| -> Vec<PathBuf> {
         let names = [property];
-        let named: Vec<_> = properties(root, &names).filter(|named| !value_of(*named).is_empty()).collect();
+        let named: Vec<_> = properties(composite.root, &names).filter(|named| !value_of(*named).is_empty()).collect();
         if named.is_empty() {
             return Vec::from_iter(reading.locator.locate(default, path).map(|located| located.path));
         }
@@ -135,11 +136,27 @@ fn read_policies(reading: &mut Reading, root: Element, path: &Path) -> Policies 
     let definitions = files("oracle.composite.faultPolicyFile", "fault-policies.xml");
     let mut policies = Policies::default();
     for file in &bindings {
-        reading.parse(file, |_, root| {
+        reading.parse(file, |reading, root| {
             policies.bind(root);
+            // A shared file also binds the parts of other composites.
+            if file.parent() == path.parent() {
+                check_bound_parts(reading, composite, root);
+            }
             Some(())
         });
     }
     policies.define(reading, &definitions);
     policies
+}
+
+/// A binding for a name that the composite lacks has no effect, and nothing else shows that.
+fn check_bound_parts(reading: &mut Reading, composite: &Composite, bindings: Element) {
+    for binding in bindings.children().filter(|binding| matches!(binding.name(), "component" | "reference")) {
+        for name in binding.named("name").filter(|name| name.has_text() && !composite.has_part(name.text().trim())) {
+            let (noun, text) = (binding.name(), name.text());
+            let message = format!("a fault policy is bound to the {noun} `{}`, which the composite lacks", text.trim());
+            let finding = warning(name.content_span(), message).label("the policy applies to nothing here");
+            reading.findings.push(finding.help("Correct the name, or remove it."));
+        }
+    }
 }

@@ -28,6 +28,7 @@ pub struct Entry {
     pub endpoints: Vec<Endpoint>,
     pub links: FxHashMap<String, LinkFacts>,
     pub wsdl: Vec<NamedWsdl>,
+    known_endpoints: FxHashSet<Endpoint>,
 }
 
 pub struct Mention {
@@ -58,6 +59,7 @@ impl Entry {
             endpoints: Vec::new(),
             links: FxHashMap::default(),
             wsdl: Vec::new(),
+            known_endpoints: FxHashSet::default(),
         }
     }
 
@@ -67,7 +69,7 @@ impl Entry {
 
     pub fn add_endpoint(&mut self, partner_link: &str, provides: bool, address: String) {
         let end = Endpoint { partner_link: partner_link.to_owned(), provides, address };
-        if !self.endpoints.contains(&end) {
+        if self.known_endpoints.insert(end.clone()) {
             self.endpoints.push(end);
         }
     }
@@ -75,7 +77,7 @@ impl Entry {
     /// Oracle's wires carry callbacks the other way.
     pub fn add_with_callback(&mut self, reading: &Reading, partner_link: &str, provides: bool, address: &str) {
         self.add_endpoint(partner_link, provides, address.to_owned());
-        if reading.two_way_links.contains(partner_link) {
+        if reading.links.get(partner_link).is_some_and(|link| link.has("myRole") && link.has("partnerRole")) {
             self.add_endpoint(partner_link, !provides, format!("{address} (callback)"));
         }
     }
@@ -87,7 +89,8 @@ pub struct Reading<'a> {
     pub process: Element<'a>,
     pub findings: Vec<Finding>,
     pub assumptions: Vec<String>,
-    two_way_links: FxHashSet<&'a str>,
+    /// The process's partner links, by their names.
+    pub links: FxHashMap<&'a str, Element<'a>>,
 }
 
 pub fn warning(span: Span, message: impl Into<String>) -> Finding {
@@ -107,9 +110,8 @@ pub fn properties<'a>(holder: Element<'a>, names: &'a [&str]) -> impl Iterator<I
 impl<'a> Reading<'a> {
     pub fn new(locator: &'a Locator<'a>, process: Element<'a>) -> Self {
         let links = process.descendants().filter(|element| element.name() == "partnerLink");
-        let two_way = links.filter(|link| link.has("myRole") && link.has("partnerRole"));
-        let two_way_links = two_way.filter_map(|link| link.value("name")).collect();
-        Reading { locator, process, findings: Vec::new(), assumptions: Vec::new(), two_way_links }
+        let links = links.filter_map(|link| Some((link.value("name")?, link))).collect();
+        Reading { locator, process, findings: Vec::new(), assumptions: Vec::new(), links }
     }
 
     pub fn process_name(&self) -> QName {

@@ -53,7 +53,7 @@ impl Deployment {
                 entry
             })
         });
-        let entry = entry.map(|entry| sparing_undeclared(entry, process));
+        let entry = entry.map(|entry| sparing_undeclared(entry, &reading));
         let Reading { mut findings, assumptions, .. } = reading;
         findings.extend(leaves_it_out.filter(|_| entry.is_none()));
         Deployment { entry, findings, assumptions }
@@ -82,11 +82,9 @@ impl Deployment {
 }
 
 /// A link that is used and not declared has its own finding, from which any other about it would follow.
-fn sparing_undeclared(mut entry: Entry, process: Element) -> Entry {
-    let declarations = process.descendants().filter(|element| element.name() == "partnerLink");
-    let declared: FxHashSet<_> = declarations.filter_map(|link| link.value("name")).collect();
-    let used = process.descendants().filter_map(|user| user.value("partnerLink"));
-    let undeclared: FxHashSet<_> = used.filter(|name| !declared.contains(name)).collect();
+fn sparing_undeclared(mut entry: Entry, reading: &Reading) -> Entry {
+    let used = reading.process.descendants().filter_map(|user| user.value("partnerLink"));
+    let undeclared: FxHashSet<_> = used.filter(|name| !reading.links.contains_key(name)).collect();
     if !undeclared.is_empty() {
         entry.mentions.retain(|mention| !undeclared.contains(mention.partner_link.as_str()));
         entry.demands = Demands::default();

@@ -8,6 +8,8 @@ use crate::source::{Element, Span};
 pub struct Composite<'a> {
     pub root: Element<'a>,
     pub wires: Vec<Wire>,
+    /// For a component's port, the first wire that leaves it.
+    leaving: FxHashMap<(String, String), usize>,
     components: FxHashMap<&'a str, Element<'a>>,
     /// Its services and references.
     outer: FxHashMap<&'a str, Element<'a>>,
@@ -46,8 +48,16 @@ impl<'a> Composite<'a> {
             parts.filter_map(|part| Some((part.value("name")?, part))).collect()
         };
         let wire = |wire| Some(Wire { source: Uri::read(wire, "source.uri")?, target: Uri::read(wire, "target.uri")? });
-        let wires = root.named("wire").filter_map(wire).collect();
-        Composite { root, wires, components: by_name(&["component"]), outer: by_name(&["service", "reference"]) }
+        let wires: Vec<Wire> = root.named("wire").filter_map(wire).collect();
+        let leaves = |(at, wire): (usize, &Wire)| Some(((wire.source.name.clone(), wire.source.port.clone()?), at));
+        let leaving = wires.iter().enumerate().rev().filter_map(leaves).collect();
+        Composite {
+            root,
+            wires,
+            leaving,
+            components: by_name(&["component"]),
+            outer: by_name(&["service", "reference"]),
+        }
     }
 
     /// The component, the service or the reference at the end of a wire.
@@ -56,13 +66,17 @@ impl<'a> Composite<'a> {
         outer.or_else(|| self.components.get(uri.name.as_str())).copied()
     }
 
+    pub fn has_part(&self, name: &str) -> bool {
+        self.components.contains_key(name) || self.outer.contains_key(name)
+    }
+
     /// Such as its `implementation.bpel`.
     pub fn implementation(&self, uri: &Uri, kind: &'a str) -> Option<Element<'a>> {
         self.part(uri)?.named(kind).next()
     }
 
     pub fn target_of(&self, component: &str, port: &str) -> Option<&Uri> {
-        self.wires.iter().find(|wire| wire.source.port_of(component) == Some(port)).map(|wire| &wire.target)
+        self.leaving.get(&(component.to_owned(), port.to_owned())).map(|&at| &self.wires[at].target)
     }
 
     /// A web service's port is the same in the composites on both sides.

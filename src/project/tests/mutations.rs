@@ -26,12 +26,41 @@ const RICH: &str = r#"<reply partnerLink="client" operation="buy" variable="bill
   <pick><targets><target linkName="b"/></targets><onMessage partnerLink="client" operation="ping"><exit/></onMessage>
     <onAlarm><for><![CDATA['PT1S']]></for><if><condition>$count &lt; 1</condition><empty/></if></onAlarm></pick></flow>"#;
 
+const DEPLOYMENT: [(&str, &str); 4] = [
+    (
+        "composite.xml",
+        r#"<composite name="C"><component name="Shop"><implementation.bpel src="shop.bpel"/></component>
+        <component name="Gate"><implementation.mediator src="Gate.mplan"/></component>
+        <wire><source.uri>Shop/supplier</source.uri><target.uri>Gate/in</target.uri></wire>
+        <wire><source.uri>Gate/out</source.uri><target.uri>Shop/client</target.uri></wire></composite>"#,
+    ),
+    (
+        "Gate.mplan",
+        r#"<Mediator><operation name="pay"><switch><case executionType="direct"><action>
+        <invoke reference="out" operation="pay"></invoke></action></case></switch></operation></Mediator>"#,
+    ),
+    ("fault-bindings.xml", r#"<bindings><component faultPolicy="größe"><name>Shop</name></component></bindings>"#),
+    (
+        "fault-policies.xml",
+        r#"<faultPolicy id="größe"><Conditions><faultName><condition><action ref="a"/></condition></faultName></Conditions>
+        <Actions><Action id="a"><retry><retryFailureAction ref="b"/></retry></Action>
+        <Action id="b"><javaAction defaultAction="a"/></Action></Actions></faultPolicy>"#,
+    ),
+];
+
+fn deployed() -> Project {
+    DEPLOYMENT.iter().fold(Project::shop(&after_start(RICH)), |project, (name, text)| project.with(name, text))
+}
+
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() }
 }
 
 fn assert_survives(process: &[u8], definitions: &[u8]) {
-    let outcome = Project::new().with("shop.bpel", process).with("shop.wsdl", definitions).load("shop.bpel");
+    assert_valid(&Project::new().with("shop.bpel", process).with("shop.wsdl", definitions).load("shop.bpel"));
+}
+
+fn assert_valid(outcome: &Outcome) {
     let findings = &outcome.loaded.findings;
     for label in findings.iter().flat_map(|finding| std::iter::once(&finding.place).chain(&finding.related)) {
         assert!(outcome.loader.sources().get(label.span.file).text.get(label.span.start..label.span.end).is_some());
@@ -73,6 +102,7 @@ fn damaged(text: &str, edits: &[(Index, u8, u8)]) -> Vec<u8> {
 #[test]
 fn the_undamaged_process_is_clean() {
     load(&after_start(RICH)).clean();
+    deployed().load("shop.bpel").clean();
 }
 
 proptest! {
@@ -83,6 +113,17 @@ proptest! {
         let process = format!("<?xml version='1.0' encoding='UTF-8'?><!DOCTYPE p [<!ENTITY e 'é'>]>{}", after_start(RICH));
         let (of_process, of_wsdl) = edits.split_at(if hits_wsdl { 0 } else { edits.len() });
         assert_survives(&damaged(&process, of_process), &damaged(&wsdl(""), of_wsdl));
+    }
+
+    #[test]
+    fn a_damaged_descriptor_never_stops_the_process(
+        (name, text) in prop::sample::select(&DEPLOYMENT[..]),
+        swaps in prop::collection::vec(any::<(Index, Index)>(), 0..4),
+        edits in prop::collection::vec(any::<(Index, u8, u8)>(), 0..2),
+    ) {
+        let outcome = deployed().with(name, damaged(&shuffled(text, &swaps), &edits)).load("shop.bpel");
+        assert_valid(&outcome);
+        assert!(outcome.loaded.process.is_some() && !outcome.codes().iter().any(|code| code.starts_with("Error")));
     }
 
     #[test]

@@ -132,7 +132,7 @@ fn the_reference_is_asked_before_the_component_and_the_composite() {
     for reference in ["<name>mill</name>", "<portType>s:shopPT</portType>"] {
         let bindings = format!(
             r#"{FOR_ALL}<component faultPolicy="component"><name>Shop</name></component>
-            <reference faultPolicy="all"><name>other</name></reference><reference faultPolicy="reference">{reference}</reference>"#
+            <reference faultPolicy="all"><portType>s:other</portType></reference><reference faultPolicy="reference">{reference}</reference>"#
         );
         let outcome = with_policies(&bindings, &policies).load("shop.bpel");
         let found = ["a", "b", "c", "d"].map(|fault| outcomes(&outcome, fault));
@@ -163,6 +163,14 @@ fn a_faulty_policy_is_one_warning_and_the_process_is_still_read() {
         assert_eq!(outcome.underlined(outcome.only("Warning invalid-deployment")), underlined);
         assert_eq!(outcomes(&outcome, "a"), expected);
     }
+}
+
+#[test]
+fn a_policy_that_is_bound_to_an_absent_part_is_reported() {
+    let bindings = r#"<reference faultPolicy="all"><name>mil</name></reference>"#;
+    let outcome = with_policies(bindings, &policy("all", &[["", "", "abort"]])).load("shop.bpel");
+    assert_eq!(outcome.underlined(outcome.only("Warning invalid-deployment")), "mil");
+    assert_eq!(outcomes(&outcome, "a"), [Rethrown]);
 }
 
 fn plan(operation: &str, cases: &str) -> String {
