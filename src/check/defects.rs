@@ -159,6 +159,7 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
     };
     let case = wording::Case {
         program,
+        process: exploration.process_at(check.site),
         engine: exploration.process_at(check.site).profile(),
         check,
         trace: &trace,

@@ -1,5 +1,6 @@
 //! The program as users run it.
 
+mod advice;
 mod batch;
 mod commands;
 mod composition;

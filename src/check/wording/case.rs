@@ -1,5 +1,6 @@
 //! What there is to say about one check, and the shape of what is said.
 
+use crate::bpel::{Inbound, Process};
 use crate::check::witness::Trace;
 use crate::engine::{Habit, Profile, Quirk, Reaction};
 use crate::finding::{Finding, Severity};
@@ -8,6 +9,7 @@ use crate::translate::program::{Check, CheckId, Program};
 
 pub struct Case<'c> {
     pub program: &'c Program,
+    pub process: &'c Process,
     pub engine: &'c Profile,
     pub check: &'c Check,
     pub trace: &'c Trace,
@@ -43,6 +45,13 @@ impl Case<'_> {
     /// The activity, as in "reply `confirm`".
     pub(super) fn subject(&self) -> &str {
         &self.program[self.check.site].label
+    }
+
+    /// The message that the activity or the event handler waits for.
+    pub(super) fn inbound(&self) -> Option<&Inbound> {
+        let events = self.process.all_scopes().into_iter().flat_map(|scope| &scope.events).map(|event| &event.message);
+        let awaited = self.process.root.all_activities().into_iter().flat_map(|activity| activity.awaited());
+        awaited.chain(events).find(|inbound| inbound.span == self.check.span)
     }
 
     pub(super) fn sentence(&self, quirk: &Quirk) -> String {

@@ -2,6 +2,7 @@
 
 use super::case::{Case, Words};
 use super::phrases::{contrast, quoted_list};
+use crate::bpel::Dialect;
 use crate::engine::Habit;
 use crate::translate::program::*;
 
@@ -23,7 +24,15 @@ impl Case<'_> {
                 format!("Declare `{name}` in a scope inside the loop or handler, so that each round has its own.");
             return self.say(message, "initiates it each time it runs", help);
         }
-        let help = "Use initiate=\"no\" to match the key, or initiate=\"join\" if either activity may come first.";
+        let help = match self.process.dialect {
+            Dialect::V11 => "Use initiate=\"no\" to match the key.",
+            Dialect::Draft => {
+                "Use initiate=\"no\" to match the key, or initiate=\"rendezvous\" if either activity may come first."
+            }
+            Dialect::V20 => {
+                "Use initiate=\"no\" to match the key, or initiate=\"join\" if either activity may come first."
+            }
+        };
         self.with_initiation(self.say(message, "initiates it a second time", help), set)
     }
 
@@ -35,9 +44,16 @@ impl Case<'_> {
             let words = self.say(message, "needs the set's key", help).related(self.program[set].span, "declared here");
             return self.by_habit(words, Habit::ChecksSetsOnEnabling);
         }
-        let help = format!(
-            "Initiate `{name}` on every way here, with initiate=\"yes\" on an earlier message, or use initiate=\"join\"."
-        );
+        let earlier = format!("Initiate `{name}` on every way here, with initiate=\"yes\" on an earlier message");
+        let help = match self.inbound() {
+            Some(inbound) if inbound.create_instance => {
+                "Write initiate=\"yes\": no message comes before this one.".into()
+            }
+            // With `join`, the message would have no key to find its instance by.
+            Some(inbound) if inbound.correlations.len() == 1 => format!("{earlier}."),
+            _ if self.process.dialect == Dialect::V11 => format!("{earlier}, or on this one."),
+            _ => format!("{earlier}, or use initiate=\"join\"."),
+        };
         self.say(message, "needs the set's key", help).related(self.program[set].span, "declared here")
     }
 
@@ -92,7 +108,12 @@ impl Case<'_> {
         let mut help = "Make sure that partners send the conversation's key.";
         if endless {
             message += ", which then waits for ever";
-            help = "Wait in a pick with an onAlarm, so that the instance ends when the right key never comes.";
+            help = if self.inbound().is_some_and(|inbound| inbound.create_instance) {
+                // SA00062 forbids an alarm in a pick that creates the instance.
+                "Give a scope around the start activities an onAlarm event handler that ends the instance."
+            } else {
+                "Wait in a pick with an onAlarm, so that the instance ends when the right key never comes."
+            };
         }
         self.with_initiation(self.say(message, "takes only a message with the same key", help), set)
     }
