@@ -16,9 +16,9 @@ before(async () => (browser = await chromium.launch({ executablePath: CHROMIUM }
 after(() => browser.close());
 
 /** Checks `inputs`, opens the report, and gives `use` the page and the same result as JSON. */
-async function withReport(inputs, options, use) {
-  const file = path.join(WORK, "report.html");
-  const ran = spawnSync(BPEL2VPN, [...inputs, "--format", "json", "--report", file], { encoding: "utf8", maxBuffer: 1e9 });
+async function withReport(inputs, options, use, target = "report.html") {
+  const file = path.join(WORK, target, target.endsWith("/") ? "index.html" : "");
+  const ran = spawnSync(BPEL2VPN, [...inputs, "--format", "json", "--report", path.join(WORK, target)], { encoding: "utf8", maxBuffer: 1e9 });
   assert.equal(ran.stderr, "");
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
   const trouble = [];
@@ -150,4 +150,95 @@ test("a process of 400 activities can be stepped through, and its names stay tex
     assert.match(await page.innerText("#stepper .steps"), /<img src=x><\/script>399/);
     assert.equal(await page.locator("img[src=x]").count(), 0);
   });
+});
+
+test("a proved mend is shown as a diff", () => {
+  const file = path.join(WORK, "Quote.bpel");
+  fs.writeFileSync(file, fs.readFileSync(fixture("Quote.bpel"), "utf8").replace("q:customer<", "q:custmer<"));
+  fs.copyFileSync(fixture("Quote.wsdl"), path.join(WORK, "Quote.wsdl"));
+  return withReport([file], {}, async (page) => {
+    assert.deepEqual(await page.locator(".diff del, .diff ins").allInnerTexts(), ["q:custmer", "q:customer"]);
+  });
+});
+
+// The report as a folder
+
+const withFolder = (options, use, inputs = ["samples", fixture("")]) => withReport(inputs, options, use, "folder/");
+const cells = (page, column) => page.locator(`#processes tbody tr:visible td:nth-child(${column})`).allInnerTexts();
+const count = (process, severity) => process.findings.filter((finding) => finding.severity === severity).length;
+
+test("the index lists every process and code without JavaScript", () =>
+  withFolder({ javaScriptEnabled: false }, async (page, result) => {
+    assert.equal((await cells(page, 1)).length, result.processes.length);
+    assert.deepEqual((await cells(page, 2)).sort(), result.processes.map((process) => process.verdict).sort());
+    const codes = new Set(result.processes.flatMap((process) => process.findings.map((finding) => finding.code)));
+    assert.deepEqual((await page.locator("#codes a").allInnerTexts()).sort(), [...codes].sort());
+    const reached = result.processes.reduce((sum, process) => sum + process.analysis.coverage.reached, 0);
+    assert.match(await page.innerText(".coverage"), new RegExp(`^${reached} of `));
+    assert.equal(await page.locator("button:visible, select:visible, input:visible").count(), 0);
+  }));
+
+test("the index sorts both ways, by keyboard too", () =>
+  withFolder({}, async (page, result) => {
+    const warnings = result.processes.map((process) => count(process, "warning")).sort((a, b) => b - a);
+    const shown = async () => (await cells(page, 5)).map((text) => Number(text) || 0);
+    await page.locator("#processes").getByRole("button", { name: "Warnings" }).click();
+    assert.deepEqual(await shown(), warnings);
+    await page.keyboard.press("Enter");
+    assert.deepEqual(await shown(), warnings.reverse());
+    await page.locator("#processes").getByRole("button", { name: "Process" }).click();
+    const names = await page.locator("#processes tbody a").allInnerTexts();
+    assert.deepEqual(names, result.processes.map((process) => process.name).sort(new Intl.Collator("en").compare));
+  }));
+
+test("the index is searched by word, verdict and code", () =>
+  withFolder({}, async (page, result) => {
+    const expect = async (fits) => {
+      const expected = result.processes.filter(fits).length;
+      assert.ok(expected > 0 && expected < result.processes.length);
+      assert.equal((await cells(page, 1)).length, expected);
+    };
+    await page.fill("input[type=search]", "COURIER faulty");
+    await expect((process) => process.file.includes("courier/faulty"));
+    await page.fill("input[type=search]", "no such thing");
+    assert.ok(await page.isVisible(".nothing"));
+    await page.click("[data-code=correlation-violation]");
+    await expect((process) => process.findings.some((finding) => finding.code === "correlation-violation"));
+    await page.selectOption("select[name=code]", "");
+    await page.selectOption("select[name=status]", "ok");
+    await expect((process) => process.verdict === "ok");
+  }));
+
+test("the map leads to a page, and that to its callee and back", () =>
+  withFolder({}, async (page) => {
+    const shop = page.locator(".map a", { hasText: /Shop$/ });
+    await shop.hover();
+    assert.deepEqual(await page.locator(".map a.near text").allTextContents(), ["Depot", "Shop"]);
+    await shop.click();
+    assert.equal(await page.innerText("h1"), "Shop");
+    await page.click(".neighbours a");
+    assert.equal(await page.innerText("h1"), "Depot");
+    await page.click("text=All processes");
+    assert.ok(await page.isVisible("#processes"));
+  }, [fixture("")]));
+
+test("a page of a composition steps through a run that leaves its process", () =>
+  withFolder({}, async (page, result) => {
+    assert.deepEqual(await cells(page, 2), ["errors", "stuck"]);
+    await page.click("#processes tbody a");
+    await page.locator("[data-play]").first().click();
+    for (const step of firstWitness(result)) {
+      assert.equal(await page.locator("#stepper .node.current").count(), step.process === "Depot" ? 1 : 0);
+      await page.keyboard.press("ArrowRight");
+    }
+  }, ["--compose", fixture("Shop.bpel"), fixture("Depot.bpel")]));
+
+test("the index fits a narrow window, and its names stay text", () => {
+  const file = path.join(WORK, "<img src=x>'.bpel");
+  fs.writeFileSync(file, fs.readFileSync(fixture("Shop.bpel"), "utf8").replace('"Shop"', '"&lt;img src=x&gt;&quot;"'));
+  return withFolder({ viewport: { width: 375, height: 700 } }, async (page) => {
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    assert.ok((await page.locator(".map text").allTextContents()).includes('<img src=x>"'));
+    assert.equal(await page.locator("img").count(), 0);
+  }, [file, fixture("Depot.bpel"), "-I", fixture("Shop.wsdl")]);
 });

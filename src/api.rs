@@ -36,11 +36,11 @@ impl Checker {
     ///
     /// # Errors
     ///
-    /// Fails if no path is given, an included path does not exist, or a `bpel2vpn.toml` is wrong.
+    /// Fails if no path is given, an included path does not exist, or a `bpel2vpn.toml` or its baseline is wrong.
     /// A file that cannot be read is no failure: it gets [`Verdict::Unreadable`].
     pub fn check(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Report, Error> {
         let paths: Vec<_> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let settings = Settings { keep_nets: true, find_calls: true, ..self.settings.clone() };
+        let settings = Settings { keep_trees: true, prove_mends: true, ..self.settings.clone() };
         on_large_stack(|| pipeline::check(&paths, &settings)).map(|run| Report { run })
     }
 }
@@ -60,9 +60,19 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// Fails only if a built-in template of the HTML report is faulty.
+    /// Fails if a built-in template of the HTML report is faulty, and for a [`Format::Patch`] that is not UTF-8.
     pub fn render(&self, format: Format) -> Result<String, Error> {
-        on_large_stack(|| report::render(&self.run, format, Look::default()))
+        let not_text = |_| Error::new("the patch keeps an encoding other than UTF-8: ask for it with `render_bytes`");
+        String::from_utf8(self.render_bytes(format)?).map_err(not_text)
+    }
+
+    /// The same as bytes. A patch holds lines in the encoding of the files that it mends.
+    ///
+    /// # Errors
+    ///
+    /// Fails only if a built-in template of the HTML report is faulty.
+    pub fn render_bytes(&self, format: Format) -> Result<Vec<u8>, Error> {
+        on_large_stack(|| report::render(&self.run, format, Look::default())).map(|rendered| rendered.bytes)
     }
 }
 

@@ -25,6 +25,7 @@ mod explore;
 mod export;
 mod finding;
 mod ids;
+mod mend;
 mod net;
 mod pipeline;
 mod project;

@@ -16,9 +16,11 @@ use crate::report::Format;
 pub const EXAMPLES: &str = "\
 Examples:
   bpel2vpn Order.bpel                           Check one process
-  bpel2vpn src --report report.html             Check a project and write a report with diagrams
+  bpel2vpn src --report report/                 Check a project and write a report with diagrams
   bpel2vpn --compose deployment.zip             Check processes together with their real partners
   bpel2vpn src --deny warnings --format short   Fail a CI job on any warning
+  bpel2vpn src --baseline known.toml            Report only what is new since --write-baseline
+  bpel2vpn src --format patch | git apply       Make the mends that were proved
   bpel2vpn explain correlation-mismatch         Read what a finding means
   bpel2vpn translate Order.bpel --to svg        Draw the Variable Petri Net of a process
 
@@ -116,10 +118,10 @@ pub struct Check {
     /// Write the result to a file instead of standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Also write the HTML report to a file
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    /// Also write the HTML report: to one FILE, or to a FOLDER/ with an index and a page for each process
+    #[arg(long, value_name = "FILE|FOLDER/", help_heading = "Output")]
     pub report: Option<PathBuf>,
-    /// Shorten nothing, and show the summary of each process
+    /// Shorten nothing: show each finding and each summary of a batch in full
     #[arg(short, long, conflicts_with = "quiet", help_heading = "Output")]
     pub verbose: bool,
     /// Do not report this code, only count it
@@ -134,6 +136,13 @@ pub struct Check {
     #[arg(long, value_name = "CODE", value_delimiter = ',', help_heading = "Severity")]
     #[arg(value_parser = Codes(str::parse::<Selector>), hide_possible_values = true)]
     deny: Vec<Selector>,
+    /// Report only the findings that this baseline does not hold
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Severity")]
+    pub baseline: Option<PathBuf>,
+    /// Record today's findings as a baseline
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Severity")]
+    #[arg(conflicts_with = "baseline")]
+    pub write_baseline: Option<PathBuf>,
     #[command(flatten)]
     pub limits: LimitFlags,
     /// Explore the full state space: the same findings, more slowly

@@ -2,7 +2,9 @@
 
 pub mod analyze;
 mod arguments;
+mod check;
 mod explain;
+mod folder;
 mod manual;
 mod output;
 mod progress;
@@ -44,7 +46,7 @@ fn tell(message: &str) {
 fn run(matches: &ArgMatches) -> Result<Verdict, Error> {
     let line = CommandLine::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))?;
     let content = match &line.command {
-        None => return check(&line, matches),
+        None => return check::run(&line, matches),
         Some(Command::Translate(arguments)) => return translate(&line, arguments),
         Some(Command::Analyze(arguments)) => return analyze(&line, arguments),
         Some(Command::Explain { code }) => code.map_or_else(explain::list, explain::explain).into_bytes(),
@@ -78,54 +80,19 @@ fn look(line: &CommandLine, on_terminal: bool) -> Look {
     Look { color, width: columns.map_or(Look::default().width, |columns| columns.min(160)), detail }
 }
 
-fn check(line: &CommandLine, matches: &ArgMatches) -> Result<Verdict, Error> {
-    let arguments = &line.check;
-    let named = arguments.inputs.named();
-    let mut outputs = vec![(Destination::new(arguments.output.as_deref(), &named)?, arguments.format)];
-    if let Some(path) = &arguments.report {
-        let page = Destination::new(Some(path), &named)?;
-        if page.is_same(&outputs[0].0) {
-            return Err(Error::new("--report needs a file of its own; for the report alone, use --format html"));
-        }
-        outputs.push((page, Format::Html));
-    }
-    let settings = Settings {
-        levels: arguments.levels(matches),
-        budget: arguments.limits.budget(),
-        no_reduction: arguments.no_reduction,
-        jobs: arguments.jobs.map(usize::from),
-        keep_nets: outputs.iter().any(|&(_, format)| format == Format::Html),
-        find_calls: outputs.iter().any(|&(_, format)| matches!(format, Format::Human | Format::Html)),
-        ..arguments.inputs.settings()
-    };
-    let run = progress::watch(&settings.monitor, line.quiet, || pipeline::check(&arguments.inputs.paths, &settings))?;
-    let read = run.sources().paths();
-    outputs.iter().try_for_each(|(destination, _)| destination.spare(&read))?;
-    for (destination, format) in &outputs {
-        destination.write(report::render(&run, *format, look(line, destination.is_terminal()))?.as_bytes())?;
-    }
-    if let Some(path) = arguments.report.as_ref().filter(|_| !line.quiet && std::io::stderr().is_terminal()) {
-        tell(&format!("The report is in {}\n", text::one_line(&path.to_string_lossy())));
-    }
-    let verdict = run.verdict();
-    // The program ends here, and freeing a large batch piece by piece would only delay that.
-    std::mem::forget(run);
-    Ok(verdict)
-}
-
 fn translate(line: &CommandLine, arguments: &Translate) -> Result<Verdict, Error> {
     let destination = Destination::new(arguments.output.as_deref(), &arguments.inputs.named())?;
     let settings = Settings { no_reduction: arguments.no_reduction, ..arguments.inputs.settings() };
     let (run, net) = pipeline::translate(&arguments.inputs.paths, &settings)?;
     let look = Look { detail: Detail::Quiet, ..look(line, std::io::stderr().is_terminal()) };
     let Some(net) = net else {
-        tell(&report::render(&run, Format::Human, look)?);
+        tell(&String::from_utf8_lossy(&report::render(&run, Format::Human, look)?.bytes));
         return Ok(run.verdict());
     };
     destination.spare(&run.sources().paths())?;
     destination.write(crate::export::render(&net, arguments.to).map_err(Error::new)?.as_bytes())?;
     if !line.quiet {
-        tell(&report::render(&run, Format::Short, look)?);
+        tell(&String::from_utf8_lossy(&report::render(&run, Format::Short, look)?.bytes));
     }
     Ok(Verdict::Ok)
 }

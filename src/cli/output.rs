@@ -107,6 +107,6 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
-fn cannot_write(path: &Path, cause: &str) -> Error {
+pub fn cannot_write(path: &Path, cause: &str) -> Error {
     Error::new(format!("cannot write {}: {cause}", path.display()))
 }

@@ -1,4 +1,4 @@
-//! Where things go. The only module that knows the layout engine.
+//! Where things go. With `columns`, the only module that knows the layout engine.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -88,7 +88,7 @@ pub fn lay_out(diagram: &Diagram, limits: &Limits) -> Result<Layout, String> {
 }
 
 /// The engine cannot be told to stop. So it gets a thread, which is left to itself when a limit is reached.
-fn within<T: Send + 'static>(limits: &Limits, work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
+pub fn within<T: Send + 'static>(limits: &Limits, work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
     let stopped = |limit: Limit| format!("was not drawn: {}", limit.advice());
     let (mut meter, (sender, receiver)) = (Meter::new(limits), mpsc::channel());
     meter.check(0).map_err(stopped)?;

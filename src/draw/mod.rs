@@ -1,9 +1,11 @@
 //! Diagrams of nodes and arrows, as Graphviz text or as SVG. Knows nothing of nets.
 
+mod columns;
 mod dot;
 mod layout;
 mod svg;
 
+pub use columns::in_columns;
 pub use dot::to_dot;
 pub use svg::to_svg;
 

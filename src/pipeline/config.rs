@@ -18,7 +18,7 @@ use crate::explore::Limits;
 use crate::source::{SourceFile, Sources};
 
 pub const CONFIG_NAME: &str = "bpel2vpn.toml";
-const MAX_CONFIG_BYTES: u64 = 1 << 20;
+const MAX_CONFIG_MEBIBYTES: u64 = 1;
 
 /// The limits that a user has set.
 #[derive(Clone, Copy, Debug, Default)]
@@ -85,6 +85,7 @@ struct Written {
     deny: Vec<Spanned<String>>,
     include: Vec<Spanned<PathBuf>>,
     mds: Vec<Spanned<PathBuf>>,
+    baseline: Option<PathBuf>,
     max_states: Option<Spanned<i64>>,
     max_memory: Option<Spanned<String>>,
     timeout: Option<Spanned<f64>>,
@@ -97,6 +98,7 @@ pub struct Config {
     pub levels: Levels,
     pub includes: Vec<PathBuf>,
     pub mds: Vec<PathBuf>,
+    pub baseline: Option<PathBuf>,
     pub budget: Budget,
     choices: Vec<Choice>,
 }
@@ -111,17 +113,27 @@ struct Choice {
     place: String,
 }
 
+/// A UTF-8 file of the user's, with its path as messages show it.
+pub fn read_text(path: &Path, max_mebibytes: u64) -> Result<Arc<SourceFile>, Error> {
+    let shown = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
+    let refuse = |cause: &dyn std::fmt::Display| Error::new(format!("cannot read {}: {cause}", shown.display()));
+    let (mut bytes, max_bytes) = (Vec::new(), max_mebibytes << 20);
+    let read = std::fs::File::open(path).and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| refuse(&error))? as u64 > max_bytes {
+        return Err(refuse(&format!("it is larger than {max_mebibytes} MiB")));
+    }
+    let text = String::from_utf8(bytes).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
+        Error::new(format!("{}:{line}: the text is not valid UTF-8", shown.display()))
+    })?;
+    Ok(Sources::default().add(shown.display().to_string(), text))
+}
+
 impl Config {
     fn read(path: &Path) -> Result<Config, Error> {
-        let shown = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
-        let refuse = |cause: &dyn std::fmt::Display| Error::new(format!("cannot read {}: {cause}", shown.display()));
-        let mut text = String::new();
-        let read = std::fs::File::open(path).and_then(|file| file.take(MAX_CONFIG_BYTES + 1).read_to_string(&mut text));
-        if read.map_err(|error| refuse(&error))? as u64 > MAX_CONFIG_BYTES {
-            return Err(refuse(&"it is larger than 1 MiB"));
-        }
-        let file = Sources::default().add(shown.display().to_string(), text);
-        Config::parse(&file, shown.parent().unwrap_or(Path::new("")))
+        let file = read_text(path, MAX_CONFIG_MEBIBYTES)?;
+        Config::parse(&file, Path::new(&file.path).parent().unwrap_or(Path::new("")))
     }
 
     fn parse(file: &SourceFile, folder: &Path) -> Result<Config, Error> {
@@ -151,6 +163,7 @@ impl Config {
         };
         config.includes = written.include.into_iter().map(existing).collect::<Result<_, _>>()?;
         config.mds = written.mds.into_iter().map(existing).collect::<Result<_, _>>()?;
+        config.baseline = written.baseline.map(|path| folder.join(path));
         config.budget = Budget {
             max_states: written.max_states.map(|value| checked(&value, parse_states, &fail)).transpose()?,
             max_memory: written.max_memory.map(|value| checked(&value, parse_size, &fail)).transpose()?,

@@ -2,19 +2,18 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::Levels;
-use super::suppression::Suppressions;
-use super::{Outcome, Wire};
+use super::{BaselineUse, Call};
 use crate::bpel::Process;
-use crate::check::Analysis;
+use crate::check::{Analysis, Wire};
 use crate::engine::EngineChoice;
-use crate::finding::{Code, Finding, Severity};
+use crate::explore::Limits;
+use crate::finding::{Finding, Severity};
 use crate::net::Net;
-use crate::project::{Loaded, Loader};
-use crate::source::{FileId, Sources, Span};
+use crate::project::Loader;
+use crate::source::{FileId, Sources};
 
 /// What a check concludes. The order is that of precedence: a batch has the greatest verdict of its processes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -35,8 +34,12 @@ pub struct Run {
     pub loader: Loader,
     pub processes: Vec<Checked>,
     pub composed: bool,
-    /// The wiring that a composition used, or else the one that it would use.
+    /// Empty unless they were composed.
     pub wiring: Vec<Wire>,
+    pub calls: Vec<Call>,
+    pub baseline: Option<BaselineUse>,
+    /// What is left for drawing.
+    pub limits: Limits,
 }
 
 pub struct Checked {
@@ -45,11 +48,14 @@ pub struct Checked {
     pub file: FileId,
     /// `None` if the file was not read.
     pub engine: Option<EngineChoice>,
+    /// Kept only for a report that draws it, as is the net.
     pub process: Option<Process>,
     pub verdict: Verdict,
     /// With the user's levels applied, in the order of their places.
     pub findings: Vec<Finding>,
     pub suppressed: usize,
+    /// The findings that the baseline has.
+    pub known: usize,
     pub analysis: Option<Analysis>,
     pub net: Option<Arc<Net>>,
 }
@@ -60,11 +66,12 @@ pub struct Tally {
     pub warnings: usize,
     pub notes: usize,
     pub suppressed: usize,
+    pub known: usize,
 }
 
 impl Tally {
-    fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>, suppressed: usize) -> Tally {
-        let mut tally = Tally { suppressed, ..Tally::default() };
+    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Tally {
+        let mut tally = Tally::default();
         for finding in findings {
             match finding.severity {
                 Severity::Error => tally.errors += 1,
@@ -77,57 +84,13 @@ impl Tally {
 }
 
 impl Checked {
-    pub fn judge(loaded: Loaded, outcome: Option<Outcome>, levels: &Levels, sources: &Sources) -> Checked {
-        let Loaded { path, name, file, engine, process, findings: mut found } = loaded;
-        let (mut analysis, net) = outcome
-            .map(|outcome| {
-                found.extend(outcome.findings);
-                (outcome.analysis, outcome.net)
-            })
-            .unzip();
-        if let (Some(analysis), Some(process)) = (&mut analysis, &process) {
-            let unstated: Vec<_> =
-                process.assumptions.iter().filter(|one| !analysis.assumptions.contains(one)).collect();
-            analysis.assumptions.extend(unstated.into_iter().cloned());
-        }
-        let mut own = Suppressions::read(&sources.get(file));
-        found.append(&mut own.complaints);
-        let mut comments = FxHashMap::from_iter([(file, own)]);
-        let mut suppressed = 0;
-        let mut keep = |finding: &mut Finding| {
-            let file = finding.place.span.file;
-            let comments = comments.entry(file).or_insert_with(|| Suppressions::read(&sources.get(file)));
-            let severity = levels.severity(finding).filter(|_| !comments.covers(finding));
-            finding.severity = severity.unwrap_or(finding.severity);
-            suppressed += usize::from(severity.is_none());
-            severity.is_some()
-        };
-        let is_error = |finding: &Finding| finding.severity == Severity::Error;
-        let unreadable = found.iter().any(|finding| finding.code == Code::Unreadable && is_error(finding));
-        let stopped_by_errors = process.is_none() && found.iter().any(is_error);
-        found.retain_mut(&mut keep);
-        if stopped_by_errors && !found.iter().any(is_error) {
-            let message =
-                "behaviour was not checked: errors that were allowed or lowered leave no process to translate";
-            let mut finding = super::incomplete(Span { file, start: 0, end: 0 }, message.to_owned())
-                .help("Mend those errors. They show again without the `allow` or `warn` that covers them.");
-            found.extend(keep(&mut finding).then_some(finding));
-        }
-        found.sort_by_cached_key(|finding| {
-            let span = finding.place.span;
-            ((span.file != file).then(|| sources.get(span.file).path.clone()), span.start)
-        });
-        let verdict = match &analysis {
-            _ if unreadable => Verdict::Unreadable,
-            _ if found.iter().any(is_error) => Verdict::Errors,
-            Some(analysis) if analysis.complete => Verdict::Ok,
-            _ => Verdict::Incomplete,
-        };
-        Checked { path, name, file, engine, process, verdict, findings: found, suppressed, analysis, net }
+    /// Whether every run was explored.
+    pub fn is_complete(&self) -> bool {
+        self.analysis.as_ref().is_some_and(|analysis| analysis.complete)
     }
 
     pub fn tally(&self) -> Tally {
-        Tally::of(&self.findings, self.suppressed)
+        Tally { suppressed: self.suppressed, known: self.known, ..Tally::of(&self.findings) }
     }
 
     /// The process's name, or the path of a file that shows none.
@@ -158,12 +121,13 @@ impl Run {
 
     pub fn tally(&self) -> Tally {
         let suppressed = self.processes.iter().map(|process| process.suppressed).sum();
-        Tally::of(self.findings().map(|(_, finding)| finding), suppressed)
+        let known = self.baseline.as_ref().map_or(0, |baseline| baseline.known);
+        Tally { suppressed, known, ..Tally::of(self.findings().map(|(_, finding)| finding)) }
     }
 
     /// A caller and its callee that were checked apart.
     pub fn uncomposed_call(&self) -> Option<(&str, &str)> {
-        let mut calls = self.wiring.iter().filter_map(|wire| Some((wire.from.as_str(), wire.to.as_deref()?)));
-        calls.find(|(from, to)| from != to).filter(|_| !self.composed)
+        let call = self.calls.iter().find(|call| !call.is_guess).filter(|_| !self.composed)?;
+        Some((self.processes[call.from].title(), self.processes[call.to].title()))
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Place, text, words};
 use crate::finding;
-use crate::pipeline::{Checked, Run, Tally, Verdict};
+use crate::pipeline::{BaselineUse, Checked, Run, Tally, Verdict};
 use crate::source::Sources;
 use crate::{check, check::Ending as End};
 
@@ -18,6 +18,33 @@ struct Document<'a> {
     processes: Vec<Process<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     wiring: Option<Vec<Wire<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baseline: Option<Baseline<'a>>,
+}
+
+#[derive(Serialize)]
+struct Baseline<'a> {
+    known: usize,
+    gone: usize,
+    gone_findings: Vec<Gone<'a>>,
+}
+
+#[derive(Serialize)]
+struct Gone<'a> {
+    file: &'a str,
+    code: String,
+    at: &'a str,
+    count: usize,
+}
+
+#[derive(Serialize)]
+struct Edit<'a> {
+    #[serde(flatten)]
+    place: Place,
+    end_line: usize,
+    end_column: usize,
+    old: String,
+    new: &'a str,
 }
 
 #[derive(Serialize)]
@@ -29,6 +56,7 @@ struct Process<'a> {
     verdict: Verdict,
     findings: Vec<Finding<'a>>,
     suppressed: usize,
+    known: usize,
     analysis: Option<Analysis<'a>>,
 }
 
@@ -46,6 +74,8 @@ struct Finding<'a> {
     fault: Option<&'a str>,
     related: Vec<Related<'a>>,
     witness: Vec<Step<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    mend: Vec<Edit<'a>>,
 }
 
 #[derive(Serialize)]
@@ -135,7 +165,18 @@ pub fn render(run: &Run) -> String {
         summary: run.tally(),
         processes: run.processes.iter().map(|checked| process(checked, run.sources())).collect(),
         wiring: run.composed.then(|| wiring(run)),
+        baseline: run.baseline.as_ref().map(baseline),
     })
+}
+
+fn baseline(used: &BaselineUse) -> Baseline<'_> {
+    let gone = used.gone.iter().map(|gone| Gone {
+        file: &gone.file,
+        code: gone.code.to_string(),
+        at: &gone.at,
+        count: gone.count,
+    });
+    Baseline { known: used.known, gone: used.gone_count(), gone_findings: gone.collect() }
 }
 
 pub fn wiring(run: &Run) -> Vec<Wire<'_>> {
@@ -157,6 +198,7 @@ fn process<'a>(checked: &'a Checked, sources: &Sources) -> Process<'a> {
         verdict: checked.verdict,
         findings: checked.findings.iter().map(|found| finding(found, sources)).collect(),
         suppressed: checked.suppressed,
+        known: checked.known,
         analysis: checked.analysis.as_ref().map(analysis),
     }
 }
@@ -175,7 +217,14 @@ fn finding<'a>(found: &'a finding::Finding, sources: &Sources) -> Finding<'a> {
         fault: found.fault.as_deref(),
         related: related.collect(),
         witness: found.witness.iter().map(|taken| step(taken, sources)).collect(),
+        mend: found.mend.iter().map(|made| edit(made, sources)).collect(),
     }
+}
+
+fn edit<'a>(made: &'a finding::Edit, sources: &Sources) -> Edit<'a> {
+    let (file, span) = (sources.get(made.span.file), made.span);
+    let (end, old) = (file.position(span.end), file.text[span.start..span.end].to_owned());
+    Edit { place: Place::of(span, sources), end_line: end.line, end_column: end.column, old, new: &made.text }
 }
 
 fn step<'a>(taken: &'a finding::WitnessStep, sources: &Sources) -> Step<'a> {

@@ -1,16 +1,21 @@
 //! The formats in which results are shown.
 
+mod change;
 mod excerpt;
 mod html;
 mod json;
 pub mod net_analysis;
+mod patch;
 mod sarif;
 mod short;
+mod standing;
 mod terminal;
 pub mod text;
 pub mod words;
 
 use serde::Serialize;
+
+pub use html::Site;
 
 use crate::Error;
 use crate::finding::{Code, Finding};
@@ -32,6 +37,14 @@ pub enum Format {
     Sarif,
     /// One self-contained page with diagrams
     Html,
+    /// The proved mends as a diff, for `git apply`
+    Patch,
+}
+
+impl Format {
+    pub(crate) fn shows_mends(self) -> bool {
+        self != Format::Short
+    }
 }
 
 /// How much the human and the short format say.
@@ -41,7 +54,7 @@ pub enum Detail {
     Quiet,
     #[default]
     Normal,
-    /// Nothing is shortened, and there is a summary for each process of a batch.
+    /// Nothing is shortened, and a batch shows each finding and each summary in full.
     Verbose,
 }
 
@@ -60,14 +73,23 @@ impl Default for Look {
     }
 }
 
-pub fn render(run: &Run, format: Format, look: Look) -> Result<String, Error> {
-    match format {
-        Format::Human => Ok(terminal::render(run, look)),
-        Format::Short => Ok(short::render(run, look)),
-        Format::Json => Ok(json::render(run)),
-        Format::Sarif => Ok(sarif::render(run)),
-        Format::Html => html::render(run),
-    }
+pub struct Rendered {
+    /// UTF-8, but for a patch.
+    pub bytes: Vec<u8>,
+    /// What the format has no room for, and a user should be told.
+    pub remarks: Vec<String>,
+}
+
+pub fn render(run: &Run, format: Format, look: Look) -> Result<Rendered, Error> {
+    let text = match format {
+        Format::Human => terminal::render(run, look),
+        Format::Short => short::render(run, look),
+        Format::Json => json::render(run),
+        Format::Sarif => sarif::render(run),
+        Format::Html => html::render(run)?,
+        Format::Patch => return Ok(patch::render(run)),
+    };
+    Ok(Rendered { bytes: text.into_bytes(), remarks: Vec::new() })
 }
 
 /// Where a span starts.
@@ -89,6 +111,11 @@ impl Place {
 /// A limit concerns the whole process, and its start tag would only show namespaces.
 fn has_excerpt(finding: &Finding) -> bool {
     !matches!(finding.code, Code::AnalysisIncomplete | Code::BoundsTightened) || !finding.related.is_empty()
+}
+
+/// FNV-1a, which unlike the standard library's hash is the same in every release.
+fn fnv(bytes: impl Iterator<Item = u8>) -> u64 {
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 /// The last part of a path.

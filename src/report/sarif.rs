@@ -6,9 +6,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::{text, words};
+use super::{fnv, text, words};
 use crate::catalog;
-use crate::finding::{Code, Finding, WitnessStep};
+use crate::finding::{Code, Edit, Finding, WitnessStep};
 use crate::pipeline::{Checked, Run, Verdict};
 use crate::project::{normalise, relative_to};
 use crate::source::{Sources, Span};
@@ -29,6 +29,10 @@ pub fn render(run: &Run) -> String {
     let results: Vec<_> = results.collect();
     let notifications: Vec<_> = run.processes.iter().filter_map(notification).collect();
     let engines: Vec<_> = run.processes.iter().filter_map(engine).collect();
+    let mut properties = json!({ "verdict": run.verdict(), "suppressed": run.tally().suppressed, "engines": engines });
+    if let Some(baseline) = &run.baseline {
+        properties["baseline"] = json!({ "known": baseline.known, "gone": baseline.gone_count() });
+    }
     text::json(&json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -44,7 +48,7 @@ pub fn render(run: &Run) -> String {
             }],
             "columnKind": "unicodeCodePoints",
             "results": results,
-            "properties": { "verdict": run.verdict(), "suppressed": run.tally().suppressed, "engines": engines },
+            "properties": properties,
         }],
     }))
 }
@@ -66,7 +70,7 @@ fn engine(checked: &Checked) -> Option<Value> {
 
 /// Says that a process was not fully checked, even where the finding that says so is allowed.
 fn notification(checked: &Checked) -> Option<Value> {
-    if checked.analysis.as_ref().is_some_and(|analysis| analysis.complete) {
+    if checked.is_complete() {
         return None;
     }
     Some(json!({
@@ -77,10 +81,12 @@ fn notification(checked: &Checked) -> Option<Value> {
 }
 
 fn result(finding: &Finding, sources: &Sources) -> Value {
+    let paragraphs = [&finding.message].into_iter().chain(&finding.grounds).chain([&finding.help]);
+    let text = paragraphs.map(String::as_str).collect::<Vec<_>>().join("\n");
     let mut result = json!({
         "ruleId": finding.code.to_string(),
         "level": words::severity(finding.severity),
-        "message": message(format!("{}\n{}", finding.message, finding.help).trim_end()),
+        "message": message(text.trim_end()),
         "locations": [location(finding.place.span, &finding.place.text, sources)],
     });
     if !finding.related.is_empty() {
@@ -96,7 +102,26 @@ fn result(finding: &Finding, sources: &Sources) -> Value {
         let steps = finding.witness.iter().zip(1..).map(|(taken, order)| step(taken, order, sources));
         result["codeFlows"] = json!([{ "threadFlows": [{ "locations": steps.collect::<Value>() }] }]);
     }
+    if !finding.mend.is_empty() {
+        result["fixes"] = json!([fix(&finding.mend, sources)]);
+    }
     result
+}
+
+fn fix(mend: &[Edit], sources: &Sources) -> Value {
+    let replacement =
+        |edit: &Edit| json!({ "deletedRegion": region(edit.span, sources), "insertedContent": { "text": edit.text } });
+    let changes = mend.chunk_by(|one, next| one.span.file == next.span.file).map(|edits| {
+        let replacements: Value = edits.iter().map(replacement).collect();
+        json!({ "artifactLocation": artifact(&sources.get(edits[0].span.file).path), "replacements": replacements })
+    });
+    json!({ "description": message(words::PROVED), "artifactChanges": changes.collect::<Value>() })
+}
+
+fn region(span: Span, sources: &Sources) -> Value {
+    let file = sources.get(span.file);
+    let (start, end) = (file.position(span.start), file.position(span.end.max(span.start)));
+    json!({ "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column })
 }
 
 fn step(taken: &WitnessStep, order: usize, sources: &Sources) -> Value {
@@ -112,11 +137,9 @@ fn step(taken: &WitnessStep, order: usize, sources: &Sources) -> Value {
 }
 
 fn location(span: Span, text: &str, sources: &Sources) -> Value {
-    let file = sources.get(span.file);
-    let (start, end) = (file.position(span.start), file.position(span.end.max(span.start)));
     let mut location = json!({ "physicalLocation": {
-        "artifactLocation": artifact(&file.path),
-        "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
+        "artifactLocation": artifact(&sources.get(span.file).path),
+        "region": region(span, sources),
     } });
     if !text.is_empty() {
         location["message"] = message(text);
@@ -159,12 +182,11 @@ fn uri(path: &str) -> (String, bool) {
     }
 }
 
-/// FNV-1a of the code, the file and the marked XML less its white space. It outlasts moving and re-indenting.
+/// A hash of the code, the file and the marked XML less its white space. It outlasts moving and re-indenting.
 fn fingerprint(finding: &Finding, sources: &Sources) -> u64 {
     let span = finding.place.span;
     let file = sources.get(span.file);
     let marked = file.text.get(span.start..span.end).unwrap_or_default();
     let identity = format!("{}\0{}\0{marked}", finding.code, uri(&file.path).0);
-    let bytes = identity.bytes().filter(|byte| !byte.is_ascii_whitespace());
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    fnv(identity.bytes().filter(|byte| !byte.is_ascii_whitespace()))
 }

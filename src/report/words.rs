@@ -3,23 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::check::{Analysis, Ending};
-use crate::finding::{Keys, MessageKind, Severity};
-use crate::pipeline::{Run, Tally, Verdict};
+use crate::finding::{Finding, Keys, MessageKind, Severity};
+use crate::pipeline::{BaselineUse, Run, Tally};
+
+pub const PROVED: &str = "With this edit, checked on a copy, the finding goes and nothing as grave comes.";
 
 pub fn severity(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
         Severity::Note => "note",
-    }
-}
-
-pub fn verdict(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Ok => "ok",
-        Verdict::Incomplete => "incomplete",
-        Verdict::Errors => "errors",
-        Verdict::Unreadable => "unreadable",
     }
 }
 
@@ -65,23 +58,15 @@ pub fn tally(tally: Tally) -> String {
     let kinds = [(tally.errors, "error"), (tally.warnings, "warning"), (tally.notes, "note")];
     let mut parts: Vec<_> = kinds.iter().filter(|kind| kind.0 > 0).map(|&(value, noun)| count(value, noun)).collect();
     if parts.is_empty() {
-        parts.push("no findings".to_owned());
+        parts.push(if tally.known > 0 { "no new findings" } else { "no findings" }.to_owned());
+    }
+    if tally.known > 0 {
+        parts.push(format!("{} in the baseline", number(tally.known)));
     }
     if tally.suppressed > 0 {
         parts.push(format!("{} suppressed", number(tally.suppressed)));
     }
     parts.join(", ")
-}
-
-/// `3 ok, 1 with errors`.
-pub fn verdicts(run: &Run) -> String {
-    let kinds = [Verdict::Ok, Verdict::Errors, Verdict::Incomplete, Verdict::Unreadable];
-    let parts = kinds.into_iter().filter_map(|kind| {
-        let total = run.processes.iter().filter(|process| process.verdict == kind).count();
-        let with = if kind == Verdict::Errors { "with " } else { "" };
-        (total > 0).then(|| format!("{} {with}{}", number(total), verdict(kind)))
-    });
-    parts.collect::<Vec<_>>().join(", ")
 }
 
 /// `3 for oracle (the project has composite.xml)`, the most frequent first.
@@ -121,6 +106,26 @@ pub fn links(links: &BTreeMap<String, BTreeSet<String>>) -> String {
 /// `orderId = $order.id, region = 'EU'`.
 pub fn key_values(keys: &Keys) -> String {
     keys.values.iter().map(|(property, value)| format!("{property} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+pub fn baseline(used: &BaselineUse) -> String {
+    let known = count(used.known, "finding");
+    match used.gone_count() {
+        _ if used.recorded.is_some() => format!("The new baseline holds {known}."),
+        0 => format!("The baseline hides {known}, and none is gone."),
+        1 => format!("The baseline hides {known}, and 1 is gone: --write-baseline drops it."),
+        gone => format!("The baseline hides {known}, and {} are gone: --write-baseline drops them.", number(gone)),
+    }
+}
+
+pub fn mends_hint<'a>(findings: impl Iterator<Item = &'a Finding>) -> Option<String> {
+    match findings.filter(|finding| !finding.mend.is_empty()).count() {
+        0 => None,
+        1 => Some("1 finding has a proved mend: --format patch prints it for `git apply`.".to_owned()),
+        many => {
+            Some(format!("{} findings have a proved mend: --format patch prints them for `git apply`.", number(many)))
+        }
+    }
 }
 
 pub fn compose_hint(run: &Run) -> Option<String> {

@@ -5,29 +5,46 @@ use quick_xml::events::Event;
 
 use super::Flaw;
 
+#[derive(Clone, Copy)]
+pub enum Coding {
+    Utf32 { is_big_endian: bool },
+    Other(&'static Encoding),
+}
+
+impl Coding {
+    /// With the length of the byte-order mark. It fails with the label of an encoding that is unknown.
+    pub fn of(bytes: &[u8]) -> Result<(Coding, usize), String> {
+        Ok(match bytes {
+            [0xFF, 0xFE, 0, 0, ..] => (Coding::Utf32 { is_big_endian: false }, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (Coding::Utf32 { is_big_endian: true }, 4),
+            [b'<', 0, 0, 0, ..] => (Coding::Utf32 { is_big_endian: false }, 0),
+            [0, 0, 0, b'<', ..] => (Coding::Utf32 { is_big_endian: true }, 0),
+            [0xEF, 0xBB, 0xBF, ..] => (Coding::Other(UTF_8), 3),
+            [0xFF, 0xFE, ..] => (Coding::Other(UTF_16LE), 2),
+            [0xFE, 0xFF, ..] => (Coding::Other(UTF_16BE), 2),
+            [1..=0x7F, 0, 1..=0x7F, 0, ..] => (Coding::Other(UTF_16LE), 0),
+            [0, 1..=0x7F, 0, 1..=0x7F, ..] => (Coding::Other(UTF_16BE), 0),
+            _ => match declared(bytes) {
+                // Every encoding that could spell the declaration agrees on ASCII.
+                Err(_) if bytes.is_ascii() => (Coding::Other(UTF_8), 0),
+                declared => (Coding::Other(declared?), 0),
+            },
+        })
+    }
+}
+
 /// The text without its byte-order mark. With a flaw, the text is still fit to show the place.
 pub fn decode(bytes: &[u8]) -> (String, Option<Flaw>) {
-    match bytes {
-        [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
-        [b'<', 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
-        [0, 0, 0, b'<', ..] => utf32(bytes, u32::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_as(UTF_8, rest),
-        [0xFF, 0xFE, rest @ ..] => decode_as(UTF_16LE, rest),
-        [0xFE, 0xFF, rest @ ..] => decode_as(UTF_16BE, rest),
-        [1..=0x7F, 0, 1..=0x7F, 0, ..] => decode_as(UTF_16LE, bytes),
-        [0, 1..=0x7F, 0, 1..=0x7F, ..] => decode_as(UTF_16BE, bytes),
-        _ => match declared(bytes) {
-            Ok(encoding) => decode_as(encoding, bytes),
-            // Every encoding that could spell the declaration agrees on ASCII.
-            Err(_) if bytes.is_ascii() => decode_as(UTF_8, bytes),
-            Err(label) => {
-                let text = String::from_utf8_lossy(bytes).into_owned();
-                let at = text.find(&label).unwrap_or(0);
-                let cause = format!("the encoding `{label}` is not supported");
-                (text, Some(Flaw::new(at, cause, "Save the file as UTF-8 and declare that.")))
-            }
-        },
+    match Coding::of(bytes) {
+        Ok((Coding::Utf32 { is_big_endian: true }, mark)) => utf32(&bytes[mark..], u32::from_be_bytes),
+        Ok((Coding::Utf32 { is_big_endian: false }, mark)) => utf32(&bytes[mark..], u32::from_le_bytes),
+        Ok((Coding::Other(encoding), mark)) => decode_as(encoding, &bytes[mark..]),
+        Err(label) => {
+            let text = String::from_utf8_lossy(bytes).into_owned();
+            let at = text.find(&label).unwrap_or(0);
+            let cause = format!("the encoding `{label}` is not supported");
+            (text, Some(Flaw::new(at, cause, "Save the file as UTF-8 and declare that.")))
+        }
     }
 }
 

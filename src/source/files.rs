@@ -44,6 +44,29 @@ fn characters(bytes: &[u8]) -> usize {
 }
 
 impl SourceFile {
+    fn new(id: FileId, path: String, text: String) -> SourceFile {
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
+        let line_starts = std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect();
+        let mut characters_before = vec![0];
+        for block in bytes.chunks(BLOCK_BYTES) {
+            characters_before.push(characters_before[characters_before.len() - 1] + characters(block));
+        }
+        SourceFile {
+            id,
+            path,
+            text: text.into(),
+            original: id,
+            line_starts,
+            characters_before: characters_before.into(),
+        }
+    }
+
+    /// A copy that stands in for this file, and is no file of the run.
+    pub fn with_text(&self, text: String) -> SourceFile {
+        SourceFile::new(self.id, self.path.clone(), text)
+    }
+
     pub fn position(&self, offset: usize) -> Position {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|&start| start <= offset);
@@ -85,15 +108,8 @@ impl Sources {
             return self.push(|id| SourceFile { id, path, ..(*original).clone() });
         }
         self.bytes.fetch_add(text.len(), Ordering::Relaxed);
-        let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-        let line_starts = std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect();
-        let mut characters_before = vec![0];
-        for block in bytes.chunks(BLOCK_BYTES) {
-            characters_before.push(characters_before[characters_before.len() - 1] + characters(block));
-        }
-        let (text, characters_before) = (text.into(), characters_before.into());
-        let file = self.push(|id| SourceFile { id, path, text, original: id, line_starts, characters_before });
+        let unnumbered = SourceFile::new(FileId(0), path, text);
+        let file = self.push(|id| SourceFile { id, original: id, ..unnumbered });
         self.by_text.write().unwrap_or_else(PoisonError::into_inner).insert(Arc::clone(&file.text), Arc::clone(&file));
         file
     }

@@ -1,6 +1,7 @@
 //! Bytes to decoded text, text to XML, and places in both.
 
 mod decode;
+mod encode;
 mod files;
 mod guard;
 mod ill_formed;
@@ -9,6 +10,7 @@ mod name;
 mod xml;
 
 pub use decode::decode;
+pub use encode::spliced;
 pub use files::{FileId, Position, SourceFile, Sources, Span};
 pub use name::{QName, closest, is_name, is_name_char, is_name_start, is_qualified_name, listed};
 pub use xml::{Attribute, Content, Element, Xml};

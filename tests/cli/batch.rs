@@ -151,3 +151,47 @@ fn shared_files_may_lie_in_a_folder_that_the_flag_or_the_configuration_names() {
     project.write("app/bpel2vpn.toml", "mds = ['../store']");
     assert_eq!(warnings(""), 0);
 }
+
+#[test]
+fn a_batch_shows_errors_in_full_warnings_in_a_line_and_notes_as_a_count() {
+    let project = Project::with(&["Shop.bpel", "Tour.bpel"]);
+    let (brief, verbose) = (project.run(".").out, project.run(". -v").out);
+    let summary = project.json(".")["summary"].take();
+    let count = |text: &str, start: &str| text.lines().filter(|line| line.starts_with(start)).count();
+    assert!(summary["notes"] != 0 && !brief.contains("note["));
+    assert_eq!(summary["errors"], count(&brief, "error["));
+    assert_eq!(summary["warnings"], brief.lines().filter(|line| line.contains(": warning[")).count());
+    assert_eq!(count(&brief, "warning["), 0);
+    assert_eq!(
+        (&summary["warnings"], &summary["notes"]),
+        (&count(&verbose, "warning[").into(), &count(&verbose, "note[").into())
+    );
+}
+
+#[test]
+fn a_process_that_is_left_waiting_in_a_composition_is_not_called_ok() {
+    let project = Project::with(&["Shop.bpel", "Depot.bpel"]);
+    assert!(project.run("--compose .").out.contains("Shop.bpel: stuck ("));
+    assert!(project.run("--compose . --format html").out.contains("1 with errors, 1 stuck"));
+}
+
+#[test]
+fn the_verdict_says_how_much_was_checked() {
+    let project = Project::with(&["Echo.bpel"]);
+    project.write("Faulty.bpel", &replace(&faulty(), "</sequence>", "<empty/></sequence>"));
+    project.write(
+        "far/Alone.bpel",
+        &fixture("Echo.bpel").replace("urn:shop", "urn:other").replace("Shop.wsdl", "No.wsdl"),
+    );
+    for (arguments, expected) in [
+        ("Echo.bpel", "3 of 3 activities reached"),
+        ("Faulty.bpel", "3 of 4 activities reached; no run completes"),
+        ("far", "3 of 3 activities reached; definitions were missing"),
+        (".", "9 of 10 activities reached; definitions were missing in 1 process; no run completes in 1 process"),
+    ] {
+        for format in ["human", "html"] {
+            let out = project.run(&format!("{arguments} --format {format}")).out;
+            assert!(Vec::from_iter(out.split_whitespace()).join(" ").contains(expected), "{arguments} {format}");
+        }
+    }
+}

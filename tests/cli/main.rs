@@ -1,13 +1,16 @@
 //! The program as users run it.
 
 mod advice;
+mod baseline;
 mod batch;
 mod commands;
 mod composition;
 mod engines;
+mod folder;
 mod formats;
 mod generalised_flow;
 mod levels;
+mod mends;
 mod outputs;
 mod stays_text;
 

@@ -1,4 +1,4 @@
-//! What a program or a stored file may rely on. The files here are as commit 0857af2 wrote or read them: add to them
+//! What a program or a stored file may rely on. The files here are as commit 0857af2, or the one that brought their format, wrote or read them: add to them
 //! at a release, and never take away.
 
 use std::collections::BTreeSet;
@@ -96,6 +96,15 @@ fn a_stored_configuration_takes_effect() {
     let report = json("--compose samples/courier/faulty --config tests/released/stored.toml");
     assert_eq!((&report["verdict"], &report["summary"]["warnings"]), (&"ok".into(), &1.into()));
     assert!(report["wiring"].to_string().contains("chosen in bpel2vpn.toml"));
+}
+
+/// Version 1 of the format, with a named and an unnamed element, and a finding that is gone.
+#[test]
+fn a_stored_baseline_hides_what_it_held() {
+    assert_eq!(json("tests/released/known")["verdict"], "errors");
+    let report = json("tests/released/known --baseline tests/released/baseline-1.toml --deny warnings");
+    assert_eq!(report["verdict"], "ok");
+    assert_eq!(["known", "gone"].map(|key| report["baseline"][key].as_u64().unwrap()), [3, 1]);
 }
 
 #[test]

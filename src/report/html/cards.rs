@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::Library;
 use super::chart::{self, Chart, Held};
 use super::listing::{Mark, Row};
+use super::page::Library;
 use crate::catalog;
 use crate::finding::{Finding, Label};
+use crate::report::change::{Change, changes};
 use crate::report::{Place, file_name, has_excerpt, words};
 use crate::source::Span;
 
@@ -26,7 +27,9 @@ pub struct Card<'a> {
     title: &'static str,
     explanation: [&'static str; 2],
     message: String,
+    grounds: &'a [String],
     help: String,
+    mend: Vec<Change>,
     target: Target,
     excerpts: Vec<Excerpt>,
     lanes: Vec<chart::Lane>,
@@ -97,6 +100,8 @@ impl<'a> Card<'a> {
             title: entry.title,
             explanation: [entry.explanation, entry.mend],
             message: words::capitalised(&finding.message),
+            grounds: &finding.grounds,
+            mend: changes(&finding.mend, run.sources()),
             help: words::capitalised(&finding.help),
             target: Target::new(finding.place.span, library),
             excerpts: if has_excerpt(finding) { excerpts(finding, library) } else { Vec::new() },
@@ -119,7 +124,7 @@ impl Target {
             file_name: file_name(&listing.file.path).to_owned(),
             line: listing.file.position(span.start).line,
             process,
-            node: process.and_then(|index| library.diagrams[index].as_ref()?.node_at(span)),
+            node: process.and_then(|index| library.diagrams.get(&index)?.node_at(span)),
             rows: listing.rows_of(span),
         }
     }

@@ -38,11 +38,10 @@ pub struct NetReport<'a> {
 }
 
 /// The configuration graph as SVG, if it has at most `max_configurations`.
-pub fn graph_svg(net: &Net, max_configurations: usize) -> Option<String> {
-    let limits = Limits { max_states: max_configurations, ..Limits::default() };
+pub fn graph_svg(net: &Net, limits: &Limits) -> Option<String> {
     let analysis =
-        Some(analyze(net, &limits, Depth { reduce: false, keep_edges: true })).filter(Analysis::is_complete)?;
-    crate::draw::to_svg(&state_diagram(net, &analysis.space, Listing::Graph), &limits).ok()
+        Some(analyze(net, limits, Depth { reduce: false, keep_edges: true })).filter(Analysis::is_complete)?;
+    crate::draw::to_svg(&state_diagram(net, &analysis.space, Listing::Graph), limits).ok()
 }
 
 fn states(space: &StateSpace) -> impl Iterator<Item = StateId> + use<> {
