@@ -35,6 +35,8 @@ impl Cause {
                 let there = program[*other].span.start;
                 Cause { place: here.place.max(there), detail: Some(here.place.min(there)), ..here }
             }
+            // Where the engine goes on, every later read shows the same missing assignment.
+            Problem::Uninitialized { declaration, is_never_set: true, .. } if check.may_resume() => at(*declaration),
             Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
                 Cause { detail: Some(declaration.start), ..here }
             }

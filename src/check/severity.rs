@@ -61,6 +61,12 @@ pub fn severity(claim: Claim, evidence: Evidence) -> Severity {
 /// The most that a claim can come to, whatever runs reach it.
 pub fn harm(claim: Claim) -> Severity {
     match claim {
+        // A fault is what was meant, and the engine may well raise the very one.
+        Claim::Shown(check @ Check { problem: Problem::Uninitialized { is_thrown: true, .. }, .. })
+            if check.may_resume() =>
+        {
+            Severity::Note
+        }
         Claim::Shown(check) => {
             of_problem(&check.problem).min(check.response.as_ref().map_or(Severity::Error, of_response))
         }

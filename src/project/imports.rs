@@ -140,6 +140,9 @@ impl<'a> Gathering<'a> {
         }
         let namesake = || self.locator.namesake(import, pending.document.as_deref());
         let Some(find) = (!is_engines_own(import)).then(namesake).flatten() else { return Some(pending) };
+        if is_wrapper(&find.document, import) {
+            return Some(pending);
+        }
         self.report_substitute(&pending, &find, true);
         let member = Member { document: find.document, reach: *reach, is_doubtful: *is_doubtful || find.is_doubtful };
         self.add(&find.path, member, Some(&pending));
@@ -246,4 +249,14 @@ fn is_engines_own(import: &Import) -> bool {
     let Some(location) = &import.location else { return is_standard };
     let is_of_library = mds::segments(location).is_some_and(|path| path.first().is_some_and(|first| first == "soa"));
     is_of_library || wsdl::is_built_in(location) || (is_standard && paths::is_remote(location))
+}
+
+/// Whether a file of the right name only adds to the service's own WSDL, which it too imports from a server.
+fn is_wrapper(document: &Document, wanted: &Import) -> bool {
+    let is_remote = |import: &&Import| import.location.as_deref().is_some_and(super::paths::is_remote);
+    document
+        .imports
+        .iter()
+        .filter(is_remote)
+        .any(|own| own.kind == ImportKind::Wsdl && own.namespace == wanted.namespace)
 }

@@ -1,18 +1,19 @@
 //! `invalid-structure`: each element against the schema of its dialect.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grammar::{self, ACTIVITY, Grammar, Item, Need, Shape};
 use super::{Subject, Verdict, describe, is_set, listed};
 use crate::bpel::{self, ACTIVITIES, Dialect, OPAQUE};
 use crate::engine::Habit;
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding, Label, Severity};
 use crate::source::{Attribute, Element, Span, closest, is_name};
 
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     let (new, old, drafts) = (&*grammar::OF_2_0, &*grammar::OF_1_1, &*grammar::OF_DRAFTS);
     let grammars = if subject.process.dialect == Dialect::V11 { [old, new, drafts] } else { [new, old, drafts] };
-    let mut checker = Checker { subject, grammars, verdict, strangers: FxHashSet::default() };
+    let mut checker =
+        Checker { subject, grammars, verdict, strangers: FxHashSet::default(), first_lacking: FxHashMap::default() };
     for &element in subject.elements {
         let shapes: Vec<&Shape> = grammars.iter().filter_map(|grammar| grammar.get(element.name())).collect();
         // 1.1's `partners` repeats the names of partner links.
@@ -43,6 +44,8 @@ struct Checker<'a> {
     verdict: &'a mut Verdict,
     /// What the reader took for extensions.
     strangers: FxHashSet<Span>,
+    /// For a tag and what it lacks, the index of the one warning about all such elements.
+    first_lacking: FxHashMap<(String, &'static str), usize>,
 }
 
 impl<'a> Checker<'a> {
@@ -128,8 +131,12 @@ impl<'a> Checker<'a> {
             "partnerLinkType" | "portType" | "messageType" | "element" | "type" | "faultName" | "faultMessageType"
             | "faultElement" | "property" | "properties" => return self.prefixes(element, name, value, span),
             "name" | "counterName" if !is_name(value) => {
-                let finding =
+                let mut finding =
                     warning(span, format!("`{value}` is not an XML name")).label("a strict engine rejects it");
+                // To such an engine, an activity's name is only a label.
+                if self.subject.is_lenient && name == "name" && ACTIVITIES.contains(&element.name()) {
+                    finding.severity = Severity::Note;
+                }
                 return self.verdict.add(
                     finding.help("Start with a letter or `_`, and use no spaces or punctuation but `-` and `_`."),
                 );
@@ -315,6 +322,15 @@ impl<'a> Checker<'a> {
     fn lacks(&mut self, element: Element, item: Item, what: String) {
         if item.need == Need::Expected && self.subject.has(Habit::TakesEmptyBranches) {
             return;
+        }
+        if item.need == Need::Expected {
+            let first = *self
+                .first_lacking
+                .entry((element.name().to_owned(), item.name))
+                .or_insert(self.verdict.findings.len());
+            if let Some(finding) = self.verdict.findings.get_mut(first) {
+                return finding.related.push(Label { span: element.span(), text: "and so does this".to_owned() });
+            }
         }
         let message = format!("{} lacks {what}", describe(element));
         let misspelt = element.attributes().find(|found| closest(found.name, [item.name]).is_some());

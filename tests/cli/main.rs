@@ -11,6 +11,7 @@ mod formats;
 mod generalised_flow;
 mod levels;
 mod mends;
+mod noise;
 mod outputs;
 mod stays_text;
 

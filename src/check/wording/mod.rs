@@ -46,7 +46,7 @@ impl Case<'_> {
             Problem::MissingReply { operation, end, .. } => self.missing_reply(operation, *end),
             Problem::MissingRequest { operation, .. } => self.missing_request(operation),
             Problem::UninitializedRole { partner_link, declaration } => self.unbound_role(partner_link, *declaration),
-            Problem::Uninitialized { parts, declaration } => self.uninitialized(parts, *declaration),
+            Problem::Uninitialized { parts, declaration, .. } => self.uninitialized(parts, *declaration),
             Problem::UnsetButEmpty { name, declaration } => self.unset_but_empty(name, *declaration),
             Problem::InvalidValue { value, expected } => self.invalid_value(*value, *expected),
             Problem::Selection { path, side, nodes, held } => self.selection(path, *side, *nodes, *held),

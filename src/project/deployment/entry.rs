@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bpel::{Delivery, Endpoint, LinkFacts, Setting, Transaction};
-use crate::finding::{Code, Finding, Severity};
+use crate::finding::{Code, Finding, Label, Severity};
 use crate::project::locate::Locator;
 use crate::project::own_wsdl::NamedWsdl;
 use crate::project::paths;
@@ -136,17 +136,22 @@ impl<'a> Reading<'a> {
     }
 
     /// Of the elements that each name a process's file in that attribute, the one for this process. Reports those
-    /// whose files are absent.
+    /// whose files are absent, in one finding.
     pub fn among<'e>(&mut self, sources: &[Element<'e>], attribute: &str, descriptor: &Path) -> Option<Element<'e>> {
         let own = &self.locator.neighbourhood.input.location;
         let (mut exact, mut namesake) = (None, None);
+        let first = self.findings.len();
         for &source in sources {
             let Some(location) = source.value(attribute) else { continue };
             match self.locator.locate(location.trim_start_matches('/'), descriptor) {
                 Some(located) if located.path == *own => exact = exact.or(Some(source)),
                 Some(_) => {}
                 None => {
-                    self.absent_file(source.span_of(attribute), location);
+                    let span = source.span_of(attribute);
+                    match self.findings.get_mut(first) {
+                        Some(finding) => finding.related.push(Label { span, text: "nor at this one".to_owned() }),
+                        None => self.absent_file(span, location),
+                    }
                     let has_own_name = paths::name(Path::new(&paths::unescape(location))) == paths::name(own);
                     namesake = namesake.or(has_own_name.then_some(source));
                 }

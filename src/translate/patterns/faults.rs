@@ -1,7 +1,6 @@
 //! Faults: raising them, and choosing the handler (section 12.5).
 
 use crate::bpel::{Activity, ActivityKind, Catch, Dialect, Handler, Scope, VariableId};
-use crate::data::Location;
 use crate::source::QName;
 use crate::translate::builder::{Builder, Catcher, Caught, Cause, Fault, Signal};
 use crate::translate::program::*;
@@ -140,7 +139,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn throw(&mut self, fault: &QName, variable: Option<VariableId>, entry: Point) {
-        let checked = self.require(entry, variable.map(Location::whole).as_slice());
+        let checked = variable.map_or(entry, |variable| self.require_thrown(entry, variable));
         let event = self.tell(&format!("raises `{}`", fault.local));
         let data = variable.map(|variable| self.input.process[variable].data_type.clone());
         let mut fault = Fault::new(Some(fault.clone()), data, Cause::Throw(self.site()));

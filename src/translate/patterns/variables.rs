@@ -12,6 +12,14 @@ use crate::translate::slice::{Holder, Need};
 use crate::value::Path;
 use crate::wsdl::DataType;
 
+/// What an activity does with a variable that must be set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Read,
+    Thrown,
+    Sent(Defect),
+}
+
 impl Builder<'_> {
     pub(super) fn declare_variable(&mut self, variable: VariableId) -> Rc<VariableCells> {
         let declared = &self.input.process[variable];
@@ -53,7 +61,11 @@ impl Builder<'_> {
 
     /// Checks what an expression or a copy reads. A whole message may be copied while some of its parts are unset.
     pub(super) fn require(&mut self, at: Point, reads: &[Location]) -> Point {
-        reads.iter().fold(at, |at, read| self.check_flags(at, read, Defect::UnsetRead))
+        reads.iter().fold(at, |at, read| self.check_flags(at, read, Use::Read))
+    }
+
+    pub(super) fn require_thrown(&mut self, at: Point, variable: VariableId) -> Point {
+        self.check_flags(at, &Location::whole(variable), Use::Thrown)
     }
 
     /// Checks a variable that is sent, and so needs every part.
@@ -61,7 +73,7 @@ impl Builder<'_> {
         if self.has_nothing_to_set(variable) {
             return self.note_if_unset(at, variable);
         }
-        self.check_flags(at, &Location::whole(variable), unset)
+        self.check_flags(at, &Location::whole(variable), Use::Sent(unset))
     }
 
     /// Adapters ask for messages whose element can have no content.
@@ -87,7 +99,11 @@ impl Builder<'_> {
         checked
     }
 
-    fn check_flags(&mut self, at: Point, read: &Location, unset: Defect) -> Point {
+    fn check_flags(&mut self, at: Point, read: &Location, how: Use) -> Point {
+        let unset = match how {
+            Use::Read | Use::Thrown => Defect::UnsetRead,
+            Use::Sent(defect) => defect,
+        };
         let needs_all = unset != Defect::UnsetRead;
         let (cells, variable) = (self.cells_of(read.variable), &self.input.process[read.variable]);
         let (certain, doubtful): (Vec<_>, Vec<_>) =
@@ -100,7 +116,8 @@ impl Builder<'_> {
         let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
         let parts = doubtful.iter().map(|(part, flag)| Flag { name: name(part), cell: *flag }).collect();
         let uncertainty = if needs_all { self.doubt_about_parts(read.variable) } else { None };
-        let problem = Problem::Uninitialized { parts, declaration: variable.span };
+        let (is_never_set, is_thrown) = (!self.input.process.writes(read.variable), how == Use::Thrown);
+        let problem = Problem::Uninitialized { parts, declaration: variable.span, is_never_set, is_thrown };
         let checked = self.point("checked");
         let (step, flags) = (self.step(at, "read").to(checked), doubtful.iter().map(|(_, flag)| *flag));
         // An engine that goes on has supplied an empty value, so one unset variable gives one finding.

@@ -23,6 +23,13 @@ impl Check {
     }
 }
 
+impl Check {
+    /// Whether the engine may let the defect pass.
+    pub fn may_resume(&self) -> bool {
+        self.response.is_some_and(|response| response.reactions().contains(&Reaction::Continue))
+    }
+}
+
 /// What the process's engine does at one defect.
 #[derive(Clone, Copy)]
 pub struct Response {
@@ -186,6 +193,10 @@ pub enum Problem {
     Uninitialized {
         parts: Vec<Flag>,
         declaration: Span,
+        /// No activity of the process writes the variable.
+        is_never_set: bool,
+        /// It is the data of a `throw`.
+        is_thrown: bool,
     },
     /// A message is sent unset, and there is nothing that could be put in it.
     UnsetButEmpty {
