@@ -44,12 +44,14 @@ fn the_readme_shows_the_real_output() {
     assert!(include_str!("../README.md").contains(&format!("```text\n{}```", String::from_utf8(printed).unwrap())));
 }
 
-const SAMPLES: [(&str, &[&str], &[&str]); 9] = [
+const SAMPLES: [(&str, &[&str], &[&str]); 11] = [
     ("GymLocker.bpel", &[], &["39 warning correlation-mismatch"]),
     ("bakery/faulty.bpel", &[], &["38 error correlation-violation"]),
     ("bakery/mended.bpel", &[], &[]),
     ("campsite/faulty.bpel", &[], &["30 error uninitialized-variable"]),
     ("campsite/mended.bpel", &[], &[]),
+    ("cloakroom/faulty", &[], &["48 error invalid-path"]),
+    ("cloakroom/mended", &[], &[]),
     ("library/faulty.bpel", &[], &["22 error missing-reply"]),
     ("library/mended.bpel", &[], &[]),
     ("courier/faulty", &["--compose"], &["25 error lost-message"]),

@@ -67,6 +67,7 @@ impl Condition {
 
     /// Spells a comparison as `=`, `<` or `>`, so that a test and its opposite are known for one.
     fn positive(shapes: &Shapes, mut formula: Formula) -> Condition {
+        formula.term = counted(shapes, &formula).unwrap_or(formula.term);
         if !has_opposite(shapes, &formula) {
             return Condition::Test(formula);
         }
@@ -126,4 +127,17 @@ fn has_opposite(shapes: &Shapes, formula: &Formula) -> bool {
         matches!(side, Term::Operand(index, _) if may_not_be_single(&formula.operands[*index]))
     };
     !is_node_set(left) && !is_node_set(right)
+}
+
+/// Spells the test that a list exists as a count, so that the two are known for one.
+fn counted(shapes: &Shapes, formula: &Formula) -> Option<Term> {
+    let (Term::Operand(index, Kind::Node), true) = (&formula.term, formula.operands.len() == 1) else { return None };
+    let repeats = formula.operands[*index].declared(shapes.process).occurs()?.max > 1;
+    repeats.then(|| {
+        Term::Binary(
+            Operator::Greater,
+            Term::Call("count".into(), vec![formula.term.clone()]).into(),
+            Term::Number(0.0).into(),
+        )
+    })
 }

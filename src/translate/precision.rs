@@ -5,6 +5,8 @@
 use std::collections::BTreeSet;
 
 const COUNTED: usize = 16;
+/// Counting goes further for a completion condition that asks for at most this many branches.
+pub const EXACT_QUORUM: usize = 64;
 /// A parallel `forEach` with at most this many constant rounds runs them all.
 pub const EXACT_ROUNDS: u64 = 4;
 /// Each construct that has two copies of its body doubles the net, so only this many may nest.
@@ -31,6 +33,11 @@ impl Bounds {
     /// For a search that is too large with the default bounds.
     pub const TIGHT: Bounds =
         Bounds { event_instances: 1, counted: 4, process_instances: 1, buffer_size: 2, keeps_outcomes: false };
+
+    /// A counter is followed past a quorum, unless the bounds are tightened.
+    pub fn counted_for(&self, quorum: usize) -> usize {
+        if self.counted < COUNTED { self.counted } else { self.counted.max(quorum + 2) }
+    }
 }
 
 impl Default for Bounds {
@@ -74,6 +81,8 @@ pub enum Loss {
     Comparisons,
     /// Slots of one holder by paths that a copy has made longer: `$a := $a/next` would make them without end.
     LongerPaths,
+    /// Of the last round's message, that one step turns into older values. Each doubles the step.
+    SavedCopies,
     /// A loop of `concat`s could fill the memory.
     TextLength,
     /// The ways in which the branches beside a timer can wait.
@@ -89,6 +98,7 @@ impl Loss {
             Loss::Combinations => 4096,
             Loss::Comparisons => 40,
             Loss::LongerPaths => 128,
+            Loss::SavedCopies => 5,
             Loss::TextLength => 1024,
             Loss::Timing => 500,
         }
@@ -133,7 +143,7 @@ impl Precision {
 
     pub fn can_be_tightened(&self) -> bool {
         self.bounds.iter().any(|(_, bound)| {
-            matches!(bound, Bound::EventInstances(2..) | Bound::Counting(COUNTED) | Bound::ProcessInstances(2..))
+            matches!(bound, Bound::EventInstances(2..) | Bound::Counting(COUNTED..) | Bound::ProcessInstances(2..))
         })
     }
 }

@@ -3,10 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::control_order::ControlOrder;
+use super::precision::EXACT_QUORUM;
 use crate::bpel::{
     Activity, ActivityKind, Assignment, Channel, Inbound, LinkId, PartnerLinkId, Process, Reply, Scope, Source, Target,
     VariableId,
 };
+use crate::data::Formula;
 use crate::source::{QName, Span};
 
 /// Visits the activity and all within it.
@@ -61,6 +63,8 @@ pub fn reply_message(reply: &Reply) -> Option<&QName> {
 pub struct Survey {
     pub start_activities: usize,
     pub has_jumps: bool,
+    /// The most branches that a completion condition asks for, of those that are counted exactly.
+    pub largest_quorum: usize,
     /// Those that a scope declares, as opposed to a `catch`.
     pub scope_variables: FxHashSet<VariableId>,
     /// Without a WSDL, a `reply` is the only sign that an operation has a response.
@@ -88,6 +92,14 @@ impl Survey {
             match &activity.kind {
                 ActivityKind::Throw { fault, .. } if !survey.thrown.contains(fault) => {
                     survey.thrown.push(fault.clone())
+                }
+                ActivityKind::ForEach(each) => {
+                    let written = each
+                        .branches
+                        .as_ref()
+                        .and_then(|branches| Formula::of(process, branches).term.value(&[])?.unsigned_int());
+                    let quorum = written.map(|quorum| quorum as usize).filter(|quorum| *quorum <= EXACT_QUORUM);
+                    survey.largest_quorum = survey.largest_quorum.max(quorum.unwrap_or(0));
                 }
                 ActivityKind::Break | ActivityKind::Continue => survey.has_jumps = true,
                 ActivityKind::Scope(scope) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::texts::{self, Atom};
-use super::{Kind, Path, Scalar, Term};
+use super::{Interval, Kind, Path, Scalar, Term};
 use crate::source::Span;
 
 /// A text that is joined to itself doubles each time.
@@ -17,6 +17,8 @@ pub enum AbstractValue {
     NoNode,
     Several,
     Const(Scalar),
+    /// Some whole number within it. It is not known to equal itself.
+    Range(Interval),
     /// No longer followed. It is not known to equal itself.
     Unknown,
     /// Whatever lay at this path of a message or a computed result.
@@ -124,10 +126,10 @@ impl Origins {
 
     /// Whether a message that carries one value has the other as its key.
     pub fn relation(&self, carried: &AbstractValue, key: &AbstractValue) -> Relation {
-        use AbstractValue::{Absent, Const, NoNode, Several, Symbol, Unknown};
+        use AbstractValue::{Absent, Const, NoNode, Range, Several, Symbol, Unknown};
         let was_sent = |origin: &OriginId| self[*origin].kind == OriginKind::Message;
         let different = match (carried, key) {
-            _ if carried == key && *key != Unknown => return Relation::Equal,
+            _ if carried == key && !matches!(key, Unknown | Range(_)) => return Relation::Equal,
             (Const(one), Const(other)) if one.text().trim() == other.text().trim() => return Relation::Equal,
             // Whether `007` is `7` depends on the property's type.
             (Const(one), Const(other)) => one.number().is_none_or(|one| Some(one) != other.number()),
@@ -138,7 +140,8 @@ impl Origins {
             (Symbol { .. } | Const(_), Symbol { .. } | Const(_)) => {
                 texts::differ(&self.atoms(carried), &self.atoms(key), |one, other| self.are_two_rounds(one, other))
             }
-            (Absent | NoNode | Several | Unknown, _) | (_, Absent | NoNode | Several | Unknown) => false,
+            (Absent | NoNode | Several | Range(_) | Unknown, _)
+            | (_, Absent | NoNode | Several | Range(_) | Unknown) => false,
         };
         if different { Relation::Different } else { Relation::Unknown }
     }
@@ -149,6 +152,7 @@ impl Origins {
             AbstractValue::Absent => "unset".into(),
             AbstractValue::NoNode => "noNode".into(),
             AbstractValue::Several => "severalNodes".into(),
+            AbstractValue::Range(interval) => interval.to_string(),
             AbstractValue::Unknown => "unknown".into(),
             AbstractValue::Const(scalar) => format!("'{scalar}'"),
             AbstractValue::Symbol { origin, path } => format!("{}{path}", self[*origin].label),

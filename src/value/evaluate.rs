@@ -58,7 +58,7 @@ impl Term {
     }
 
     pub fn truth(&self, operands: &[&AbstractValue]) -> Option<bool> {
-        self.evaluate(operands)?.boolean()
+        self.evaluate(operands).map_or_else(|| self.truth_by_bounds(operands), |object| object.boolean())
     }
 
     fn evaluate(&self, operands: &[&AbstractValue]) -> Option<Object> {

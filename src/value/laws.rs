@@ -87,10 +87,42 @@ fn a_comparison_that_is_decided_has_its_opposite() {
 }
 
 #[test]
-fn widening_ends_and_never_takes_back_what_it_allowed() {
-    let (mut allowance, (_, values)) = (Allowance::default(), values());
-    let mut admitted = || values.iter().filter(|value| allowance.admits(value, 4)).count();
-    assert_eq!([admitted(), admitted()], [4, 4]);
+fn widening_ends_holds_each_value_and_never_takes_back_what_it_allowed() {
+    for step in [1, -3] {
+        let mut allowance = Allowance::default();
+        let counts: Vec<_> = (0..40).map(|round| AbstractValue::Const(Scalar::Integer(round * step))).collect();
+        let mut widen = || counts.iter().map(|count| allowance.widen(count, 4).unwrap()).collect::<Vec<_>>();
+        let widened = widen();
+        assert_eq!(widened, widen());
+        assert!(widened[..4] == counts[..4] && widened[5..].iter().all(|later| *later == widened[4]));
+        assert!(
+            widened
+                .iter()
+                .zip(&counts)
+                .all(|(wide, count)| Interval::of(wide).unwrap().contains(Interval::of(count).unwrap()))
+        );
+    }
+}
+
+#[test]
+fn what_holds_for_a_range_holds_for_each_number_in_it() {
+    use Operator::*;
+    let number = |number| AbstractValue::Const(Scalar::Integer(number));
+    let mut decided = 0;
+    for operator in [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual] {
+        let difference = Term::Binary(Subtract, Term::Number(1.0).into(), Term::Operand(0, Kind::Number).into());
+        let term = Term::Binary(operator, difference.into(), Term::Number(0.0).into());
+        for (bound, step) in (-2..5).flat_map(|bound| [(bound, 1), (bound, -1)]) {
+            let range = if step > 0 { Interval::at_least(bound) } else { Interval::at_most(bound) };
+            let Some(truth) = term.truth(&[&AbstractValue::Range(range)]) else { continue };
+            decided += 1;
+            assert!(
+                (0..9).all(|round| term.truth(&[&number(bound + round * step)]) == Some(truth)),
+                "{operator:?} {range}"
+            );
+        }
+    }
+    assert!(decided > 30);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod abstract_value;
 mod calendar;
 mod domain;
 mod evaluate;
+mod interval;
 #[cfg(test)]
 mod laws;
 mod path;
@@ -17,6 +18,7 @@ mod widening;
 pub use abstract_value::{AbstractValue, Origin, OriginId, OriginKind, Origins, Relation};
 pub use calendar::{Due, is_deadline, is_duration};
 pub use domain::{Absence, Admission, Domain, Numbers, Probe, samples};
+pub use interval::Interval;
 pub use path::{Path, Position, Segment};
 pub use scalar::Scalar;
 pub use term::{Kind, Term};

@@ -9,6 +9,7 @@ mod generator;
 mod manual;
 mod messages;
 mod pairs;
+mod rounds;
 mod selection;
 mod structure;
 mod timers;

@@ -215,7 +215,7 @@ fn tight_bounds_make_fewer_states_and_say_so() {
         tight.bounds,
         [
             "The event handlers of a scope run one at a time.",
-            "Counters are followed for 4 steps, and are unknown after that.",
+            "Counters are followed for 4 steps, and only by a bound after that.",
             "The outcome of a test of unknown data is not kept for the next test."
         ]
     );

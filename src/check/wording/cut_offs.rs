@@ -13,7 +13,7 @@ fn of_bound(bound: Bound) -> String {
         Bound::EventInstances(most) => format!("At most {most} event handler instances of a scope run at once."),
         Bound::ParallelRounds => "At most 2 rounds of a parallel forEach are run.".into(),
         Bound::RememberedRounds => "Of a loop's rounds, only the first and the latest are remembered apart.".into(),
-        Bound::Counting(most) => format!("Counters are followed for {most} steps, and are unknown after that."),
+        Bound::Counting(most) => format!("Counters are followed for {most} steps, and only by a bound after that."),
         Bound::Outcomes => "The outcome of a test of unknown data is not kept for the next test.".into(),
         Bound::Nesting => format!(
             "Below {NESTED_COPIES} nested loops, event handlers or parallel forEach, 1 round or instance stands for all."
@@ -36,6 +36,9 @@ fn of_loss(loss: Loss) -> String {
             format!("Copies are followed into at most {most} nested fields of a variable; further ones are unknown.")
         }
         Loss::Timing => format!("Beside branches that can wait in over {most} ways, the moment of a timer is a guess."),
+        Loss::SavedCopies => {
+            format!("Beyond {most} saved fields, a message of an earlier round is not told from the latest.")
+        }
         Loss::TextLength => format!("A computed text of over {most} bytes is unknown."),
     }
 }

@@ -42,5 +42,19 @@ pub struct Gathered<'a> {
 /// A slot that a copy writes.
 pub struct WrittenSlot {
     pub cell: Cell,
-    pub by_arithmetic: bool,
+    pub change: Change,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    Copied,
+    CountsUp,
+    Computed,
+}
+
+impl Change {
+    /// What two writes to one slot come to.
+    pub fn and(self, other: Change) -> Change {
+        if self == other { self } else { Change::Computed }
+    }
 }

@@ -17,7 +17,7 @@ pub use context::Caught;
 pub use declarations::{Bindings, PartnerLinkCells, SetCells, Slot, VariableCells};
 pub use fault::{Cause, Fault, Signal};
 pub use frame::{Arrived, Catcher, Frame, Landing};
-pub use gathered::WrittenSlot;
+pub use gathered::{Change, WrittenSlot};
 pub use listener::{Listener, WaitKind};
 pub use post_office::{Envelope, PostOffice};
 pub use requests::{Owner, Request, RequestId, RequestKey};

@@ -33,6 +33,7 @@ const fn optional(name: &'static str, work: fn(&mut Program, &Observed)) -> Pass
 /// In the order in which they run.
 pub const PASSES: &[Pass] = &[
     required("expand-cases", |program, _| lower::cases::expand(program), Phase::Expanded),
+    required("age-values", |program, _| lower::ageing::age_saved_values(program), Phase::Expanded),
     required("lower-tests", |program, _| lower::answers::lower(program), Phase::Lowered),
     required("normalise", normalise, Phase::Normal),
     required("order-timers", order_timers, Phase::Normal),

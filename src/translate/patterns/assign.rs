@@ -6,7 +6,7 @@ use super::selection::Selecting;
 use crate::bpel::{Assignment, CopyOperation, Expression, Selection, Source, Target, VariableId};
 use crate::data::{Formula, Location, Supplied, Supply, locate_target};
 use crate::source::Span;
-use crate::translate::builder::{Builder, VariableCells, WrittenSlot};
+use crate::translate::builder::{Builder, Change, VariableCells, WrittenSlot};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::slice::Need;
@@ -108,7 +108,7 @@ impl Builder<'_> {
 
     fn apply(&mut self, mut effect: Effect, mut step: Step) {
         step.marks.extend(self.note_gaps(step.from[0], std::mem::take(&mut effect.gaps)));
-        let most = self.input.deployment.bounds.counted;
+        let most = self.most_counted();
         if effect.folds.is_empty() {
             let writes = effect.resolve(&mut self.program.values, &mut self.program.precision, &[], most);
             self.add(step.writing(writes));
@@ -168,8 +168,12 @@ impl Builder<'_> {
             effect.writes.insert(slot.cell, (value, Some(span)));
             if slot.need > Need::Presence {
                 self.note_steering(true);
-                let by_arithmetic = matches!(value, Pending::Folded(_));
-                self.gathered.written_slots.push(WrittenSlot { cell: slot.cell, by_arithmetic });
+                let change = match value {
+                    Pending::Folded(index) if effect.folds[index].counts_up() => Change::CountsUp,
+                    Pending::Folded(_) => Change::Computed,
+                    Pending::Plain(_) => Change::Copied,
+                };
+                self.gathered.written_slots.push(WrittenSlot { cell: slot.cell, change });
             }
         }
         let whole_source =

@@ -4,6 +4,8 @@ use std::rc::Rc;
 
 use crate::translate::builder::{Builder, Completed, Undo};
 use crate::translate::program::*;
+use crate::translate::slice::Need;
+use crate::value::Path;
 
 impl<'a> Builder<'a> {
     pub(super) fn compensate(&mut self, target: Option<&str>, entry: Point, exit: Point) {
@@ -101,14 +103,21 @@ impl<'a> Builder<'a> {
                 .doubt(Doubt::Precision)
                 .told(event)
         });
-        for (variable, cells) in inner.iter().flat_map(|scope| &scope.bindings.variables) {
-            let (span, label) =
-                (self.input.process[*variable].span, format!("${}", self.input.process[*variable].name));
-            let origin = self.program.values.origin(OriginKind::Computed, span, label);
-            step = cells
-                .slots
-                .iter()
-                .fold(step, |step, slot| step.set(slot.cell, self.program.values.symbol(origin, &slot.path)));
+        // The rounds that are remembered have shown whether their keys fit, so those of an earlier one are taken to.
+        let origin = self.program.values.origin(
+            OriginKind::Computed,
+            self.program[completed.site].span,
+            "an earlier round's key".into(),
+        );
+        let key = self.program.values.symbol(origin, &Path::default());
+        for (_, set) in inner.iter().flat_map(|scope| &scope.bindings.sets) {
+            let place = &self.program[set.place];
+            step = step.set(place.status, ValueId::YES).set_all(place.keys.iter().copied(), key);
+        }
+        for (_, cells) in inner.iter().flat_map(|scope| &scope.bindings.variables) {
+            for slot in &cells.slots {
+                step = step.set(slot.cell, if slot.need == Need::Key { key } else { ValueId::UNKNOWN });
+            }
             step = step.set_all(cells.flags.iter().map(|(_, flag)| *flag), ValueId::YES);
         }
         let step = step.set_all(inner[1..].iter().map(|scope| scope.installed), ValueId::YES);

@@ -37,7 +37,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn ask(&mut self, at: Point, formula: &Formula, yes: Point, no: Point) {
+    pub(super) fn ask(&mut self, at: Point, formula: &Formula, yes: Point, no: Point) {
         let at = self.require(at, &formula.reads);
         let operands: Option<Vec<Cell>> =
             formula.operands.iter().map(|operand| self.slot(operand.variable, &operand.path)).collect();

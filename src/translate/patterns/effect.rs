@@ -6,7 +6,7 @@ use crate::source::Span;
 use crate::translate::precision::{Loss, Precision};
 use crate::translate::program::*;
 use crate::translate::slice::Need;
-use crate::value::Term;
+use crate::value::{AbstractValue, Interval, Term};
 
 /// A value in terms of the cells before the step.
 #[derive(Clone, Copy)]
@@ -24,6 +24,31 @@ pub struct Fold {
     pub need: Need,
     /// The slot that it is for.
     pub target: Option<Cell>,
+}
+
+impl Fold {
+    fn result(&self, values: &mut Values, precision: &mut Precision, held: &[ValueId]) -> Option<ValueId> {
+        let operands = values.operands(held)?;
+        let (exact, interval) = (self.term.value(&operands), self.term.interval(&operands));
+        let is_named = |value: &ValueId| *value != ValueId::NONE && !values.is_imprecise(*value);
+        match exact.filter(|scalar| precision.allows(Loss::TextLength, scalar.text().len())) {
+            Some(scalar) => Some(values.constant(scalar)),
+            None if self.need == Need::Key && held.iter().all(is_named) => {
+                values.derived(&self.term, held, self.otherwise)
+            }
+            None if self.need == Need::Key => None,
+            None => interval
+                .filter(|interval| interval.least.or(interval.most).is_some())
+                .map(|interval| values.range(interval)),
+        }
+    }
+
+    /// Whether it counts its own slot up.
+    pub fn counts_up(&self) -> bool {
+        let is_own = matches!(self.operands[..], [Pending::Plain(Operand::Cell(cell))] if Some(cell) == self.target);
+        let from_zero = self.term.interval(&[&AbstractValue::Range(Interval::at_least(0))]);
+        is_own && from_zero.is_some_and(|result| result.least > Some(0))
+    }
 }
 
 /// The effect of the copies so far.
@@ -80,19 +105,9 @@ impl Effect {
                 Pending::Folded(index) => Some(results[index]),
             };
             let held: Vec<ValueId> = fold.operands.iter().filter_map(value).collect();
-            let computed = values.operands(&held).and_then(|operands| fold.term.value(&operands));
-            let result = match computed.filter(|scalar| precision.allows(Loss::TextLength, scalar.text().len())) {
-                Some(scalar) => Some(values.constant(scalar)),
-                None if fold.need == Need::Key
-                    && !held.contains(&ValueId::NONE)
-                    && !held.contains(&ValueId::UNKNOWN) =>
-                {
-                    values.derived(&fold.term, &held, fold.otherwise)
-                }
-                None => None,
-            };
-            let result =
-                result.filter(|&result| fold.target.is_none_or(|slot| values.admit(slot, result, most_results)));
+            let result = fold.result(values, precision, &held);
+            let result = result
+                .and_then(|result| fold.target.map_or(Some(result), |slot| values.widen(slot, result, most_results)));
             results.push(result.unwrap_or(fold.otherwise));
         }
         let write = |(&cell, &(value, copy)): (&Cell, &(Pending, Option<Span>))| match value {

@@ -10,7 +10,7 @@ use super::scope::Opening;
 use crate::bpel::Initiate;
 use crate::bpel::{EventAlarm, OnEvent, Scope};
 use crate::engine::{Defect, Habit};
-use crate::translate::builder::{Builder, WaitKind};
+use crate::translate::builder::{Builder, Change, WaitKind};
 use crate::translate::precision::Bound;
 use crate::translate::program::*;
 use crate::translate::survey::{contains, is_start};
@@ -126,7 +126,7 @@ impl<'a> Builder<'a> {
             });
             let counts = self.gathered.written_slots[known_writes..]
                 .iter()
-                .any(|slot| slot.by_arithmetic && slot.cell < first_own_cell);
+                .any(|slot| slot.change != Change::Copied && slot.cell < first_own_cell);
             if let Some(branch) = self.program[handlers.block.id].branches.last_mut() {
                 (branch.is_second_instance, branch.counts) = (index > 0, counts && count > 1);
             }

@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Cell, SiteId};
 use crate::source::Span;
-use crate::value::{AbstractValue, Allowance, Origin, OriginId, OriginKind, Origins, Path, Relation, Scalar, Term};
+use crate::value::{
+    AbstractValue, Allowance, Interval, Origin, OriginId, OriginKind, Origins, Path, Relation, Scalar, Term,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ValueId(pub usize);
@@ -45,6 +47,11 @@ pub struct Values {
     ids: FxHashMap<Value, ValueId>,
     origins: Origins,
     allowances: FxHashMap<Cell, Allowance>,
+    /// Bounds on symbols, as on the counter of a later round.
+    ranges: FxHashMap<ValueId, AbstractValue>,
+    /// For a field of a message and a cell that saved it: what the cell holds once another such message has come.
+    older: FxHashMap<(ValueId, Cell), ValueId>,
+    latest: FxHashMap<ValueId, ValueId>,
 }
 
 impl Default for Values {
@@ -54,6 +61,9 @@ impl Default for Values {
             ids: FxHashMap::default(),
             origins: Origins::default(),
             allowances: FxHashMap::default(),
+            ranges: FxHashMap::default(),
+            older: FxHashMap::default(),
+            latest: FxHashMap::default(),
         };
         values.intern(Value::Data(AbstractValue::Absent));
         for word in ["yes", "no", "terminate", "halt"] {
@@ -115,10 +125,44 @@ impl Values {
         Some(self.symbol(origin, &Path::default()))
     }
 
-    /// Whether a computed value is among the first so many that are found for a slot.
-    pub fn admit(&mut self, slot: Cell, value: ValueId, most: usize) -> bool {
-        let Value::Data(value) = &self.values[value.0] else { return true };
-        self.allowances.entry(slot).or_default().admits(value, most)
+    /// A computed value itself if it is among the first so many that are found for a slot, or else a range round it.
+    pub fn widen(&mut self, slot: Cell, value: ValueId, most: usize) -> Option<ValueId> {
+        let Value::Data(data) = &self.values[value.0] else { return Some(value) };
+        let widened = self.allowances.entry(slot).or_default().widen(data, most)?;
+        Some(self.intern(Value::Data(widened)))
+    }
+
+    pub fn range(&mut self, interval: Interval) -> ValueId {
+        self.intern(Value::Data(AbstractValue::Range(interval)))
+    }
+
+    pub fn bound_symbol(&mut self, symbol: ValueId, interval: Interval) {
+        self.ranges.insert(symbol, AbstractValue::Range(interval));
+    }
+
+    /// What `symbol` becomes in that cell when a later round makes it anew.
+    pub fn older(&mut self, symbol: ValueId, holder: Cell) -> ValueId {
+        if let Some(&known) = self.older.get(&(symbol, holder)) {
+            return known;
+        }
+        let Some((origin, path)) = self.as_symbol(symbol).map(|(origin, path)| (origin, path.clone())) else {
+            return symbol;
+        };
+        let origin = self.origins.add(self.origins[origin].clone());
+        let older = self.symbol(origin, &path);
+        self.older.insert((symbol, holder), older);
+        self.latest.insert(older, symbol);
+        older
+    }
+
+    /// For an older value, the symbol that it was.
+    pub fn latest(&self, older: ValueId) -> Option<ValueId> {
+        self.latest.get(&older).copied()
+    }
+
+    /// Whether following it was given up.
+    pub fn is_imprecise(&self, id: ValueId) -> bool {
+        matches!(self.data(id), Some(AbstractValue::Range(_) | AbstractValue::Unknown))
     }
 
     pub fn data(&self, id: ValueId) -> Option<&AbstractValue> {
@@ -130,7 +174,7 @@ impl Values {
     }
 
     pub fn operands(&self, ids: &[ValueId]) -> Option<Vec<&AbstractValue>> {
-        ids.iter().map(|&id| self.data(id)).collect()
+        ids.iter().map(|id| self.ranges.get(id).or_else(|| self.data(*id))).collect()
     }
 
     pub fn as_count(&self, id: ValueId) -> Option<u64> {

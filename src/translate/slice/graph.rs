@@ -195,7 +195,7 @@ impl<'p> Reader<'_, 'p> {
 
     fn value(&mut self, expression: &Expression) {
         let formula = Formula::of(self.process, expression);
-        if formula.term.is_computable() {
+        if !formula.term.is_volatile() {
             self.graph.tested.push((self.member, formula));
         }
     }

@@ -41,7 +41,7 @@ impl<'a> LiveRanges<'a> {
 }
 
 /// A number for each point that never falls along a step: the rank of its strongly connected component.
-fn flow_order(program: &Program, index: &Index) -> Vec<usize> {
+pub fn flow_order(program: &Program, index: &Index) -> Vec<usize> {
     let mut finished = Vec::new();
     let mut seen = vec![false; program.points.len()];
     let mut stack: Vec<(Point, bool)> = program.instances.iter().map(|instance| (instance.start, false)).collect();

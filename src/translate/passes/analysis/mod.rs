@@ -8,6 +8,6 @@ mod possible;
 
 pub use dependence::{Dependence, spinning_steps};
 pub use index::{Index, regions};
-pub use live_ranges::LiveRanges;
+pub use live_ranges::{LiveRanges, flow_order};
 pub use liveness::{Death, Liveness};
 pub use possible::{Fact, Possible, Solver};

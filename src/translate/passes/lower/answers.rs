@@ -31,7 +31,7 @@ pub fn lower(program: &mut Program) -> Result<(), TooLarge> {
             return Err(TooLarge);
         }
     }
-    program.steps = knowledge.forget_stale(lowered);
+    program.steps = knowledge.forget_stale(&program.values, lowered);
     Ok(())
 }
 
@@ -56,6 +56,7 @@ fn answer(
         program[id].term.is_computable() && program.precision.allows(Loss::Combinations, combinations(&domains));
     let (question, values, outcome) = (&program[id], &program.values, knowledge.outcome(id));
     let (mut steps, mut computed, mut settled, mut open) = (Vec::new(), Vec::new(), Vec::new(), !is_enumerated);
+    let mut imprecise = Vec::new();
     let remembered = question.is_remembered.then_some(outcome);
     let choice = step.clone().when(Test::unset(outcome)).set_all(remembered, ValueId::of(answer));
     let mut visit = |held: &[ValueId]| {
@@ -75,6 +76,8 @@ fn answer(
                 choice.clone().when(holds.clone()).set_all(known.iter().map(|known| known.asked), ValueId::YES);
             let unasked = Test::all(known.iter().map(|known| Test::unset(known.asked)));
             steps.extend([choice.clone().when(unasked.clone()), choice.when(!unasked).doubt(Doubt::Condition)]);
+        } else if held.iter().any(|&value| values.is_imprecise(value)) {
+            imprecise.push(holds.clone());
         } else {
             // After a guess no run is sure any more, so it need not be recorded what it has looked at.
             open = true;
@@ -87,6 +90,7 @@ fn answer(
     }
     steps.push(step.clone().when(Test::Any(computed)));
     steps.push(step.when(Test::Is(outcome, ValueId::of(answer))));
+    steps.push(choice.clone().when(Test::Any(imprecise)).doubt(Doubt::Precision));
     steps.extend(open.then(|| choice.when(!Test::Any(settled)).doubt(Doubt::Condition)));
     steps
 }

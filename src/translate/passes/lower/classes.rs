@@ -10,6 +10,7 @@ use crate::translate::program::*;
 use crate::value::{AbstractValue, Admission, Probe, Relation, Term, samples};
 use crate::xpath::Operator;
 
+#[derive(Clone)]
 pub struct Classes {
     /// Holds the class, and the test that chose it.
     pub cell: Cell,
@@ -17,6 +18,7 @@ pub struct Classes {
     classes: Vec<Class>,
 }
 
+#[derive(Clone)]
 struct Class {
     /// To each question.
     answers: Vec<bool>,

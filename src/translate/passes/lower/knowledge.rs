@@ -22,6 +22,12 @@ pub struct Known {
     pub alone: bool,
 }
 
+impl Known {
+    fn cells(&self) -> impl Iterator<Item = Cell> {
+        [self.asked].into_iter().chain(self.classes.iter().map(|classes| classes.cell))
+    }
+}
+
 /// The chosen outcome of all tests of one form on the same slots.
 pub struct Outcome {
     pub cell: Cell,
@@ -74,22 +80,34 @@ impl Knowledge {
     }
 
     /// Makes each step that writes an operand, or makes a symbol anew, forget what was known of the old value.
-    pub fn forget_stale(&self, steps: Vec<Step>) -> Vec<Step> {
+    /// An older value takes along what was known of it.
+    pub fn forget_stale(&self, values: &Values, steps: Vec<Step>) -> Vec<Step> {
         let mut by_operand: FxHashMap<Cell, Vec<Cell>> = FxHashMap::default();
         for Outcome { cell, operands, .. } in &self.outcomes {
             operands.iter().for_each(|&operand| by_operand.entry(operand).or_default().push(*cell));
         }
         let forgetting = |step: Step| {
-            let mut stale = Vec::new();
+            let (mut stale, mut kept) = (Vec::new(), Vec::new());
             for write in &step.writes {
+                if let Operand::Value(older) = write.value
+                    && let Some(latest) = values.latest(older)
+                {
+                    let cells = |value| self.of(value).into_iter().flat_map(Known::cells);
+                    kept.extend(cells(older).zip(cells(latest)).map(|(cell, from)| Write {
+                        cell,
+                        value: from.into(),
+                        copy: None,
+                    }));
+                    continue;
+                }
                 stale.extend(by_operand.get(&write.cell).into_iter().flatten());
                 if let Operand::Value(value) = write.value
                     && let Some(known) = self.of(value)
                 {
-                    stale.extend(known.classes.iter().map(|classes| classes.cell).chain([known.asked]));
+                    stale.extend(known.cells());
                 }
             }
-            step.set_all(stale, ValueId::NONE)
+            step.set_all(stale, ValueId::NONE).writing(kept)
         };
         steps.into_iter().map(forgetting).collect()
     }
@@ -114,9 +132,12 @@ pub fn equality(term: &Term) -> Option<bool> {
 fn of_values(program: &mut Program, possible: &Possible, questions: &BTreeSet<QuestionId>) -> BTreeMap<ValueId, Known> {
     // In this order a field comes straight after the field that holds it.
     let mut tested: BTreeMap<(OriginId, Path, ValueId), Vec<QuestionId>> = BTreeMap::new();
+    let mut older = BTreeMap::new();
     for &id in questions {
         for &value in program[id].operands.iter().flat_map(|&cell| possible.domain(cell)) {
-            if let Some((origin, path)) = program.values.as_symbol(value) {
+            if let Some(latest) = program.values.latest(value) {
+                older.insert(value, latest);
+            } else if let Some((origin, path)) = program.values.as_symbol(value) {
                 tested.entry((origin, path.among_all(), value)).or_default().push(id);
             }
         }
@@ -140,6 +161,14 @@ fn of_values(program: &mut Program, possible: &Possible, questions: &BTreeSet<Qu
         if is_outermost {
             outermost = Some((origin, path, value));
         }
+    }
+    for (value, latest) in older {
+        let Some(known) = knowledge.get(&latest) else { continue };
+        let name = program.values.describe(value);
+        let mut cell = |word| program.cell(format!("{name}.older.{word}"), CellKind::Incidental);
+        let mut classes = known.classes.clone();
+        classes.iter_mut().for_each(|classes| classes.cell = cell("class"));
+        knowledge.insert(value, Known { asked: cell("asked"), classes, ..*known });
     }
     knowledge
 }

@@ -19,8 +19,13 @@ impl Relations<'_> {
     /// Replaces a test that a net cannot make with tests of values.
     pub fn enumerate(&self, test: Test) -> Test {
         let values = &self.program.values;
+        // Every instance has the same counters.
+        let is_counter =
+            |value| values.origin_of(value).is_some_and(|origin| matches!(origin.kind, OriginKind::Counter(_)));
         let lowered = match test {
-            Test::IsLiteral(cell) => self.by_value(cell.into(), |value| only_if(values.scalar(value).is_some())),
+            Test::IsLiteral(cell) => {
+                self.by_value(cell.into(), |value| only_if(values.scalar(value).is_some() || is_counter(value)))
+            }
             Test::FoundAbsent(cell) => self.by_value(cell.into(), |value| {
                 self.knowledge.classes(value).map_or(Test::FALSE, |classes| classes.found_absent())
             }),
@@ -88,7 +93,10 @@ impl Relations<'_> {
 
     /// Holds where a condition has compared the two, found them equal or not, and its operands hold them still.
     fn were_compared(&self, one: ValueId, other: ValueId, are_equal: bool) -> Test {
-        let comparisons = self.knowledge.outcomes().filter(|_| one != ValueId::UNKNOWN && other != ValueId::UNKNOWN);
+        let comparisons = self
+            .knowledge
+            .outcomes()
+            .filter(|_| ![one, other].iter().any(|&value| self.program.values.is_imprecise(value)));
         let found = |Outcome { cell, operands, equality }: &Outcome| {
             let is_equality = (*equality)?;
             let orders = [[one, other], [other, one]].into_iter();

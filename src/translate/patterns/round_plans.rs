@@ -1,0 +1,149 @@
+//! The bounds of a `forEach`, and the ways in which they can turn out.
+
+use super::defects::{Breach, Showing};
+use crate::bpel::{Expression, ForEach};
+use crate::data::Formula;
+use crate::engine::{Defect, Habit};
+use crate::translate::builder::Builder;
+use crate::translate::program::*;
+use crate::value::Term;
+use crate::xpath::Operator;
+
+/// One way for the bounds to turn out.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    /// `None` is many.
+    pub rounds: Option<u64>,
+    /// The counter's first value, where it is known.
+    pub first: Option<u64>,
+    /// The counter's last value, where the rounds are known exactly.
+    pub last: Option<u64>,
+    /// The branches that the completion condition asks for.
+    pub needed: Option<u64>,
+    doubt: Option<Doubt>,
+}
+
+/// Whether no condition looks at what a bound does.
+#[derive(Clone, Copy)]
+struct Uses {
+    is_last_untested: bool,
+    are_branches_untested: bool,
+}
+
+/// The plans for a first value, a last value and perhaps a number of branches. `has_round` is unset unless
+/// that has been asked.
+fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) -> Vec<Plan> {
+    let known = |index: usize| values.scalar(*bounds.get(index)?)?.unsigned_int();
+    let (first, last) = (known(0), known(1));
+    let demands = match known(2) {
+        None if bounds.len() > 2 => vec![(None, Some(Doubt::Rounds)), (Some(1), Some(Doubt::Rounds))],
+        needed => vec![(needed, None)],
+    };
+    let mut plans = Vec::new();
+    for (needed, doubt) in demands {
+        if let (Some(first), Some(last)) = (first, last) {
+            plans.push(Plan {
+                rounds: Some((last + 1).saturating_sub(first)),
+                first: Some(first),
+                last: Some(last),
+                needed,
+                doubt,
+            });
+            continue;
+        }
+        let is_input = uses.is_last_untested && first.is_some() && values.was_sent(bounds[1]);
+        let plan =
+            Plan { rounds: None, first, last: None, needed, doubt: doubt.or((!is_input).then_some(Doubt::Rounds)) };
+        let (fewest, enough) = (u64::from(first == Some(0)), needed.unwrap_or(0).max(1));
+        plans.extend([plan, Plan { rounds: Some(enough), ..plan }]);
+        // An earlier test may well have ruled out too few rounds.
+        if fewest < enough {
+            plans.push(Plan { rounds: Some(fewest), doubt: Some(Doubt::Rounds), ..plan });
+        }
+    }
+    if last.is_none() && has_round != ValueId::NONE {
+        plans.retain(|plan| (plan.rounds == Some(0)) == (has_round == ValueId::NO));
+    }
+    // Branches that we cannot count are never said to be too many, unless a partner is free to ask for them.
+    plans.retain(|plan| known(2).is_some() || plan.rounds != Some(0) || plan.needed.is_none());
+    if uses.are_branches_untested && bounds.get(2).is_some_and(|&branches| values.was_sent(branches)) {
+        plans.push(Plan { rounds: Some(0), first, last, needed: Some(1), doubt: Some(Doubt::Rounds) });
+    }
+    plans
+}
+
+impl Builder<'_> {
+    pub(super) fn constant_bound(&self, bound: &Expression) -> Option<u64> {
+        Formula::of(self.input.process, bound).term.value(&[])?.unsigned_int()
+    }
+
+    /// Evaluates the bounds. `begin` completes the step that starts a plan with at least one round to run.
+    pub(super) fn plan(
+        &mut self,
+        each: &ForEach,
+        entry: Point,
+        exit: Point,
+        begin: impl Fn(&mut Values, Step, Plan) -> Step + 'static,
+    ) {
+        let (mut at, mut bounds) = (entry, Vec::new());
+        for expression in [&each.first, &each.last].into_iter().chain(&each.branches) {
+            let (next, value) = self.evaluate(at, expression);
+            bounds.push((value, expression.span));
+            at = next;
+        }
+        let is_untested = |bound| self.input.slice.is_tested_once(&Formula::of(self.input.process, bound));
+        let uses = Uses {
+            is_last_untested: is_untested(&each.last),
+            are_branches_untested: each.branches.as_ref().is_some_and(is_untested),
+        };
+        let (at, has_round) =
+            if uses.is_last_untested { (at, ValueId::NONE.into()) } else { self.ask_for_a_round(each, at) };
+        let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt, exit);
+        let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
+        let mut too_many = |by_habit| {
+            self.prepare_defect(
+                at,
+                Breach::new(Defect::TooManyBranches, Problem::TooManyBranches { by_habit }),
+                self.going_on(exit),
+            )
+        };
+        let (too_many, as_many) = (too_many(false), too_many(true));
+        let needs_spare_round = self.input.process.profile().has(Habit::NeedsSpareRound);
+        let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
+        let operands = bounds.iter().map(|(value, _)| *value).chain([has_round]).collect();
+        self.cases(self.step(at, "plan"), operands, move |values, _, step, held| {
+            let (bounds, has_round) = (&held[..held.len() - 1], held[held.len() - 1]);
+            let is_invalid =
+                |bound: &ValueId| values.scalar(*bound).is_some_and(|bound| bound.unsigned_int().is_none());
+            if let Some(index) = bounds.iter().position(is_invalid) {
+                return vec![invalid[index].by(step)];
+            }
+            let plans = plans(values, bounds, uses, has_round);
+            let start = |plan: Plan| match (plan.rounds, plan.needed, step.clone().doubt(plan.doubt)) {
+                (Some(rounds), Some(needed), step) if needed > rounds => too_many.by(step),
+                (Some(rounds @ 1..), Some(needed), step) if needed == rounds && needs_spare_round => {
+                    as_many.by(step.doubt(plan.last.is_none().then_some(Doubt::Rounds)))
+                }
+                (Some(0), _, step) | (_, Some(0), step) => step.to(exit).told(none),
+                (.., step) => begin(values, step.told(some), plan),
+            };
+            plans.into_iter().map(start).collect()
+        });
+    }
+
+    /// Asks as a condition would whether there is a round, so that the answer agrees with those of conditions.
+    fn ask_for_a_round(&mut self, each: &ForEach, at: Point) -> (Point, Operand) {
+        let last = Formula::of(self.input.process, &each.last);
+        let Some(first @ 1..) = self.constant_bound(&each.first).filter(|_| !last.term.is_volatile()) else {
+            return (at, ValueId::NONE.into());
+        };
+        let term = Term::Binary(Operator::Greater, last.term.into(), Term::Number(first as f64 - 1.0).into());
+        let ([yes, no, asked], has_round) =
+            (["true", "false", "asked"].map(|word| self.point(word)), self.cell("hasRound", CellKind::Plain));
+        self.ask(at, &Formula { term, reads: Vec::new(), ..last }, yes, no);
+        for (point, answer) in [(yes, ValueId::YES), (no, ValueId::NO)] {
+            self.add(self.step(point, "count").to(asked).set(has_round, answer));
+        }
+        (asked, has_round.into())
+    }
+}
