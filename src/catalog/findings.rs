@@ -155,7 +155,7 @@ pub fn text(code: Code) -> [&'static str; 3] {
         Code::InvalidPath => [
             "The schema rules a path out",
             "A step in a copy, a condition, a property alias or a function's argument names something that no valid \
-             document has there, or a transformation is given a message where it takes an element. It is an error \
+             document has there, or a path or a transformation is given a message and not its part. It is an error \
              where the copy or the alias must fault, and otherwise a warning. A wildcard, a derived type or a missing \
              schema leaves a path unknown, and gets no finding.",
             "Correct the name or its prefix, or take out the step that is too many.",

@@ -88,6 +88,9 @@ fn a_missing_or_misspelt_part() {
     is_undone(r#"<to variable="out" part="body"/>"#, r#"<to variable="out"/>"#);
     is_undone(r#"<from variable="in" part="body"/>"#, r#"<from variable="in" part="bdy"/>"#);
     is_undone(CUSTOMER, "<from>$in.bdy/q:customer");
+    is_undone(CUSTOMER, "<from>$in/q:customer");
+    let queried = |part: &str| quote(&[(CUSTOMER, &format!(r#"<from variable="in"{part}><query>q:customer</query>"#))]);
+    is_mended(&queried(""), &queried(r#" part="body""#));
 }
 
 #[test]

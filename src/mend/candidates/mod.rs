@@ -53,7 +53,7 @@ fn derivers(code: Code) -> &'static [Deriver] {
         Code::Rule(27) => &[truth::as_a_call],
         Code::ConstantCondition => &[truth::as_it_can_be_told],
         Code::Rule(43) => &[parts::of_a_whole_message],
-        Code::InvalidPath | Code::SelectionFailure => &[parts::before_a_path],
+        Code::InvalidPath => &[parts::before_a_path],
         Code::UnresolvedName => &[parts::spelt_rightly],
         _ => &[],
     }

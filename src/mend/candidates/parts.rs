@@ -43,7 +43,7 @@ pub fn before_a_path(case: &Case) -> Option<Vec<Rank>> {
     let side = if holder.name() == "query" { holder.parent()? } else { holder };
     let has_query = side.has("query") || side.named("query").next().is_some();
     let queried = if has_query { in_attributes(case, side) } else { Rank::new() };
-    Some(vec![queried, in_expression(case, holder.content_span(), |word| word.after.starts_with('/'))])
+    Some(vec![queried, in_expression(case, case.place(), |word| word.after.starts_with('/'))])
 }
 
 pub fn spelt_rightly(case: &Case) -> Option<Vec<Rank>> {

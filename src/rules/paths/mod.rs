@@ -4,6 +4,7 @@ mod aliases;
 mod conditions;
 mod literals;
 mod mends;
+mod parts;
 mod walk;
 mod wording;
 mod written;
@@ -71,6 +72,9 @@ impl Paths<'_, '_> {
                 let root = walk.variable(*variable, part.as_deref());
                 walk.query(root, syntax, need);
                 self.report(query, walk.misses);
+                if part.is_none() {
+                    self.verdict.findings.extend(parts::in_query(self.subject.process, *variable, query));
+                }
             }
             Selection::Variable { query: None, .. } | Selection::Property { .. } => {}
         }
@@ -81,6 +85,7 @@ impl Paths<'_, '_> {
         let mut walk = Walk::new(self.subject.process, Some(expression));
         walk.visit(syntax, None, need);
         self.report(expression, walk.misses);
+        self.verdict.findings.extend(parts::in_expression(self.subject.process, expression));
         for transformation in syntax.subexpressions().into_iter().filter_map(Transformation::of) {
             let whole_messages = transformation.inputs().filter_map(|input| self.whole_message(expression, input));
             let findings: Vec<Finding> = whole_messages.collect();
