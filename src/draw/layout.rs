@@ -91,7 +91,7 @@ pub fn lay_out(diagram: &Diagram, limits: &Limits) -> Result<Layout, String> {
 pub fn within<T: Send + 'static>(limits: &Limits, work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
     let stopped = |limit: Limit| format!("was not drawn: {}", limit.advice());
     let (mut meter, (sender, receiver)) = (Meter::new(limits), mpsc::channel());
-    meter.check(0).map_err(stopped)?;
+    meter.check_process().map_err(stopped)?;
     let thread = std::thread::Builder::new().stack_size(ENGINE_STACK);
     thread.spawn(move || drop(sender.send(work()))).map_err(|error| format!("was not drawn: {error}"))?;
     loop {

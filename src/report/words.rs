@@ -121,9 +121,9 @@ pub fn baseline(used: &BaselineUse) -> String {
 pub fn mends_hint<'a>(findings: impl Iterator<Item = &'a Finding>) -> Option<String> {
     match findings.filter(|finding| !finding.mend.is_empty()).count() {
         0 => None,
-        1 => Some("1 finding has a proved mend: --format patch prints it for `git apply`.".to_owned()),
+        1 => Some("1 finding has a proved mend: `--format patch` prints it for `git apply`.".to_owned()),
         many => {
-            Some(format!("{} findings have a proved mend: --format patch prints them for `git apply`.", number(many)))
+            Some(format!("{} findings have a proved mend: `--format patch` prints them for `git apply`.", number(many)))
         }
     }
 }

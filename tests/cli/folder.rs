@@ -69,5 +69,5 @@ fn the_index_of_150_processes_is_under_a_megabyte() {
 #[test]
 fn a_drawing_that_the_time_does_not_allow_is_left_out_with_the_reason() {
     let page = Project::with(&["Echo.bpel"]).run("Echo.bpel --format html --timeout 0.000001").out;
-    assert!(page.contains("</html>") && !page.contains("data:image/svg"));
+    assert!(page.contains("was not drawn: the time ran out") && !page.contains("data:image/svg"));
 }

@@ -62,3 +62,13 @@ fn a_wrapper_that_stands_in_for_a_remote_wsdl_leaves_its_names_open() {
     let out = project.run("Echo.bpel --format short").out;
     assert!(out.lines().count() == 1 && out.contains("missing-import"), "{out}");
 }
+
+#[test]
+fn a_throw_that_the_engine_passes_on_to_a_waiting_caller_is_a_note() {
+    let throw = r#"<if><condition>$order.item = ''</condition><throw faultName="s:no"/></if>"#;
+    let project = echo_with(throw);
+    assert!(found(&project, "oracle", "unhandled-fault")[0].starts_with("warning"));
+    project.write("Echo.bpel", &replace(&fixture("Echo.bpel"), "<reply", &format!("{throw}<reply")));
+    assert!(found(&project, "oracle", "unhandled-fault")[0].starts_with("note"));
+    assert!(found(&project, "standard", "unhandled-fault")[0].starts_with("warning"));
+}

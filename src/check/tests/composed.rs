@@ -319,12 +319,12 @@ fn a_callees_fault_goes_to_its_caller_where_the_engine_passes_it_on() {
     let callee = ("B", "ask", r#"<throw faultName="t:oops"/>"#.to_owned());
     let parties = [("A", "go", send("B", "ask")), callee.clone()];
     compose(&parties, &["A Warning deadlock", "B Warning unhandled-fault"]);
-    compose_on(Engine::Oracle, &parties, &["B Warning unhandled-fault"]);
+    compose_on(Engine::Oracle, &parties, &["B Note unhandled-fault"]);
     let catching = format!(
         r#"<scope><faultHandlers><catch faultName="t:oops"><exit/></catch></faultHandlers>{}</scope>"#,
         send("B", "ask")
     );
-    let joint = compose_on(Engine::Oracle, &[("A", "go", catching), callee], &["B Warning unhandled-fault"]);
+    let joint = compose_on(Engine::Oracle, &[("A", "go", catching), callee], &["B Note unhandled-fault"]);
     assert_eq!(joint.outcomes[0].analysis.endings, [Ending::Exited]);
 }
 

@@ -94,10 +94,13 @@ impl<'a> Builder<'a> {
         };
         let Some(site) = fault.rethrown.or(thrown) else { return Vec::new() };
         let is_by_design = (fault.rethrown.is_some() || !by_partner) && self.is_in_last_handler(site);
-        let is_deliberate = match is_by_design {
-            false => Test::FALSE,
-            true if self.input.process.profile().has(Habit::ReturnsFaults) => Test::TRUE,
-            true => Test::all(self.gathered.requests.all().map(|request| Test::unset(request.open))),
+        let nobody_waits = Test::all(self.gathered.requests.all().map(|request| Test::unset(request.open)));
+        let is_deliberate = match (is_by_design, self.input.process.profile().has(Habit::ReturnsFaults)) {
+            (true, true) => Test::TRUE,
+            (true, false) => nobody_waits,
+            // On such an engine, a `throw` is how a process answers with a fault.
+            (false, true) if thrown.is_some() && !by_partner => !nobody_waits,
+            (false, _) => Test::FALSE,
         };
         let name = fault.name.map(|name| name.local);
         let mut cases = vec![(true, is_deliberate.clone()), (false, !is_deliberate)];
