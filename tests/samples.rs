@@ -44,7 +44,7 @@ fn the_readme_shows_the_real_output() {
     assert!(include_str!("../README.md").contains(&format!("```text\n{}```", String::from_utf8(printed).unwrap())));
 }
 
-const SAMPLES: [(&str, &[&str], &[&str]); 11] = [
+const SAMPLES: [(&str, &[&str], &[&str]); 13] = [
     ("GymLocker.bpel", &[], &["39 warning correlation-mismatch"]),
     ("bakery/faulty.bpel", &[], &["38 error correlation-violation"]),
     ("bakery/mended.bpel", &[], &[]),
@@ -52,6 +52,8 @@ const SAMPLES: [(&str, &[&str], &[&str]); 11] = [
     ("campsite/mended.bpel", &[], &[]),
     ("cloakroom/faulty", &[], &["48 error invalid-path"]),
     ("cloakroom/mended", &[], &[]),
+    ("florist/faulty.bpel", &[], &["28 warning broken-rule"]),
+    ("florist/mended.bpel", &[], &[]),
     ("library/faulty.bpel", &[], &["22 error missing-reply"]),
     ("library/mended.bpel", &[], &[]),
     ("courier/faulty", &["--compose"], &["25 error lost-message"]),
@@ -76,7 +78,8 @@ fn each_sample_has_its_findings_with_and_without_reduction() {
 fn the_unreduced_search_is_the_full_graph_of_the_printed_net() {
     let folder = tempfile::tempdir().unwrap();
     let net = folder.path().join("net.vpn");
-    for (name, flags, _) in SAMPLES {
+    // Rules are in the printed net, but each is searched apart.
+    for (name, flags, _) in SAMPLES.into_iter().filter(|(name, ..)| !name.starts_with("florist")) {
         fs::write(&net, output(&[&["translate", "--no-reduction"], flags].concat(), &sample(name))).unwrap();
         let analysed: Value = serde_json::from_slice(&output(&["analyze", "--format", "json"], &net)).unwrap();
         let checked = check(&[flags, &["--no-reduction"]].concat(), &sample(name));

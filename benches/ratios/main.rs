@@ -3,6 +3,7 @@
 mod measure;
 mod nets;
 mod processes;
+mod shapes;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -80,6 +81,7 @@ fn main() -> Outcome<ExitCode> {
     }
     if arguments.part != Some(Part::Nets) {
         bench.processes()?;
+        bench.shapes()?;
     }
     arguments.batch.iter().try_for_each(|folder| bench.batch(folder))?;
     arguments.each.iter().try_for_each(|folder| bench.each(folder))?;
@@ -194,6 +196,43 @@ impl Bench {
         );
         let (gym, verdict) = self.check(Path::new("samples/GymLocker.bpel"))?;
         self.row("GymLocker", format!("{:.1} ms", gym.cpu * 1000.0), "under 15 ms", verdict == "ok" && gym.cpu < 0.015);
+        Ok(())
+    }
+
+    /// Measures one of [`shapes`], which must come out as expected within a second.
+    fn shape(&mut self, work: &str, process: &str, configuration: &str, expected: &str) -> Outcome<Measurement> {
+        let folder = work.replace(|letter: char| !letter.is_alphanumeric(), "-");
+        self.write(&format!("{folder}/Dispatch.wsdl"), &processes::wsdl(60))?;
+        self.write(&format!("{folder}/bpel2vpn.toml"), configuration)?;
+        let (measured, verdict) = self.check(&self.write(&format!("{folder}/Dispatch.bpel"), process)?)?;
+        self.row(
+            work,
+            format!("{measured}: {verdict}"),
+            "complete in under 1 s",
+            verdict == expected && measured.cpu < 1.0,
+        );
+        Ok(measured)
+    }
+
+    fn shapes(&mut self) -> Outcome<()> {
+        let narrow = self.shape("30 optional calls", &shapes::optional_calls(30, None), "", "ok")?;
+        self.shape("30 optional calls, one wrong", &shapes::optional_calls(30, Some(17)), "", "errors")?;
+        self.write("wide/Dispatch.wsdl", &processes::wsdl(60))?;
+        let (wide, verdict) = self.check(&self.write("wide/Dispatch.bpel", &shapes::optional_calls(60, None))?)?;
+        let cost = wide.cpu / narrow.cpu;
+        self.row(
+            "60 optional calls",
+            format!("{wide}: {cost:.1} times 30"),
+            "at most 10 times",
+            verdict == "ok" && cost <= 10.0,
+        );
+        self.shape("30 linked calls", &shapes::linked_calls(30, None), "", "ok")?;
+        self.shape("30 linked calls, one wrong", &shapes::linked_calls(30, Some(17)), "", "errors")?;
+        self.shape("events beside a flow of 15", &shapes::events_beside_flow(15), "", "ok")?;
+        self.shape("3 nested parallel forEach", &shapes::nested_rounds(3), "", "ok")?;
+        self.shape("pick of 8 with 10 statuses and counters", &shapes::state_machine(8, 10), "", "ok")?;
+        self.shape("100 nested compensating scopes", &shapes::nested_scopes(100), "", "ok")?;
+        self.shape("5 rules on a flow of 30", &shapes::optional_calls(30, None), shapes::RULES, "errors")?;
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! The processes that are measured: branches that each call a partner and wait for its callback.
 
-const NAMESPACES: &str =
+pub const NAMESPACES: &str =
     r#"targetNamespace="urn:bench" xmlns:b="urn:bench" xmlns:xsd="http://www.w3.org/2001/XMLSchema""#;
 
 pub fn wsdl(branches: usize) -> String {
@@ -15,7 +15,7 @@ pub fn wsdl(branches: usize) -> String {
     format!(
         r#"<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" {NAMESPACES}
     xmlns:plnk="http://docs.oasis-open.org/wsbpel/2.0/plnktype" xmlns:vprop="http://docs.oasis-open.org/wsbpel/2.0/varprop">
-  <message name="job"><part name="id" type="xsd:string"/></message>
+  <message name="job"><part name="id" type="xsd:string"/><part name="options" type="xsd:anyType"/></message>
   <message name="receipt"><part name="text" type="xsd:string"/></message>
   <portType name="startPT"><operation name="start"><input message="b:job"/></operation></portType>
   <portType name="workerPT">

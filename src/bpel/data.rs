@@ -81,13 +81,13 @@ pub enum Target {
     Unknown,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Literal {
     Text(String),
     Element(LiteralElement),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct LiteralElement {
     pub name: QName,
     pub attributes: Vec<(QName, String)>,

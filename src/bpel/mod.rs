@@ -7,6 +7,7 @@ mod dialect;
 mod process;
 mod read;
 mod references;
+mod rule;
 mod walk;
 
 pub use activity::*;
@@ -16,4 +17,5 @@ pub use dialect::{ACTIVITIES, Header, Language, OPAQUE, is_process_namespace, is
 pub use process::*;
 pub use read::{is_decoration, is_json, is_known_extension, is_rest, read, vendors_timer};
 pub use references::{PropertyUse, Reference, imports, references, standard_elements};
+pub use rule::{Demand, Rule, Watched};
 pub use walk::{Exchange, HandlerKind};

@@ -133,6 +133,18 @@ pub fn text(code: Code) -> [&'static str; 3] {
              or nothing triggers its handler.",
             "Correct the condition or the order, or remove the activity.",
         ],
+        Code::DataRace => [
+            "A branch can overwrite what another has written and not yet used",
+            "A branch of a `flow`, or a round of a parallel `forEach`, writes a variable and uses it later. One that runs \
+             beside it can write the same variable in between. Nothing faults, but the wrong data is sent or tested.",
+            "Declare the variable in a scope inside the branch or the round, so that each has its own.",
+        ],
+        Code::BrokenRule => [
+            "A run breaks one of your own rules",
+            "A `[[rule]]` in `bpel2vpn.toml` says which activities must follow, precede or exclude each other, and some \
+             run does otherwise. Faults, compensation and every order of a `flow` count.",
+            "Change the process so that the run that is shown keeps the rule, or change the rule.",
+        ],
         Code::LostMessage => [
             "A message is sent that its receiver can never take",
             "In a composition, one process sends a message and the partner process never waits for that operation \

@@ -10,6 +10,8 @@ pub struct Avoidance {
     /// Where a step that shows no defect fires from, and whose it is.
     passed: FxHashSet<(Point, SiteId)>,
     answered: FxHashSet<Cell>,
+    /// Where a rule is kept.
+    kept: FxHashSet<SiteId>,
 }
 
 impl Avoidance {
@@ -23,6 +25,8 @@ impl Avoidance {
             for mark in &step.marks {
                 if let Mark::Answers(request) = mark {
                     avoidance.answered.insert(*request);
+                } else if let Mark::Keeps(check) = mark {
+                    avoidance.kept.insert(exploration.program[*check].site);
                 }
             }
         }
@@ -33,6 +37,9 @@ impl Avoidance {
         // A request is checked wherever its scope ends, so the only way past is a reply.
         if let Problem::MissingReply { request, .. } = &check.problem {
             return self.answered.contains(request);
+        }
+        if let Problem::BrokenRule { .. } = check.problem {
+            return self.kept.contains(&check.site);
         }
         check.response.is_none() || self.passed.contains(&(check.point, check.site)) || may_pass_unseen(program, check)
     }
@@ -65,6 +72,8 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
             | Problem::CompletionFailure
             | Problem::TooManyBranches { .. }
             | Problem::InvalidValue { .. }
+            | Problem::BrokenRule { .. }
+            | Problem::DataRace { .. }
             | Problem::KeepsCallerWaiting { .. }
             | Problem::UnhandledFault { .. } => false,
         }

@@ -26,6 +26,8 @@ impl Cause {
                 at(program[check.site].span)
             }
             Problem::OptionalKey { gap, .. } => Cause { detail: Some(gap.span.start), ..at(gap.span) },
+            Problem::BrokenRule { rule, .. } => Cause { detail: Some(*rule), ..here },
+            Problem::DataRace { written, .. } => at(*written),
             Problem::UninitializedRole { declaration, .. } => at(*declaration),
             Problem::Reinitiated { set }
             | Problem::NotInitiated { set, .. }

@@ -37,11 +37,14 @@ struct Candidate {
     step: StepId,
 }
 
-pub fn find(exploration: &Exploration) -> Vec<Found> {
+pub fn find(exploration: &Exploration, is_wanted: impl Fn(&Problem) -> bool) -> Vec<Found> {
     let program = exploration.program;
     let mut shown: BTreeMap<Cause, Vec<Candidate>> = BTreeMap::new();
     for (id, step) in exploration.fired() {
-        for check in step.checks().filter(|_| exploration.direct().fired(transition(id))) {
+        for check in step
+            .checks()
+            .filter(|&check| is_wanted(&program[check].problem) && exploration.direct().fired(transition(id)))
+        {
             shown.entry(Cause::of(program, &program[check])).or_default().push(Candidate { check, step: id });
         }
     }
@@ -96,7 +99,12 @@ fn rate(exploration: &Exploration, Candidate { check, step }: Candidate, unavoid
 fn is_passed_otherwise(exploration: &Exploration, check: &Check) -> bool {
     let plausible = exploration.runs(Runs::Plausible);
     let gets_there = |(id, step): (StepId, &Step)| step.to.contains(&check.point) && plausible.fired(transition(id));
-    matches!(check.problem, Problem::UnhandledFault { .. }) || exploration.fired().any(gets_there)
+    match check.problem {
+        Problem::UnhandledFault { .. } => true,
+        // The designer has asked for every run.
+        Problem::BrokenRule { .. } => false,
+        _ => exploration.fired().any(gets_there),
+    }
 }
 
 fn judge<'s>(exploration: &'s Exploration, candidates: &[Candidate], unavoidable: bool) -> Option<Verdict<'s>> {

@@ -114,7 +114,7 @@ pub fn examine(
 
 pub fn examine_net(deployment: &Deployment, translation: Translation, options: &Options) -> Vec<Examined> {
     let exploration = Exploration::new(deployment, &translation, options);
-    let mut found = defects::find(&exploration);
+    let mut found = defects::find(&exploration, |_| true);
     let stops = dead_markings::find(&exploration, &mut found);
     let program_is_whole = translation.program.precision.cuts_of(0).next().is_none();
     let mut unreached = Vec::new();

@@ -30,6 +30,7 @@ pub struct Exploration<'a> {
     pub witness_budget: Cell<usize>,
     /// The points that swallowed defects go on from.
     barriers: FxHashSet<Point>,
+    follows_swallowed: bool,
     options: &'a Options,
     started: Instant,
     /// For each kind of [`Runs`] that has been asked for.
@@ -59,7 +60,7 @@ impl Runs {
             Runs::Unguessed => doubt.is_guess(),
             Runs::Sure => true,
         };
-        step.role == Role::Swallow || step.doubt.is_some_and(excludes)
+        step.doubt.is_some_and(excludes)
     }
 }
 
@@ -104,8 +105,18 @@ impl<'a> Exploration<'a> {
             barriers: program.steps.iter().filter(|step| step.role == Role::Swallow).map(|step| step.from[0]).collect(),
             options,
             started,
+            follows_swallowed: false,
             restricted: Default::default(),
         }
+    }
+
+    /// For a question that is not about defects, what follows a swallowed one counts like any other run.
+    pub fn following_swallowed_defects(self) -> Self {
+        Exploration { follows_swallowed: true, barriers: FxHashSet::default(), ..self }
+    }
+
+    fn excludes(&self, runs: Runs, step: &Step) -> bool {
+        runs.excludes(step) || (step.role == Role::Swallow && !self.follows_swallowed)
     }
 
     pub fn process_at(&self, site: SiteId) -> &'a Process {
@@ -129,12 +140,12 @@ impl<'a> Exploration<'a> {
     pub fn runs(&self, runs: Runs) -> &StateSpace {
         let restrict = || {
             let excluded: Vec<StepId> =
-                self.fired().filter(|(_, step)| runs.excludes(step)).map(|(id, _)| id).collect();
+                self.fired().filter(|(_, step)| self.excludes(runs, step)).map(|(id, _)| id).collect();
             let known = self.restricted.iter().filter_map(OnceCell::get).find(|known| known.excluded == excluded);
             let space = match known {
                 _ if excluded.is_empty() => Rc::clone(&self.all),
                 Some(known) => Rc::clone(&known.space),
-                None => Rc::new(self.search_without(|step| runs.excludes(step))),
+                None => Rc::new(self.search_without(|step| self.excludes(runs, step))),
             };
             Restricted { excluded, space }
         };

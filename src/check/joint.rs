@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::examine::{Examined, examine, examine_alone, examine_within_reach, is_same, translate_for, trial};
 use super::witness::Assumes;
-use super::{Ending, Member, Options, Outcome, Wire, wiring};
+use super::{Ending, Member, Options, Outcome, Wire, rules, wiring};
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::{Bounds, Deployment};
 
@@ -22,10 +22,20 @@ pub struct Joint {
 pub fn composition(members: &[Member], options: &Options) -> Joint {
     let alone = members.iter().map(|member| examine_alone(member.process, options));
     let (mut outcomes, assumptions): (Vec<Outcome>, Vec<_>) = alone.map(|own| (own.outcome, own.assumptions)).unzip();
-    for group in groups(&Deployment::of(members, Bounds::default())) {
-        let (deployment, together) = examine_together(members, &group, options);
+    let groups = groups(&Deployment::of(members, Bounds::default()));
+    for group in &groups {
+        let (deployment, together) = examine_together(members, group, options);
         for (member, (&index, joint)) in group.iter().zip(together).enumerate() {
             merge(&mut outcomes[index], &assumptions[index], joint, &deployment, member);
+        }
+    }
+    for (index, Member { process, .. }) in members.iter().enumerate() {
+        let deployment = || match groups.iter().find(|group| group.contains(&index)) {
+            Some(group) => Deployment::of_group(members, group, Bounds::default()),
+            None => Deployment::alone(process, Bounds::default()),
+        };
+        for rule in options.rules.iter().filter(|rule| rule.belongs_to(process)) {
+            rules::check(rule, deployment(), options, &mut outcomes[index]);
         }
     }
     Joint { outcomes, wiring: wiring(members) }

@@ -12,6 +12,7 @@ mod joint;
 mod loops;
 mod outcome;
 mod restated;
+mod rules;
 mod severity;
 mod summary;
 #[cfg(test)]
@@ -23,7 +24,7 @@ pub use joint::composition;
 pub use outcome::*;
 pub use restated::drop_restated;
 
-use crate::bpel::Process;
+use crate::bpel::{Process, Rule};
 use crate::finding::Finding;
 use crate::net::Net;
 use crate::translate::program::SiteId;
@@ -41,7 +42,11 @@ struct Found {
 }
 
 pub fn process(process: &Process, options: &Options) -> Outcome {
-    examine::examine_alone(process, options).outcome
+    let mut outcome = examine::examine_alone(process, options).outcome;
+    for rule in options.rules.iter().filter(|rule| rule.belongs_to(process)) {
+        rules::check(rule, Deployment::alone(process, Bounds::default()), options, &mut outcome);
+    }
+    outcome
 }
 
 /// Who serves each partner link.
@@ -49,12 +54,15 @@ pub fn wiring(members: &[Member]) -> Vec<Wire> {
     routes(members).iter().map(|route| route.describe(members)).collect()
 }
 
-/// The net of one process, or the joint net of several.
-pub fn net(members: &[Member], observes_order: bool) -> Result<Net, String> {
-    let deployment = match members {
+/// The net of one process, or the joint net of several, with the rules that are about them.
+pub fn net(members: &[Member], rules: &[Rule], observes_order: bool) -> Result<Net, String> {
+    let mut deployment = match members {
         [only] => Deployment::alone(only.process, Bounds::default()),
         _ => Deployment::of(members, Bounds::default()),
     };
+    for rule in rules {
+        deployment.watch(rule);
+    }
     translate(&deployment, Manner { observes_order, ..Manner::default() })
         .map(|translation| translation.net)
         .map_err(|TooLarge| summary::too_large_message())

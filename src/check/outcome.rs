@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::bpel::Rule;
 use crate::explore::Limits;
 use crate::finding::Finding;
 use crate::net::Net;
@@ -14,6 +15,8 @@ pub struct Options {
     pub reduce: bool,
     /// A search that grows large may start again with tighter bounds.
     pub may_tighten: bool,
+    /// Those of the configuration, whichever processes they are about.
+    pub rules: Arc<[Rule]>,
 }
 
 #[derive(Debug)]
@@ -34,11 +37,30 @@ pub struct Analysis {
     pub configurations: usize,
     pub coverage: Coverage,
     pub endings: Vec<Ending>,
+    pub rules: Vec<RuleOutcome>,
     pub links: Links,
     /// Sentences for the report, such as "At most 2 instances of an event handler run at once."
     pub bounds: Vec<String>,
     pub assumptions: Vec<String>,
     pub not_checked: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RuleOutcome {
+    pub name: String,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Holds,
+    /// Only because the activity of this name never completes.
+    HoldsVacuously(String),
+    Broken,
+    /// The search did not come to an end.
+    Undecided,
+    /// It names a process that was not checked together with this one.
+    NotChecked,
 }
 
 /// How much of a process the explored runs say anything about.

@@ -94,6 +94,7 @@ fn of_problem(problem: &Problem) -> Severity {
         | Problem::UnsureKey { .. }
         | Problem::OptionalKey { .. }
         | Problem::KeyCollision { .. }
+        | Problem::DataRace { .. }
         | Problem::KeepsCallerWaiting { .. }
         | Problem::UninitializedRole { .. }
         | Problem::UnhandledFault { is_deliberate: false, .. } => Severity::Warning,
@@ -108,6 +109,7 @@ fn of_problem(problem: &Problem) -> Severity {
         | Problem::Uninitialized { .. }
         | Problem::Selection { .. }
         | Problem::UnsetTarget { .. }
+        | Problem::BrokenRule { .. }
         | Problem::JoinFailure { .. }
         | Problem::CompletionFailure
         | Problem::TooManyBranches { .. }

@@ -74,6 +74,7 @@ pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[
         limit,
         configurations: exploration.all.configurations(),
         endings,
+        rules: Vec::new(),
         links,
         bounds: wording::cut_offs(&program.precision, member),
         assumptions: exploration.translation.assumptions[member].iter().cloned().collect(),

@@ -94,7 +94,9 @@ impl<'a> Batch<'a> {
             1 => 1,
             count => settings.jobs.unwrap_or_else(workers::cores).min(count),
         };
-        Ok(Batch { settings, loader, inputs: inputs.into_iter().zip(configs).collect(), jobs, started })
+        let batch = Batch { settings, loader, inputs: inputs.into_iter().zip(configs).collect(), jobs, started };
+        batch.verify_rules()?;
+        Ok(batch)
     }
 
     pub fn options(&self, config: &Config, sharers: usize) -> check::Options {
@@ -105,7 +107,8 @@ impl<'a> Batch<'a> {
             limits.max_memory /= sharers;
         }
         let reduce = !self.settings.no_reduction;
-        check::Options { limits, reduce, may_tighten: reduce && budget.max_states.is_none() }
+        let rules = if self.settings.compose { self.joint_rules() } else { config.rules().collect() };
+        check::Options { limits, reduce, may_tighten: reduce && budget.max_states.is_none(), rules: rules.into() }
     }
 
     pub fn is_interrupted(&self) -> bool {

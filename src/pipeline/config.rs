@@ -10,9 +10,10 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::own_rules::{PlacedRule, WrittenRule};
 use super::{Level, Levels, Selector};
 use crate::Error;
-use crate::bpel::Process;
+use crate::bpel::{Process, Rule};
 use crate::engine::EngineSetting;
 use crate::explore::Limits;
 use crate::source::{SourceFile, Sources};
@@ -90,6 +91,7 @@ struct Written {
     max_memory: Option<Spanned<String>>,
     timeout: Option<Spanned<f64>>,
     wiring: BTreeMap<String, BTreeMap<String, Spanned<String>>>,
+    rule: Vec<WrittenRule>,
 }
 
 #[derive(Debug, Default)]
@@ -100,6 +102,9 @@ pub struct Config {
     pub mds: Vec<PathBuf>,
     pub baseline: Option<PathBuf>,
     pub budget: Budget,
+    /// Where the file is.
+    pub folder: PathBuf,
+    pub placed_rules: Vec<PlacedRule>,
     choices: Vec<Choice>,
 }
 
@@ -146,7 +151,8 @@ impl Config {
             .map_err(|error| fail(error.span().map_or(0, |span| span.start), error.message()))?;
 
         let engine = written.engine.map(|name| checked(&name, str::parse, &fail)).transpose()?;
-        let mut config = Config { engine, ..Config::default() };
+        let mut config = Config { engine, folder: Path::new(".").join(folder), ..Config::default() };
+        config.placed_rules = written.rule.into_iter().map(|rule| rule.read(place)).collect::<Result<_, _>>()?;
         for (level, codes) in [(Level::Allow, written.allow), (Level::Warn, written.warn), (Level::Deny, written.deny)]
         {
             for code in codes {
@@ -178,6 +184,10 @@ impl Config {
             }));
         }
         Ok(config)
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = Rule> {
+        self.placed_rules.iter().map(|placed| placed.rule.clone())
     }
 
     /// Each partner link of a process for which the file names the process that serves it.

@@ -8,6 +8,7 @@ mod folders;
 mod judging;
 mod levels;
 mod mending;
+mod own_rules;
 mod reading;
 mod run;
 mod suppression;
@@ -109,7 +110,7 @@ pub fn translate(paths: &[PathBuf], settings: &Settings) -> Result<(Run, Option<
     let members = batch.members(&loaded);
     let net = if members.len() == loaded.len() {
         batch.verify_choices(&members)?;
-        Some(check::net(&members, settings.no_reduction).map_err(Error::new)?)
+        Some(check::net(&members, &batch.joint_rules(), settings.no_reduction).map_err(Error::new)?)
     } else {
         None
     };

@@ -128,6 +128,17 @@ struct Analysis<'a> {
     bounds: &'a [String],
     assumptions: &'a [String],
     not_checked: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<Rule<'a>>,
+}
+
+#[derive(Serialize)]
+struct Rule<'a> {
+    name: &'a str,
+    result: &'static str,
+    /// The activity that never completes, if that is why the rule holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vacuous: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -264,5 +275,17 @@ fn analysis(analysis: &check::Analysis) -> Analysis<'_> {
         bounds: &analysis.bounds,
         assumptions: &analysis.assumptions,
         not_checked: &analysis.not_checked,
+        rules: analysis.rules.iter().map(rule).collect(),
     }
+}
+
+fn rule(outcome: &check::RuleOutcome) -> Rule<'_> {
+    let (result, vacuous) = match &outcome.standing {
+        check::Standing::Holds => ("holds", None),
+        check::Standing::HoldsVacuously(activity) => ("holds", Some(activity.as_str())),
+        check::Standing::Broken => ("broken", None),
+        check::Standing::Undecided => ("undecided", None),
+        check::Standing::NotChecked => ("not-checked", None),
+    };
+    Rule { name: &outcome.name, result, vacuous }
 }

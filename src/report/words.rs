@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::check::{Analysis, Ending};
+use crate::check::{Analysis, Ending, RuleOutcome, Standing};
 use crate::finding::{Finding, Keys, MessageKind, Severity};
 use crate::pipeline::{BaselineUse, Run, Tally};
 
@@ -87,6 +87,18 @@ pub fn ending(ending: &Ending) -> String {
         Ending::Fault { code, fault: Some(fault) } => format!("fault ({code}: {fault})"),
         Ending::Exited => "exited".to_owned(),
         Ending::Stuck => "stuck".to_owned(),
+    }
+}
+
+pub fn rule(RuleOutcome { name, standing }: &RuleOutcome) -> String {
+    match standing {
+        Standing::Holds => format!("\"{name}\" holds"),
+        Standing::HoldsVacuously(activity) => {
+            format!("\"{name}\" holds, but only because `{activity}` never completes")
+        }
+        Standing::Broken => format!("\"{name}\" is broken"),
+        Standing::Undecided => format!("\"{name}\" is undecided: the search did not come to an end"),
+        Standing::NotChecked => format!("\"{name}\" was not checked: it needs its other processes, and --compose"),
     }
 }
 

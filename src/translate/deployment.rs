@@ -8,6 +8,7 @@ use super::precision::Bounds;
 use super::survey::{Survey, all_inbounds, each_activity};
 use super::wiring::{Route, routes};
 use crate::bpel::{Activity, ActivityKind, Channel, Delivery, Inbound, PartnerLinkId, Process};
+use crate::bpel::{Demand, Rule, Watched};
 use crate::engine::Habit;
 use crate::source::{QName, Span};
 
@@ -50,6 +51,12 @@ pub enum Starter {
     Members,
 }
 
+#[derive(Clone)]
+pub struct Watch {
+    pub name: String,
+    pub demand: Demand<Watched>,
+}
+
 pub struct Deployment<'p> {
     pub processes: Vec<&'p Process>,
     pub surveys: Vec<Survey>,
@@ -57,6 +64,8 @@ pub struct Deployment<'p> {
     /// The member of each instance.
     pub instances: Vec<(usize, Starter)>,
     pub bounds: Bounds,
+    /// The rules that the net watches over.
+    pub rules: Vec<Watch>,
     routes: FxHashMap<(usize, PartnerLinkId), Route>,
     mailbox_ids: FxHashMap<(usize, PartnerLinkId, String), MailboxId>,
 }
@@ -104,9 +113,16 @@ impl<'p> Deployment<'p> {
             mailboxes: Vec::new(),
             instances: Vec::new(),
             bounds,
+            rules: Vec::new(),
             routes: FxHashMap::default(),
             mailbox_ids: FxHashMap::default(),
         }
+    }
+
+    /// Adds a rule, if all its activities are here.
+    pub fn watch(&mut self, rule: &Rule) -> bool {
+        let watch = rule.resolve(&self.processes).map(|demand| Watch { name: rule.name.clone(), demand });
+        watch.map(|watch| self.rules.push(watch)).is_some()
     }
 
     pub fn is_composed(&self) -> bool {

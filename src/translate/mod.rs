@@ -11,11 +11,12 @@ mod passes;
 mod patterns;
 pub mod precision;
 pub mod program;
+mod races;
 mod slice;
 mod survey;
 mod wiring;
 
-pub use deployment::{Deployment, MailboxId};
+pub use deployment::{Deployment, MailboxId, Watch};
 pub use emit::Legend;
 pub use member::Member;
 pub use passes::PASSES;

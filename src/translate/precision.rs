@@ -87,6 +87,8 @@ pub enum Loss {
     TextLength,
     /// The ways in which the branches beside a timer can wait.
     Timing,
+    /// Of one flow, that are watched for data races. Each is then interleaved with the others.
+    RacingBranches,
 }
 
 impl Loss {
@@ -101,6 +103,7 @@ impl Loss {
             Loss::SavedCopies => 5,
             Loss::TextLength => 1024,
             Loss::Timing => 500,
+            Loss::RacingBranches => 4,
         }
     }
 }

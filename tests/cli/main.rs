@@ -13,6 +13,7 @@ mod levels;
 mod mends;
 mod noise;
 mod outputs;
+mod own_rules;
 mod stays_text;
 
 use std::fs;

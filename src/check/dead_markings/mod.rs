@@ -268,3 +268,7 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
     found.extend(deadlocks.values().map(|(scene, deadlock)| deadlock::report(scene, deadlock)));
     Stops { stuck, cuts: direct.iter().filter_map(|marking| marking.cut(exploration)).collect() }
 }
+
+pub fn cuts(exploration: &Exploration) -> BTreeSet<Cut> {
+    dead_markings(exploration, exploration.direct()).iter().filter_map(|marking| marking.cut(exploration)).collect()
+}

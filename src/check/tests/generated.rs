@@ -19,7 +19,12 @@ use crate::translate::{Bounds, Deployment, Manner, PASSES, Translation, translat
 const MOST_STATES: usize = 3000;
 
 fn options(reduce: bool) -> Options {
-    Options { limits: Limits { max_states: MOST_STATES, ..Limits::default() }, reduce, may_tighten: false }
+    Options {
+        limits: Limits { max_states: MOST_STATES, ..Limits::default() },
+        reduce,
+        may_tighten: false,
+        rules: Default::default(),
+    }
 }
 
 /// Runs a property on each seed. It gives false where the case was too large to judge, which must be rare.

@@ -9,7 +9,9 @@ mod generator;
 mod manual;
 mod messages;
 mod pairs;
+mod races;
 mod rounds;
+mod rules;
 mod selection;
 mod structure;
 mod timers;
@@ -82,7 +84,12 @@ fn load_with(content: &str, files: &[(&str, &str)]) -> (Process, impl Fn(usize) 
 }
 
 fn options(reduce: bool) -> Options {
-    Options { limits: Limits { max_states: 200_000, ..Limits::default() }, reduce, may_tighten: false }
+    Options {
+        limits: Limits { max_states: 200_000, ..Limits::default() },
+        reduce,
+        may_tighten: false,
+        rules: Default::default(),
+    }
 }
 
 /// Checks a process against the `<!-- severity code -->` comments on its lines, with and without reduction.

@@ -39,6 +39,7 @@ fn of_loss(loss: Loss) -> String {
         Loss::SavedCopies => {
             format!("Beyond {most} saved fields, a message of an earlier round is not told from the latest.")
         }
+        Loss::RacingBranches => format!("Data races are looked for among at most {most} branches of a flow."),
         Loss::TextLength => format!("A computed text of over {most} bytes is unknown."),
     }
 }

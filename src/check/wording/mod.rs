@@ -8,6 +8,7 @@ mod cut_offs;
 mod messages;
 mod phrases;
 mod response;
+mod rules;
 mod selection;
 mod variables;
 
@@ -54,6 +55,10 @@ impl Case<'_> {
             Problem::MayNotSelect { gaps } => self.may_not_select(gaps),
             Problem::OptionalKey { property, gap } => self.optional_key(property, gap),
             Problem::JoinFailure { links } => self.join_failure(links),
+            Problem::BrokenRule { rule, cells } => self.broken_rule(&self.program.rules[*rule], cells),
+            Problem::DataRace { path, written, overwritten, in_rounds } => {
+                self.data_race(path, *written, *overwritten, *in_rounds)
+            }
             Problem::CompletionFailure => self.completion_failure(),
             Problem::TooManyBranches { by_habit } => self.too_many_branches(*by_habit),
             Problem::KeepsCallerWaiting { request, delay } => self.keeps_caller_waiting(*request, *delay),

@@ -19,6 +19,7 @@ pub struct Behaviour<'a> {
     bounds: &'a [String],
     assumptions: &'a [String],
     not_checked: &'a [String],
+    rules: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -61,6 +62,7 @@ impl<'a> Behaviour<'a> {
             bounds: &analysis.bounds,
             assumptions: &analysis.assumptions,
             not_checked: &analysis.not_checked,
+            rules: analysis.rules.iter().map(words::rule).collect(),
         }
     }
 }

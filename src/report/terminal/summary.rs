@@ -127,6 +127,9 @@ impl Page<'_> {
             self.field("state space", &words::state_space(analysis));
             self.fields("bounds", &analysis.bounds);
         }
+        for (index, rule) in analysis.rules.iter().enumerate() {
+            self.field(if index == 0 { "rules" } else { "" }, &words::rule(rule));
+        }
         self.fields("assumed", &analysis.assumptions);
         self.fields("not checked", &analysis.not_checked);
     }

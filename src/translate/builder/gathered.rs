@@ -9,7 +9,7 @@ use super::frame::Traffic;
 use super::listener::Listener;
 use super::requests::Requests;
 use super::undo::Undo;
-use crate::translate::program::{Cell, Region, SiteId};
+use crate::translate::program::{BlockId, Cell, Region, SiteId};
 
 #[derive(Default)]
 pub struct Gathered<'a> {
@@ -32,6 +32,8 @@ pub struct Gathered<'a> {
     pub handlers_on_termination: usize,
     /// Counts the activities met so far that are meant to stop the work beside them.
     pub aborts: usize,
+    /// For each conceivable race, in each copy of its construct.
+    pub race_cells: BTreeMap<(usize, BlockId), [Cell; 2]>,
     pub written_slots: Vec<WrittenSlot>,
     /// Within a scope that has `onEvent` handlers: for each branch, a flag that is set while it waits.
     pub quiescent: Option<BTreeMap<Region, Cell>>,

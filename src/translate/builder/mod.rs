@@ -27,6 +27,7 @@ use self::context::Context;
 use self::gathered::Gathered;
 use super::deployment::{Deployment, Starter};
 use super::program::{InstanceId, Program, Region, SiteId};
+use super::races::Race;
 use super::slice::Slice;
 use super::survey::Survey;
 use crate::bpel::Process;
@@ -45,6 +46,7 @@ pub struct Input<'a> {
     pub deployment: &'a Deployment<'a>,
     pub slice: &'a Slice<'a>,
     pub survey: &'a Survey,
+    pub races: &'a [Race],
     pub process: &'a Process,
     pub member: usize,
     pub instance: InstanceId,

@@ -70,6 +70,7 @@ impl PostOffice {
             let responses = envelopes(Holder::Response(id), "response");
             program.buffers.extend(requests.iter().zip(&responses).map(|(request, response)| Buffer {
                 mailbox: id,
+                starts: mailbox.starts,
                 sender: request.party,
                 cells: request.contents().chain(response.contents()).collect(),
                 takers: Vec::new(),

@@ -35,6 +35,7 @@ pub const PASSES: &[Pass] = &[
     required("expand-cases", |program, _| lower::cases::expand(program), Phase::Expanded),
     required("age-values", |program, _| lower::ageing::age_saved_values(program), Phase::Expanded),
     required("lower-tests", |program, _| lower::answers::lower(program), Phase::Lowered),
+    required("add-monitors", add_monitors, Phase::Lowered),
     required("normalise", normalise, Phase::Normal),
     required("order-timers", order_timers, Phase::Normal),
     optional("settle-tests", reduce::settle::settle_tests),
@@ -49,6 +50,11 @@ pub const PASSES: &[Pass] = &[
     optional("prune", lower::prune::prune),
     optional("fuse", reduce::fuse::drop_idle_steps),
 ];
+
+fn add_monitors(program: &mut Program, _: &Observed) -> Result<(), TooLarge> {
+    lower::monitors::add(program);
+    Ok(())
+}
 
 fn normalise(program: &mut Program, observed: &Observed) -> Result<(), TooLarge> {
     lower::prune::prune(program, observed);

@@ -1,7 +1,7 @@
 //! The choice of pattern, and the patterns that need no file of their own.
 
 use super::scope::Opening;
-use crate::bpel::{Activity, ActivityKind, Opaque};
+use crate::bpel::{Activity, ActivityKind, Opaque, Watched};
 use crate::data::Location;
 use crate::translate::builder::{Builder, Signal};
 use crate::translate::program::*;
@@ -17,7 +17,9 @@ impl<'a> Builder<'a> {
             this.linked(activity, entry, exit, |this, start, end| {
                 this.program[site].start = Some(start);
                 this.pause(start, Pause::Optional, &[]);
-                this.pattern(activity, start, end);
+                // A scope that has handled a fault goes on, but has not completed.
+                let end = if activity.as_scope().is_some() { end } else { this.completion(activity, end) };
+                this.watching_races(activity, start, end, |this, start, end| this.pattern(activity, start, end));
             });
         });
     }
@@ -40,6 +42,25 @@ impl<'a> Builder<'a> {
             self.program[entry].site = site;
         }
         site
+    }
+
+    /// The point to lead the activity to when it completes, on its way to `next`.
+    pub(super) fn completion(&mut self, activity: &Activity, next: Point) -> Point {
+        let is_this =
+            |watched: &&Watched| watched.member == self.input.member && Some(&watched.name) == activity.name.as_ref();
+        let mut named = self.input.deployment.rules.iter().flat_map(|rule| rule.demand.activities());
+        // The activities that stand for one element bear its name, and the outermost speaks for them.
+        let is_part = || {
+            self.program
+                .sites_around(self.site())
+                .skip(1)
+                .any(|site| self.program[site].span == activity.span && self.program[site].parent.is_some())
+        };
+        let Some(watched) = named.find(is_this).filter(|_| !is_part()) else { return next };
+        let (site, point) = (self.site(), self.point("completed"));
+        self.program.completions.push(Completion { activity: watched.clone(), site, point });
+        self.add(self.step(point, "complete").to(next));
+        point
     }
 
     fn pattern(&mut self, activity: &'a Activity, entry: Point, exit: Point) {

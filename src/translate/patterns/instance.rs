@@ -8,11 +8,12 @@ use crate::engine::Habit;
 use crate::translate::builder::{Builder, Catcher, Input, Landing, PostOffice};
 use crate::translate::deployment::{Deployment, Starter};
 use crate::translate::program::*;
+use crate::translate::races::races;
 use crate::translate::slice::Slice;
 
 /// The program, and what was assumed of each member.
 pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeSet<String>>) {
-    let mut program = Program { most_steps, ..Program::default() };
+    let mut program = Program { most_steps, rules: deployment.rules.clone(), ..Program::default() };
     let slice = Slice::of(deployment, &mut program.precision);
     let mut post = PostOffice::open(&mut program, deployment, &slice);
     let mut assumptions = vec![BTreeSet::new(); deployment.processes.len()];
@@ -25,7 +26,9 @@ pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeS
         }
         let region = program.add(RegionInfo { parent: Some(top), end: usize::MAX, branch_of: together });
         let (process, survey) = (deployment.processes[member], &deployment.surveys[member]);
-        let input = Input { deployment, slice: &slice, survey, process, member, instance, starter };
+        // A net for a rule is asked nothing else.
+        let races = if deployment.rules.is_empty() { races(process, &mut program.precision) } else { Vec::new() };
+        let input = Input { deployment, slice: &slice, survey, races: &races, process, member, instance, starter };
         let mut builder = Builder::new(input, &mut program, &mut post, site, region);
         builder.instance();
         assumptions[member].append(&mut builder.gathered.assumptions);

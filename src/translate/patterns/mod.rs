@@ -25,6 +25,7 @@ mod parallel;
 mod parallel_rounds;
 mod patience;
 mod pick;
+mod races;
 mod requests;
 mod responses;
 mod round_plans;

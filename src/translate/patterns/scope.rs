@@ -93,7 +93,8 @@ impl<'a> Builder<'a> {
             );
             let completed = activity.and_then(|activity| this.compensable(activity, scope, bindings, ran.children));
             let installed = completed.as_ref().map(|completed| completed.installed);
-            this.add(this.step(ran.succeeded, "succeed").to(ran.leaving).set_all(installed, ValueId::YES));
+            let succeeded = activity.map_or(ran.leaving, |activity| this.completion(activity, ran.leaving));
+            this.add(this.step(ran.succeeded, "succeed").to(succeeded).set_all(installed, ValueId::YES));
             if let Some(enter) = enter {
                 let clear = |cell| Write { cell, value: ValueId::NONE.into(), copy: None };
                 this.program[enter].writes.splice(..0, fresh.into_iter().chain(installed).map(clear));

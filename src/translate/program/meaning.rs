@@ -128,6 +128,13 @@ pub enum Mark {
     Notes(CheckId),
     /// The instance meets a defect that does harm.
     Faults,
+    /// Passes the check of a rule.
+    Keeps(CheckId),
+    /// One of a rule's activities completes. Both go by their index.
+    Completes {
+        rule: usize,
+        activity: usize,
+    },
     Ends(Ending),
     /// Opens the request that this cell stands for.
     Opens(Cell),

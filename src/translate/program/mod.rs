@@ -22,8 +22,9 @@ pub use step::*;
 pub use validate::{Phase, validate};
 pub use value::*;
 
-use super::deployment::MailboxId;
+use super::deployment::{MailboxId, Watch};
 use super::precision::Precision;
+use crate::bpel::Watched;
 use crate::ids::id_types;
 use crate::source::Span;
 use crate::value::{Due, Term};
@@ -97,6 +98,8 @@ pub struct Program {
     pub key_places: Vec<KeyPlace>,
     pub instances: Vec<Instance>,
     pub buffers: Vec<Buffer>,
+    pub rules: Vec<Watch>,
+    pub completions: Vec<Completion>,
 }
 
 impl Program {
@@ -282,6 +285,13 @@ pub struct EventTimer {
     pub is_running: Test,
 }
 
+/// Where control comes when, and only when, an activity that a rule names has completed.
+pub struct Completion {
+    pub activity: Watched,
+    pub site: SiteId,
+    pub point: Point,
+}
+
 /// One test within a condition.
 pub struct Question {
     pub term: Term,
@@ -325,6 +335,8 @@ pub struct Instance {
 /// Room for one message between composed processes.
 pub struct Buffer {
     pub mailbox: MailboxId,
+    /// Its message can start an instance.
+    pub starts: bool,
     /// Names the activity that sent the message, or is empty.
     pub sender: Cell,
     /// Those of its request and of a response, which hold a message until it is taken.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Cell, Point, Program};
+use crate::bpel::Demand;
 
 #[derive(Default)]
 pub struct Observed {
@@ -12,6 +13,8 @@ pub struct Observed {
     pub cells: FxHashSet<Cell>,
     /// Every order of concurrent steps counts.
     pub order: bool,
+    /// How far branches have got counts after an `exit` too, as it does after a fault.
+    pub halts: bool,
 }
 
 impl Observed {
@@ -24,6 +27,7 @@ impl Observed {
         if !program.buffers.is_empty() {
             cells.extend(program.instances.iter().map(|instance| instance.created));
         }
-        Observed { points, cells, order: false }
+        let halts = program.rules.iter().any(|rule| matches!(rule.demand, Demand::Response { .. }));
+        Observed { points, cells, order: false, halts }
     }
 }

@@ -245,6 +245,18 @@ pub enum Problem {
         /// The process's own handler marks the instance as faulted, and leaves no caller waiting.
         is_deliberate: bool,
     },
+    /// The rule with this index, whose monitor has these cells.
+    BrokenRule {
+        rule: usize,
+        cells: Vec<Cell>,
+    },
+    /// What `written` left in a variable is overwritten at `overwritten` before it is used here.
+    DataRace {
+        path: String,
+        written: Span,
+        overwritten: Span,
+        in_rounds: bool,
+    },
     /// The instance waits while the caller in `request` does.
     KeepsCallerWaiting {
         request: Cell,
@@ -282,6 +294,8 @@ impl Problem {
             Problem::CompletionFailure => Code::CompletionConditionFailure,
             Problem::TooManyBranches { .. } => Code::InvalidBranchCondition,
             Problem::InvalidValue { .. } => Code::InvalidExpressionValue,
+            Problem::BrokenRule { .. } => Code::BrokenRule,
+            Problem::DataRace { .. } => Code::DataRace,
             Problem::KeepsCallerWaiting { .. } => Code::EngineRestriction,
             Problem::UnhandledFault { .. } => Code::UnhandledFault,
         }

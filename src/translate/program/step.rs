@@ -1,8 +1,8 @@
 //! Steps: transitions in terms of points and cells.
 
 use super::{
-    BlockId, Cell, CheckId, Doubt, EventId, KeyPlaceId, Mark, Point, PortId, QuestionId, Region, Relation, SiteId,
-    TimerId, ValueId,
+    BlockId, Cell, CheckId, Doubt, Ending, EventId, KeyPlaceId, Mark, Point, PortId, QuestionId, Region, Relation,
+    SiteId, TimerId, ValueId,
 };
 use crate::net::LinkChange;
 use crate::source::Span;
@@ -272,6 +272,10 @@ impl Step {
         self.marks
             .iter()
             .filter_map(|mark| if let Mark::Shows(check) | Mark::Notes(check) = mark { Some(*check) } else { None })
+    }
+
+    pub fn ending(&self) -> Option<&Ending> {
+        self.marks.iter().find_map(|mark| if let Mark::Ends(ending) = mark { Some(ending) } else { None })
     }
 
     pub fn shows_defect(&self) -> bool {

@@ -6,6 +6,7 @@ pub mod cases;
 mod classes;
 mod combinations;
 mod knowledge;
+pub mod monitors;
 pub mod prune;
 mod relations;
 mod threads;

@@ -21,7 +21,9 @@ pub fn drop_needless(program: &mut Program, observed: &Observed) {
         let terminates = order == ValueId::TERMINATE;
         let mut around = program.branches_around(step.region).peekable();
         let nearest = around.peek().map_or(block, |(nearest, _)| *nearest);
-        let is_seen = |cell: Cell| terminates && [nearest, block].iter().any(|&block| exposed.contains(&(block, cell)));
+        let is_seen = |cell: Cell| {
+            (terminates || observed.halts) && [nearest, block].iter().any(|&block| exposed.contains(&(block, cell)))
+        };
         program[step.from[0]].pause != Some(Pause::Optional)
             || (terminates && around.any(|(_, branch)| with_handlers.contains(&branch)))
             || matters_next(program, &index, step.from[0], &is_seen)
@@ -45,6 +47,7 @@ fn matters_next(program: &Program, index: &Index, pause: Point, is_seen: &impl F
             if step.doubt.is_some()
                 || matches!(step.role, Role::Timer(_))
                 || step.shows_defect()
+                || step.marks.iter().any(|mark| matches!(mark, Mark::Completes { .. }))
                 || step.writes.iter().any(matters)
             {
                 return true;

@@ -43,7 +43,7 @@ pub fn serialise(program: &mut Program, observed: &Observed) {
             && (index.can_abort(block) || contends)
             && let Some(ends) = ends.get(&id)
         {
-            take_turns(program, id, &turns, ends);
+            take_turns(program, id, &turns, ends, observed);
         }
     }
 }
@@ -62,7 +62,7 @@ fn independent_branches(block: &Block, dependence: &Dependence) -> Vec<Turn> {
 }
 
 /// `turns` respect the order of the block's links, and `ends` are its fork and joins.
-fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[StepId]) {
+fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[StepId], observed: &Observed) {
     let Block { site, stop, .. } = program[block];
     let (region, name) = (program[ends[0]].region, program[site].stem.clone());
     let [first, late] =
@@ -82,6 +82,11 @@ fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[Ste
     }
     let step = |verb, from| Step::new(site, region, verb, from);
     let (any_visible, order) = (turns.iter().any(|turn| turn.is_visible), &program.blocks[block.0].order);
+    let is_seen = match (any_visible, observed.halts) {
+        (false, _) => Test::FALSE,
+        (true, false) => Test::Is(stop, ValueId::TERMINATE),
+        (true, true) => Test::TRUE,
+    };
     for (at, Turn { index, branch, is_visible }) in turns.iter().enumerate() {
         let leads = Test::Is(first, marks[at]);
         let later = turns.iter().zip(&marks).filter(|(later, _)| order.precedes(*index, later.index));
@@ -90,7 +95,7 @@ fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[Ste
         let is_due = Test::all([!is_early.clone(), if *is_visible { Test::TRUE } else { Test::unset(late) }]);
         let goes_on = Test::any([Test::unset(stop), Test::yes(late)]);
         let has_earlier = turns.iter().any(|earlier| order.precedes(earlier.index, *index));
-        let stopped = step("ledAndStopped", branch.end).when(leads.clone());
+        let stopped = step("ledAndStopped", branch.end).when(leads.clone()).when(Test::set(stop));
         let prepared = step("prepared", branch.end).when(prepares);
         let followed = step("followed", branch.end).when(!is_early.clone());
         program.steps.extend([
@@ -100,12 +105,8 @@ fn take_turns(program: &mut Program, block: BlockId, turns: &[Turn], ends: &[Ste
             prepared.clone().to(early[at + 1]).when(Test::unset(stop)),
             prepared.to(over).when(Test::set(stop)),
             step("led", branch.end).to(rest[0]).when(leads).when(Test::unset(stop)),
-            // After a halt nothing is seen.
-            stopped.clone().to(over).when(Test::Is(stop, ValueId::HALT)),
-            match stopped.when(Test::Is(stop, ValueId::TERMINATE)) {
-                stopped if any_visible => stopped.to(rest[0]).set(late, ValueId::YES),
-                stopped => stopped.to(over),
-            },
+            stopped.clone().to(over).when(!is_seen.clone()),
+            stopped.to(rest[0]).when(is_seen.clone()).set(late, ValueId::YES),
             step("follow", rest[at]).to(branch.start).when(is_due.clone()),
             step("pass", rest[at]).to(rest[at + 1]).when(!is_due),
             followed.clone().to(rest[at + 1]).when(goes_on.clone()),
