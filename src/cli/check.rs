@@ -114,6 +114,11 @@ fn write_baseline(destination: &Destination, run: &Run) -> Result<(), Error> {
         tell("note: The run was interrupted, so no baseline is written.\n");
         return Ok(());
     }
+    // A mistyped path must not wipe a project's baseline.
+    if destination.exists() && run.processes.iter().all(|checked| checked.verdict == Verdict::Unreadable) {
+        tell("note: No process could be read, so the baseline is left as it is.\n");
+        return Ok(());
+    }
     let recorded = run.baseline.as_ref().and_then(|used| used.recorded.as_deref());
     destination.write(recorded.unwrap_or_default().as_bytes())
 }

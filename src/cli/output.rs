@@ -65,6 +65,10 @@ impl Destination {
         }
     }
 
+    pub fn exists(&self) -> bool {
+        matches!(self, Destination::File { real, .. } if real.is_file())
+    }
+
     pub fn is_terminal(&self) -> bool {
         matches!(self, Destination::Standard) && io::stdout().is_terminal()
     }

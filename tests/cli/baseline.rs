@@ -28,6 +28,13 @@ fn the_file_is_sorted_and_can_be_reviewed() {
 }
 
 #[test]
+fn a_mistyped_path_does_not_wipe_it() {
+    let project = recorded();
+    let before = project.read("known.toml");
+    assert_eq!((project.run("nowhere --write-baseline known.toml").status, project.read("known.toml")), (2, before));
+}
+
+#[test]
 fn known_findings_are_only_counted_and_pass_even_where_warnings_are_denied() {
     let project = recorded();
     let report = project.json(". --baseline known.toml --deny warnings");
