@@ -11,6 +11,9 @@ use crate::schema::Siblings;
 use crate::source::{QName, is_name_char};
 use crate::value::{AbstractValue, Path, Segment};
 
+/// Each is held against the whole content model, so only the latest count.
+const MOST_SIBLINGS: usize = 12;
+
 #[derive(Clone)]
 enum Guard {
     Present(Location),
@@ -98,7 +101,8 @@ impl Guards {
             leads_through(tested, parent).then(|| tested.path.segments().get(parent.path.segments().len())?.name())?
         }
         let mut known = Siblings::default();
-        for guard in &self.0 {
+        let is_of_sibling = |guard: &&Guard| matches!(guard, Guard::Present(tested) | Guard::Absent(tested) if child_of(&parent, tested).is_some());
+        for guard in self.0.iter().rev().filter(is_of_sibling).take(MOST_SIBLINGS) {
             match guard {
                 Guard::Present(tested) => known.present.extend(child_of(&parent, tested)),
                 Guard::Absent(tested) => known.absent.extend(child_of(&parent, tested).filter(|child| *child != name)),

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::location::{Location, locate_target};
+use super::location::{Location, Precision, locate, locate_target};
 use super::supply::{Supplied, Supply};
-use crate::bpel::{ActivityKind, Assignment, Payload, Process, VariableId};
+use crate::bpel::{ActivityKind, Assignment, Payload, Process, Selection, VariableId};
 use crate::engine::Habit;
 use crate::schema::{Occurs, Optional, Primitive};
 use crate::source::Span;
@@ -158,6 +158,19 @@ impl<'p> Shapes<'p> {
     /// Whether messages alone give the variable its value.
     pub fn is_only_received(&self, variable: VariableId) -> bool {
         self.received.contains(&variable) && !self.writers.contains_key(&variable) && !self.unknown.contains(&variable)
+    }
+
+    /// Whether the selection finds its one node in every run with valid messages.
+    pub fn is_safe(&self, selection: &Selection, is_target: bool) -> bool {
+        let Some(location) = locate(self.process, selection).filter(|location| location.precision == Precision::Exact)
+        else {
+            return false;
+        };
+        let (shape, is_declared) = (self.at(&location), location.declared(self.process).occurs().is_some());
+        let is_there = shape.is_supplied() || (is_target && self.process.profile().has(Habit::CreatesTargets));
+        let has_doubt =
+            shape.can_fail() || shape.is_unknown || !shape.gaps.is_empty() || (shape.is_received && !is_declared);
+        is_there && !has_doubt && (is_declared || shape.is_made)
     }
 
     pub fn at(&self, location: &Location) -> Rc<Shape> {

@@ -26,7 +26,16 @@ pub struct Siblings<'a> {
 
 impl<'d> Content<'d> {
     pub fn of(definitions: &'d Definitions, types: &[Resolved<'d>]) -> Content<'d> {
-        Expansion { definitions, budget: SCHEMA_PARTICLES, groups: Vec::new() }.types(types, 0)
+        Expansion { definitions, sought: None, budget: SCHEMA_PARTICLES, groups: Vec::new() }.types(types, 0)
+    }
+
+    /// The same without the local elements of other names, which is all that one step needs and far cheaper.
+    pub fn about(definitions: &'d Definitions, types: &[Resolved<'d>], name: &QName) -> Content<'d> {
+        Expansion { definitions, sought: Some(name), budget: SCHEMA_PARTICLES, groups: Vec::new() }.types(types, 0)
+    }
+
+    fn is_nothing(&self) -> bool {
+        matches!(self, Content::Sequence(parts) if parts.is_empty())
     }
 
     fn open() -> Content<'d> {
@@ -102,14 +111,15 @@ impl<'d> Content<'d> {
 }
 
 /// What goes past the limits, as a type that extends itself does, is left open.
-struct Expansion<'d> {
+struct Expansion<'d, 's> {
     definitions: &'d Definitions,
+    sought: Option<&'s QName>,
     budget: usize,
     /// The groups that are being written out. Within itself, a group that redefines means the original.
     groups: Vec<&'d QName>,
 }
 
-impl<'d> Expansion<'d> {
+impl<'d> Expansion<'d, '_> {
     fn spend(&mut self, depth: usize) -> bool {
         self.budget = self.budget.saturating_sub(1);
         self.budget > 0 && depth < SCHEMA_DEPTH
@@ -144,18 +154,20 @@ impl<'d> Expansion<'d> {
     }
 
     fn particle(&mut self, particle: &'d Particle, depth: usize) -> Content<'d> {
-        if particle.occurs.max == 0 {
+        let is_other = matches!((&particle.term, self.sought), (Term::Local(element), Some(sought)) if element.name.local != sought.local);
+        if particle.occurs.max == 0 || is_other {
             return Content::Sequence(Vec::new());
         }
         if !self.spend(depth) {
             return Content::open();
         }
-        let mut all = |parts: &'d [Particle]| parts.iter().map(|part| self.particle(part, depth + 1)).collect();
         let content = match &particle.term {
             Term::Local(element) => Content::Element(element),
             Term::Global(name) => self.global(name),
-            Term::Sequence(parts) => Content::Sequence(all(parts)),
-            Term::Choice(parts) => Content::one_of(all(parts)),
+            Term::Sequence(parts) => Content::Sequence(
+                parts.iter().map(|part| self.particle(part, depth + 1)).filter(|part| !part.is_nothing()).collect(),
+            ),
+            Term::Choice(parts) => Content::one_of(parts.iter().map(|part| self.particle(part, depth + 1)).collect()),
             Term::Group(name) => self.group(name, depth + 1),
             Term::Wildcard(namespaces) => Content::Wildcard(namespaces),
         };

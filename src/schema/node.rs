@@ -88,7 +88,7 @@ impl<'d> Node<'d> {
     }
 
     pub fn child(&self, name: &QName) -> Lookup<'d> {
-        let content = self.content();
+        let content = Content::about(self.definitions, &self.types, name);
         let mut child = match self.child_in(&content, name) {
             Lookup::Declared(child) => child,
             Lookup::Open => return Lookup::Open,
@@ -124,7 +124,7 @@ impl<'d> Node<'d> {
 
     fn child_of_derived_type(&self, name: &QName) -> Lookup<'d> {
         let derived = self.derived_types();
-        match self.child_in(&Content::of(self.definitions, &derived), name) {
+        match self.child_in(&Content::about(self.definitions, &derived, name), name) {
             Lookup::Declared(Child { node, occurs, .. }) => {
                 let occurs = occurs.or(Occurs::NEVER);
                 Lookup::Declared(Child { node, occurs, optional: Some(Optional::DerivedType) })

@@ -164,20 +164,19 @@ impl<'s> Search<'_, 's> {
                 Some(_) => Some(Occurs::NEVER),
                 None => self.one(&Piece::Unknown),
             },
-            (Piece::If(tested, content), _) => {
-                let passes = |tested| (self.inputs)(tested).map(|count| count.at(1));
-                let passes = tested.as_ref().and_then(passes).unwrap_or(Occurs::OPTIONAL);
-                self.all(content).map(|count| count.times(passes))
-            }
-            (Piece::ForEach(field, content), _) => {
-                let rounds = field.as_ref().and_then(self.inputs);
-                let each = self.all(content);
-                if each == Some(Occurs::NEVER) {
-                    each
-                } else {
-                    rounds.zip(each).map(|(rounds, each)| rounds.times(each))
+            (Piece::If(tested, content), _) => match self.all(content) {
+                Some(count) if count != Occurs::NEVER => {
+                    let passes = tested.as_ref().and_then(self.inputs).map_or(Occurs::OPTIONAL, |nodes| nodes.at(1));
+                    Some(count.times(passes))
                 }
-            }
+                count => count,
+            },
+            (Piece::ForEach(field, content), _) => match self.all(content) {
+                Some(each) if each != Occurs::NEVER => {
+                    field.as_ref().and_then(self.inputs).map(|rounds| rounds.times(each))
+                }
+                each => each,
+            },
             (Piece::Choice(branches), _) => {
                 let counts: Vec<Count> = branches.iter().map(|branch| self.all(branch)).collect();
                 counts.into_iter().reduce(|one, other| Some(one?.or(other?))).flatten()

@@ -250,3 +250,13 @@ fn an_unset_message_that_can_hold_nothing_is_a_note() {
     let content = format!("<sequence><START/><ANSWER/>{send}<!-- note uninitialized-variable -->\n<empty/></sequence>");
     check_with(&content, &[("service.wsdl", &service)]);
 }
+
+#[test]
+fn only_a_copy_that_can_fail_enters_a_catch_all() {
+    let guarded = |path| {
+        let handlers = "<faultHandlers><catchAll><empty/></catchAll></faultHandlers>";
+        format!("<scope>{handlers}{{$n := $order.body/{path}}}</scope>\n{{$m := $n}}")
+    };
+    check(&guarded("s:qty"));
+    check(&format!("{}<!-- note uninitialized-variable -->", guarded("o:anything")));
+}

@@ -5,6 +5,9 @@ use crate::schema::{Lookup, Node};
 use crate::source::{QName, closest};
 use crate::xpath::{Axis, Step};
 
+/// The children among which a missing step is sought.
+const MOST_HOLDERS: usize = 100;
+
 pub enum Mend<'a> {
     /// The step names this element or attribute instead.
     Rename(Axis, &'a QName),
@@ -37,7 +40,8 @@ pub fn mends<'a>(miss: &Miss<'a>) -> Vec<Mend<'a>> {
     let other_axis = if axis == Axis::Child { Axis::Attribute } else { Axis::Child };
     let namesakes = |names: Vec<&'a QName>| names.into_iter().filter(|name| name.local == miss.name.local).collect();
     let is_surplus = rest.first().is_some_and(|next| is_declared(parent, next)) && admits(parent, rest);
-    let holders = || parent.children().into_iter().filter(|child| leads_on(Axis::Child, child, miss.steps));
+    let holders =
+        || parent.children().into_iter().take(MOST_HOLDERS).filter(|child| leads_on(Axis::Child, child, miss.steps));
     let holds_step = |holder: &&QName| matches!(parent.child(holder), Lookup::Declared(child) if is_declared(&child.node, &miss.steps[0]));
     let kinds: [&dyn Fn() -> Vec<Mend<'a>>; 5] = [
         &|| renamed(axis, namesakes(candidates.clone())),

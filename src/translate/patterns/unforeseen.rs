@@ -1,6 +1,7 @@
 //! Faults that nothing in the files foretells. They are raised only where a handler takes them, and always as guesses.
 
 use crate::bpel::{Activity, ActivityKind, Assignment, Catch, Expression, Invoke, Selection, Source, Target};
+use crate::data::Shapes;
 use crate::source::QName;
 use crate::translate::builder::{Builder, Catcher, Cause, Fault};
 use crate::translate::program::*;
@@ -36,8 +37,13 @@ impl Awaited {
 impl Builder<'_> {
     pub(super) fn unforeseen_faults(&mut self, activity: &Activity, at: Point) {
         let faults = match &activity.kind {
-            ActivityKind::Assign(operations) if operations.iter().any(works_on_unknown_data) => {
-                self.awaited_faults(OF_DATA, false)
+            ActivityKind::Assign(operations)
+                if operations.iter().any(|operation| works_on_unknown_data(operation, None)) =>
+            {
+                // A `catch` that names the fault is there for invalid messages too.
+                let shapes = self.input.slice.shapes(self.input.member);
+                let is_safe = !operations.iter().any(|operation| works_on_unknown_data(operation, Some(shapes)));
+                self.awaited_faults(OF_DATA, false).into_iter().filter(|fault| !(is_safe && fault.is_any())).collect()
             }
             ActivityKind::Validate(_) => self.awaited_faults(OF_VALIDATION, false),
             ActivityKind::Opaque(opaque) if opaque.can_fault => self.awaited_faults(OF_DATA, true),
@@ -96,16 +102,18 @@ impl Builder<'_> {
     }
 }
 
-fn works_on_unknown_data(operation: &Assignment) -> bool {
+/// With `shapes`, what the schemas and the literals show to be there is not unknown.
+fn works_on_unknown_data(operation: &Assignment, shapes: Option<&Shapes>) -> bool {
     let Assignment::Copy(copy) = operation else { return true };
-    let selects = |selection: &Selection| match selection {
+    let selects = |selection: &Selection, is_target| match selection {
+        _ if shapes.is_some_and(|shapes| shapes.is_safe(selection, is_target)) => false,
         Selection::Variable { query, .. } => query.is_some(),
         Selection::Property { .. } => true,
         Selection::Expression(expression) => may_fault(expression, true),
     };
     matches!(&copy.from, Source::Unknown)
-        || matches!(&copy.from, Source::Selection(from) if selects(from))
-        || matches!(&copy.to, Target::Selection(to) if selects(to))
+        || matches!(&copy.from, Source::Selection(from) if selects(from, false))
+        || matches!(&copy.to, Target::Selection(to) if selects(to, true))
 }
 
 /// `is_copied` where a path must select one node.
