@@ -67,6 +67,12 @@ pub fn harm(claim: Claim) -> Severity {
         {
             Severity::Note
         }
+        // Nobody fills a message that has nothing to fill, and the files do not show that this one has.
+        Claim::Shown(
+            check @ Check {
+                problem: Problem::Uninitialized { is_never_set: true, .. }, response: Some(response), ..
+            },
+        ) if check.may_resume() && response.uncertainty.is_some() => Severity::Note,
         Claim::Shown(check) => {
             of_problem(&check.problem).min(check.response.as_ref().map_or(Severity::Error, of_response))
         }

@@ -72,3 +72,14 @@ fn a_throw_that_the_engine_passes_on_to_a_waiting_caller_is_a_note() {
     assert!(found(&project, "oracle", "unhandled-fault")[0].starts_with("note"));
     assert!(found(&project, "standard", "unhandled-fault")[0].starts_with("warning"));
 }
+
+#[test]
+fn a_request_that_nothing_fills_is_a_note_where_its_parts_are_not_known() {
+    let project = Project::with(&[]);
+    let shop =
+        replace(&fixture("Shop.bpel"), "</variables>", r#"<variable name="bare" messageType="s:order"/></variables>"#);
+    let shop = replace(&shop, r#"inputVariable="order""#, r#"inputVariable="bare""#);
+    assert_eq!(found(project.write("Echo.bpel", &shop), "oracle", "uninitialized-variable"), ["warning 1"]);
+    std::fs::remove_file(project.path("Shop.wsdl")).unwrap();
+    assert_eq!(found(&project, "oracle", "uninitialized-variable"), ["note 1"]);
+}
