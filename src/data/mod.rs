@@ -3,6 +3,7 @@
 
 mod condition;
 mod declared;
+mod domain;
 mod formula;
 mod guards;
 mod location;

@@ -13,7 +13,7 @@ use crate::bpel::{ActivityKind, Assignment, Payload, Process, Selection, Variabl
 use crate::engine::Habit;
 use crate::schema::{Occurs, Optional, Primitive};
 use crate::source::Span;
-use crate::value::{Absence, Domain, Numbers};
+use crate::value::Path;
 
 /// Copies such as `$a := $a/next` would lead back without end.
 const MOST_VISITS: usize = 64;
@@ -36,7 +36,7 @@ pub struct Shape {
     pub is_unknown: bool,
     pub gaps: Vec<Gap>,
     /// Of the fields of messages that its value may come from.
-    primitives: Vec<Primitive>,
+    pub(super) primitives: Vec<Primitive>,
 }
 
 /// A step at which a valid message or a style sheet may have no node, or several.
@@ -190,42 +190,6 @@ impl<'p> Shapes<'p> {
         }
         Rc::clone(self.known.borrow_mut().entry(location).or_insert(Rc::new(search.shape)))
     }
-
-    /// The values that a test of the location is to reckon with.
-    pub fn domain(&self, location: &Location) -> Domain {
-        let (shape, declared) = (self.at(location), location.declared(self.process));
-        let simple = declared.node().and_then(|node| node.simple());
-        let primitives = if shape.primitives.is_empty() {
-            simple.iter().map(|simple| simple.primitive).collect()
-        } else {
-            shape.primitives.clone()
-        };
-        let numbers = match &primitives[..] {
-            some if some.contains(&Primitive::Decimal) => Numbers::Decimal,
-            [Primitive::Integer] | [Primitive::Boolean] => Numbers::Whole,
-            _ => Numbers::Unknown,
-        };
-        let values = match simple {
-            Some(simple) if simple.primitive == Primitive::Boolean => vec!["true".into(), "false".into()],
-            Some(simple) => simple.enumeration.iter().map(|value| value.as_str().into()).collect(),
-            None => Vec::new(),
-        };
-        let has_gap = |kind| shape.gaps.iter().any(|gap| gap.kind == kind);
-        let absence = match &shape.gaps[..] {
-            _ if location.path.inner().is_empty() => Absence::Never,
-            gaps if gaps.iter().any(|gap| gap.depth == 0 && gap.kind == GapKind::Optional(Optional::Declared)) => {
-                Absence::Sure
-            }
-            gaps if gaps.iter().any(|gap| gap.kind != GapKind::Repeated) => Absence::Possible,
-            _ if declared.occurs().is_none() => Absence::Open,
-            _ if shape.is_unknown && declared.occurs().is_some_and(|occurs| occurs.min == 0) => Absence::Possible,
-            _ if shape.is_received || shape.is_unknown || shape.is_written => Absence::Invalid,
-            _ => Absence::Never,
-        };
-        let repeats =
-            has_gap(GapKind::Repeated) || (shape.is_unknown && declared.occurs().is_some_and(|occurs| occurs.max > 1));
-        Domain { numbers, values, absence, repeats, is_alternative: has_gap(GapKind::Optional(Optional::Alternative)) }
-    }
 }
 
 struct Search<'s, 'p> {
@@ -290,7 +254,7 @@ impl Search<'_, '_> {
         }
     }
 
-    fn supply(&mut self, writer: &Writer, rest: &crate::value::Path, stake: usize) {
+    fn supply(&mut self, writer: &Writer, rest: &Path, stake: usize) {
         let process = self.shapes.process;
         let within = stake.min(rest.inner().len());
         let supplied = writer.supply.at(process, rest);
