@@ -12,6 +12,8 @@ pub struct Avoidance {
     answered: FxHashSet<Cell>,
     /// Where a rule is kept.
     kept: FxHashSet<SiteId>,
+    /// The loops that some run leaves by their conditions.
+    left: FxHashSet<SiteId>,
 }
 
 impl Avoidance {
@@ -22,6 +24,7 @@ impl Avoidance {
             if !fails && !matches!(step.role, Role::Stop(..)) {
                 avoidance.passed.insert((step.from[0], step.site));
             }
+            avoidance.left.extend(step.marks.contains(&Mark::Leaves).then_some(step.site));
             for mark in &step.marks {
                 if let Mark::Answers(request) = mark {
                     avoidance.answered.insert(*request);
@@ -41,7 +44,12 @@ impl Avoidance {
         if let Problem::BrokenRule { .. } = check.problem {
             return self.kept.contains(&check.site);
         }
-        check.response.is_none() || self.passed.contains(&(check.point, check.site)) || may_pass_unseen(program, check)
+        // Parallel rounds that meet their completion condition never get to its check.
+        let is_met = matches!(check.problem, Problem::CompletionFailure) && self.left.contains(&check.site);
+        is_met
+            || check.response.is_none()
+            || self.passed.contains(&(check.point, check.site))
+            || may_pass_unseen(program, check)
     }
 }
 
@@ -64,6 +72,7 @@ fn may_pass_unseen(program: &Program, check: &Check) -> bool {
             | Problem::ConflictingReceive { .. }
             | Problem::AmbiguousReceive { .. }
             | Problem::MissingReply { .. }
+            | Problem::InterruptedRequest { .. }
             | Problem::UninitializedRole { .. }
             | Problem::MayNotSelect { .. }
             | Problem::UnsetButEmpty { .. }

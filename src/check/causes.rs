@@ -48,6 +48,7 @@ impl Cause {
             | Problem::KeepsCallerWaiting { delay: Delay::TooLong, .. }
             | Problem::ConflictingRequest { .. }
             | Problem::MissingReply { .. }
+            | Problem::InterruptedRequest { .. }
             | Problem::MissingRequest { .. }
             | Problem::JoinFailure { .. }
             | Problem::CompletionFailure

@@ -79,12 +79,11 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment
             // One such finding stands for every receive of its set, and the environment may serve some of them.
             rests_on_partner && assumes.further_places.iter().all(|span| wired.contains(span))
         };
-        // The joint runs get to the same check, and none of them fails it.
+        // The joint runs get to the same check, and so know better whether it fails, and how surely.
         let is_ruled_out = |assumes: &Assumes| {
-            assumes.site.is_some_and(|site| passed.contains(&site))
-                && assumes.messages.iter().any(|span| wired.contains(span))
-                && !assumes.wrong_key
-                && !joint.findings.iter().any(|other| is_same(other, finding))
+            let is_judged = assumes.site.is_some_and(|site| passed.contains(&site))
+                || joint.findings.iter().any(|other| is_same(other, finding));
+            is_judged && assumes.messages.iter().any(|span| wired.contains(span)) && !assumes.wrong_key
         };
         let is_guessed = finding.severity != Severity::Error;
         let (is_searched, is_whole) = (joint.analysis.limit.is_none() && !passed.is_empty(), joint.analysis.complete);

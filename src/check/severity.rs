@@ -94,7 +94,8 @@ fn of_problem(problem: &Problem) -> Severity {
         | Problem::Mismatch { is_request: false, .. }
         | Problem::Uncorrelated { callback: true }
         | Problem::WrongResponse { .. }
-        | Problem::UnhandledFault { is_deliberate: true, .. } => Severity::Note,
+        | Problem::UnhandledFault { is_deliberate: true, .. }
+        | Problem::InterruptedRequest { .. } => Severity::Note,
         Problem::Mismatch { endless: true, is_request: true, .. }
         | Problem::Uncorrelated { callback: false }
         | Problem::UnsureKey { .. }

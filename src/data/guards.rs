@@ -10,6 +10,7 @@ use crate::bpel::{Expression, Process};
 use crate::schema::Siblings;
 use crate::source::{QName, is_name_char};
 use crate::value::{AbstractValue, Path, Segment};
+use crate::xpath::Expr;
 
 /// Each is held against the whole content model, so only the latest count.
 const MOST_SIBLINGS: usize = 12;
@@ -20,8 +21,11 @@ enum Guard {
     /// A test has gone the way that it goes without the node.
     Absent(Location),
     Counted(Location),
-    /// A test that we do not follow has this name in it.
-    Mentioned(String),
+    /// A test that we do not follow has this name in it, and perhaps counts nodes.
+    Mentioned {
+        name: String,
+        counts: bool,
+    },
 }
 
 #[derive(Default)]
@@ -62,9 +66,11 @@ impl Guards {
     }
 
     fn add_test(&mut self, formula: &Formula, expression: &Expression, outcome: Option<bool>) {
+        let counts =
+            expression.syntax.as_ref().is_none_or(|syntax| syntax.subexpressions().into_iter().any(tells_several));
         if !formula.term.is_computable() {
             let words = expression.text.split(|c| !is_name_char(c)).filter(|word| !word.is_empty());
-            self.0.extend(words.map(|word| Guard::Mentioned(word.to_owned())));
+            self.0.extend(words.map(|word| Guard::Mentioned { name: word.to_owned(), counts }));
         }
         let without_node =
             if formula.operands.len() == 1 { formula.term.truth(&[&AbstractValue::NoNode]) } else { None };
@@ -72,24 +78,24 @@ impl Guards {
             let is_unsure = without_node.is_none() || outcome.is_none();
             self.0.extend((is_unsure || without_node != outcome).then(|| Guard::Present(operand.clone())));
             self.0.extend((is_unsure || without_node == outcome).then(|| Guard::Absent(operand.clone())));
-            self.0.extend(formula.term.calls("count").then(|| Guard::Counted(operand.clone())));
+            self.0.extend((counts && formula.term.calls("count")).then(|| Guard::Counted(operand.clone())));
         }
     }
 
-    fn mentions(&self, node: &Location) -> bool {
+    fn mentions(&self, node: &Location, must_count: bool) -> bool {
         let name = node.path.segments().last().and_then(Segment::name);
         self.0
             .iter()
-            .any(|guard| matches!(guard, Guard::Mentioned(word) if name.is_some_and(|name| name.local == *word)))
+            .any(|guard| matches!(guard, Guard::Mentioned { name: word, counts } if (*counts || !must_count) && name.is_some_and(|name| name.local == *word)))
     }
 
     pub fn show_presence(&self, node: &Location) -> bool {
-        self.mentions(node)
+        self.mentions(node, false)
             || self.0.iter().any(|guard| matches!(guard, Guard::Present(shown) if leads_through(shown, node)))
     }
 
     pub fn have_counted(&self, node: &Location) -> bool {
-        self.mentions(node)
+        self.mentions(node, true)
             || self.0.iter().any(|guard| matches!(guard, Guard::Counted(counted) if leads_through(counted, node)))
     }
 
@@ -106,11 +112,21 @@ impl Guards {
             match guard {
                 Guard::Present(tested) => known.present.extend(child_of(&parent, tested)),
                 Guard::Absent(tested) => known.absent.extend(child_of(&parent, tested).filter(|child| *child != name)),
-                Guard::Counted(_) | Guard::Mentioned(_) => {}
+                Guard::Counted(_) | Guard::Mentioned { .. } => {}
             }
         }
         known.present.retain(|child| !known.absent.contains(child));
         parent.declared(process).node().is_some_and(|parent| parent.must_have(name, &known))
+    }
+}
+
+/// Whether it can tell one node from several: `count`, a vendor's function, or a position.
+fn tells_several(expr: &Expr) -> bool {
+    match expr {
+        Expr::Call(function, _) => function.local == "count" || !function.namespace.is_empty(),
+        Expr::Path(_, steps) => steps.iter().any(|step| !step.predicates.is_empty()),
+        Expr::Filter(..) => true,
+        _ => false,
     }
 }
 

@@ -11,6 +11,7 @@ mod selections;
 mod shape;
 mod steps;
 mod supply;
+mod walks;
 
 pub use condition::Condition;
 pub use declared::{Declared, canonical};

@@ -4,9 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::formula::Formula;
 use super::guards::Guards;
-use super::location::{Location, locate};
+use super::location::{Location, locate, locate_target};
 use super::shape::{Gap, GapKind, Shapes};
-use crate::bpel::{Activity, ActivityKind, Assignment, CopyOperation, Scope, Selection, Source, Target};
+use super::walks::Walk;
+use crate::bpel::{
+    Activity, ActivityKind, Assignment, CopyOperation, Expression, Scope, Selection, Source, Target, VariableId,
+};
 use crate::engine::Habit;
 use crate::value::Term;
 
@@ -26,7 +29,7 @@ pub struct Risks(FxHashMap<*const Selection, Risk>);
 
 impl Risks {
     pub fn of(shapes: &Shapes) -> Risks {
-        let mut survey = Survey { shapes, guards: Guards::default(), risks: Risks::default() };
+        let mut survey = Survey { shapes, walks: Vec::new(), guards: Guards::default(), risks: Risks::default() };
         if !shapes.process.is_abstract {
             survey.scope(&shapes.process.root);
         }
@@ -38,8 +41,27 @@ impl Risks {
     }
 }
 
+/// Whether control never comes out at its end.
+fn leaves(activity: &Activity) -> bool {
+    match &activity.kind {
+        ActivityKind::Throw { .. }
+        | ActivityKind::Rethrow
+        | ActivityKind::Exit
+        | ActivityKind::Break
+        | ActivityKind::Continue => true,
+        ActivityKind::Sequence(members) | ActivityKind::Flow { branches: members, .. } => members.iter().any(leaves),
+        ActivityKind::If { branches, otherwise } => {
+            otherwise.as_deref().is_some_and(leaves) && branches.iter().all(|(_, body)| leaves(body))
+        }
+        ActivityKind::Scope(scope) => scope.catches.is_empty() && scope.catch_all.is_none() && leaves(&scope.body),
+        _ => false,
+    }
+}
+
 struct Survey<'s, 'p> {
     shapes: &'s Shapes<'p>,
+    /// Of the loops around.
+    walks: Vec<Walk>,
     guards: Guards,
     risks: Risks,
 }
@@ -86,8 +108,7 @@ impl Survey<'_, '_> {
                     }
                     otherwise.iter().for_each(|body| this.activity(body));
                 });
-                // A branch may have left, or supplied what was absent.
-                branches.iter().for_each(|(condition, _)| self.guards.add_condition(shapes, condition, None));
+                self.after_choice(activity, branches, otherwise.as_deref());
             }
             ActivityKind::While { condition, body } => self.within(|this| {
                 this.guards.add_condition(shapes, condition, Some(true));
@@ -95,7 +116,10 @@ impl Survey<'_, '_> {
             }),
             ActivityKind::ForEach(each) => self.within(|this| {
                 this.guards.add_condition(shapes, &each.last, None);
+                let known = this.walks.len();
+                this.walks.extend(Walk::of(each));
                 this.activity(&each.body);
+                this.walks.truncate(known);
             }),
             ActivityKind::Flow { branches, .. } => {
                 let links = branches.iter().flat_map(|branch| &branch.sources);
@@ -108,6 +132,35 @@ impl Survey<'_, '_> {
         }
         for condition in activity.sources.iter().filter_map(|link| link.condition.as_ref()) {
             self.guards.add_condition(shapes, condition, None);
+        }
+    }
+
+    /// A test still guards what follows its `if` where a branch has left, or may have supplied what was absent.
+    fn after_choice(&mut self, choice: &Activity, branches: &[(Expression, Activity)], otherwise: Option<&Activity>) {
+        for (index, (condition, body)) in branches.iter().enumerate() {
+            let rest_leaves =
+                otherwise.is_some_and(leaves) && branches[index + 1..].iter().all(|(_, body)| leaves(body));
+            let mut tested = Formula::of(self.shapes.process, condition).reads.into_iter();
+            if leaves(body) || rest_leaves {
+                self.guards.add_condition(self.shapes, condition, Some(rest_leaves));
+            } else if tested.any(|read| self.may_write(choice, read.variable)) {
+                self.guards.add_condition(self.shapes, condition, None);
+            }
+        }
+    }
+
+    fn may_write(&self, activity: &Activity, variable: VariableId) -> bool {
+        let is_target = |assignment: &Assignment| {
+            let target = match assignment {
+                Assignment::Copy(copy) => &copy.to,
+                Assignment::Alter { target, .. } => target,
+            };
+            locate_target(self.shapes.process, target).is_some_and(|target| target.variable == variable)
+        };
+        match &activity.kind {
+            ActivityKind::Assign(assignments) => assignments.iter().any(is_target),
+            ActivityKind::Opaque(opaque) => opaque.writes.contains(&variable),
+            _ => activity.nested().into_iter().any(|inner| self.may_write(inner, variable)),
         }
     }
 
@@ -158,6 +211,8 @@ impl Survey<'_, '_> {
             .filter(is_open)
             .max_by_key(|gap| gap.depth)
             .copied();
+        let is_off = self.walks.iter().any(|walk| walk.oversteps(selection));
+        let gap = gap.or(is_off.then_some(Gap { depth: 0, kind: GapKind::OutOfRange, origin: None }));
         if gap.is_some() {
             // One note is enough, and a copy that has run has found its node.
             self.guards.add_present(location.clone());

@@ -52,6 +52,8 @@ pub struct Gap {
 pub enum GapKind {
     Optional(Optional),
     Repeated,
+    /// A loop over a list asks for a position before its first node, or after its last.
+    OutOfRange,
     /// A style sheet makes it only in some cases.
     Conditional,
 }

@@ -211,9 +211,10 @@ impl<'d> Node<'d> {
     /// Whether it has that child in every valid document of which the rest is known.
     pub fn must_have(&self, name: &QName, known: &Siblings) -> bool {
         let may_be_nil = self.is_nillable && known.present.is_empty();
-        let absent: Vec<&QName> = known.absent.iter().copied().chain([name]).collect();
-        let types = [self.types.clone(), self.derived_types()].concat();
-        !may_be_nil && !Content::of(self.definitions, &types).admits(&known.present, &absent)
+        let content = Content::of(self.definitions, &[self.types.clone(), self.derived_types()].concat());
+        // A child that must be there is not absent, however a test of it has gone.
+        let absent = known.absent.iter().copied().filter(|absent| content.admits(&[], &[absent]));
+        !may_be_nil && !content.admits(&known.present, &absent.chain([name]).collect::<Vec<_>>())
     }
 
     /// `None` unless it is known to hold text alone.

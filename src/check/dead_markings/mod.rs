@@ -32,7 +32,7 @@ struct DeadMarking {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Identity {
     Terminal(Vec<(Constant, Vec<Constant>, u32)>),
-    TerminalComponent(Vec<TransitionId>, Vec<Point>),
+    TerminalComponent { moving: Vec<TransitionId>, waiting: Vec<Point>, messages: Vec<(usize, SiteId)> },
 }
 
 /// The markings of a search in which anything is left.
@@ -77,7 +77,7 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
         let identity = if moving.is_empty() {
             Identity::Terminal(gains.clone())
         } else {
-            Identity::TerminalComponent(moving.clone(), waiting.clone())
+            Identity::TerminalComponent { moving: moving.clone(), waiting: waiting.clone(), messages: messages.clone() }
         };
         (!waiting.is_empty() || !messages.is_empty()).then_some(DeadMarking {
             state,

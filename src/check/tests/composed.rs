@@ -5,6 +5,7 @@ use crate::bpel::Process;
 use crate::check::joint::Joint;
 use crate::check::{Ending, Member, composition};
 use crate::engine::Engine;
+use crate::finding::Severity;
 use crate::project::Loader;
 
 const PORTS: [&str; 3] = ["A", "B", "C"];
@@ -353,4 +354,51 @@ fn two_instances_of_a_callee_can_share_a_key() {
         .findings;
     assert!(findings.iter().any(|finding| finding.message.starts_with("two instances hold")), "{findings:#?}");
     compose(&[("A", "go", send("B", "go") + &send("B", "done")), callee], &[]);
+}
+
+/// The codes of the errors in a composition.
+fn errors(parties: &[Party]) -> Vec<String> {
+    let outcomes = composition(&members(&load_all(parties)), &options(true)).outcomes;
+    let findings = outcomes.iter().flat_map(|outcome| &outcome.findings);
+    findings.filter(|found| found.severity == Severity::Error).map(|found| found.code.to_string()).collect()
+}
+
+/// A scope with a variable `$late`.
+fn with_late(activity: &str) -> String {
+    format!(
+        r#"<scope><variables><variable name="late" type="x:int" xmlns:x="http://www.w3.org/2001/XMLSchema"/></variables>{activity}</scope>"#
+    )
+}
+
+#[test]
+fn a_message_that_a_guess_delivers_is_not_lost_to_a_loop_that_waits_for_it() {
+    let on = |operation, then: &str| {
+        take(operation).replace("</receive>", &format!("{then}</receive>")).replace("receive", "onMessage")
+    };
+    let set = |value: u8| copy(&format!("<from>{value}</from>"), "<to>$late</to>");
+    let waiting = format!(
+        "<while><condition>$late = 0</condition><pick>{}{}</pick></while>",
+        on("done", &set(1)),
+        on("tell", "<empty/>")
+    );
+    let answer = copy("<from>normalize-space($v.id)</from>", "<to>$v.id</to>") + &send("A", "done");
+    let parties = [
+        ("A", "go", send("B", "go") + &with_late(&format!("<sequence>{}{waiting}</sequence>", set(0)))),
+        ("B", "go", format!("<if><condition>$v.more/n > 1</condition><sequence>{answer}</sequence></if>")),
+    ];
+    assert_eq!(errors(&parties), ["deadlock"]);
+}
+
+#[test]
+fn work_beats_the_timer_of_another_process() {
+    let reads = take("tell") + &copy("<from>$late</from>", "<to>$v.more</to>");
+    let race = format!("<flow><sequence>{reads}</sequence>{}</flow>", copy("<from>1</from>", "<to>$late</to>"));
+    let with_pause = |pause: &str| {
+        errors(&[
+            ("A", "go", send("B", "ask") + pause + &send("B", "tell")),
+            ("B", "ask", ANSWER.to_owned() + &with_late(&race)),
+        ])
+    };
+    assert_eq!(with_pause(""), ["uninitialized-variable"]);
+    assert_eq!(with_pause("<wait><for>'PT1H'</for></wait>"), [""; 0]);
 }

@@ -214,3 +214,13 @@ fn only_control_dependencies_order_compensation() {
     flow([source, ""], "");
     flow(["", source], "<!-- error uninitialized-variable -->");
 }
+
+#[test]
+fn a_completion_condition_that_only_a_partners_fault_spoils_is_no_error() {
+    check_after_start(
+        r#"<forEach counterName="i" parallel="yes"><!-- warning completion-condition-failure -->
+        <startCounterValue>1</startCounterValue><finalCounterValue>2</finalCounterValue>
+        <completionCondition><branches successfulBranchesOnly="yes">2</branches></completionCondition>
+        <scope><faultHandlers><catch faultName="s:soldOut"><empty/></catch></faultHandlers><CALL/></scope></forEach>"#,
+    );
+}

@@ -242,3 +242,20 @@ fn a_mismatch_is_a_note_if_nobody_waits_for_an_answer_or_another_branch_can_end_
         <reply client="status" variable="note"/></sequence><sequence><wait><for>'P1D'</for></wait><exit/></sequence></flow>"#,
     );
 }
+
+#[test]
+fn event_handlers_conflict_even_where_their_scopes_never_wait() {
+    let listening = r#"<scope><eventHandlers><onEvent client="cancel" variable="event" messageType="s:item"><USE Order/><scope><empty/></scope></onEvent></eventHandlers><empty/></scope>"#;
+    check_after_start(&format!("<flow>{listening}\n{listening}<!-- warning conflicting-receive --></flow>"));
+}
+
+#[test]
+fn a_request_that_termination_cuts_off_is_a_note() {
+    let (answer, stop) =
+        (r#"<reply client="status" variable="order"/>"#, r#"<catch faultName="s:soldOut"><empty/></catch>"#);
+    check_after_start(&format!(
+        r#"<scope><faultHandlers>{stop}</faultHandlers><eventHandlers>
+            <onEvent client="status" variable="event" messageType="s:item"><!-- note missing-reply -->
+            <USE Order/><scope><sequence><wait><for>'PT1M'</for></wait>{answer}</sequence></scope></onEvent></eventHandlers><CALL/></scope>"#
+    ));
+}

@@ -260,3 +260,57 @@ fn only_a_copy_that_can_fail_enters_a_catch_all() {
     check(&guarded("s:qty"));
     check(&format!("{}<!-- note uninitialized-variable -->", guarded("o:anything")));
 }
+
+#[test]
+fn a_test_guards_what_follows_its_if_only_where_a_branch_leaves_or_supplies_the_node() {
+    let read = "{$n := $order.body/s:coupon}";
+    for test in ["$order.body/s:coupon", "$order.body/s:qty > 1 or $order.body/s:size = 'S'"] {
+        check(
+            &format!("{}\n{read}{MAY_FAIL}", when(test, "{$m := 1}"))
+                .replace("coupon</condition>", "coupon = 'a'</condition>"),
+        );
+    }
+    check(&format!("{}{read}", when("$order.body/s:coupon", "<empty/><else><exit/></else>")));
+}
+
+#[test]
+fn a_loop_over_a_list_is_off_by_one() {
+    let walk = |first: usize, last: &str, position: &str| {
+        format!(
+            r#"<forEach counterName="i" parallel="no"><startCounterValue>{first}</startCounterValue>
+            <finalCounterValue>count($order.body/s:tag){last}</finalCounterValue>
+            <scope>{{$n := $order.body/s:tag[{position}]}}</scope></forEach>"#
+        )
+    };
+    check(&walk(1, "", "$i"));
+    check(&walk(0, " - 1", "$i + 1"));
+    for wrong in [walk(1, "", "$i + 1"), walk(0, "", "$i"), walk(1, " + 1", "$i")] {
+        check(&format!("{wrong}{MAY_FAIL}"));
+    }
+}
+
+#[test]
+fn a_copy_that_ignores_missing_data_may_leave_its_variable_unset() {
+    let copy = |field| {
+        format!(
+            r#"<assign><copy ignoreMissingFromData="yes"><from>$order.body/s:{field}</from><to>$n</to></copy></assign>"#
+        )
+    };
+    check(&format!("{}\n{{$m := $n}}<!-- warning uninitialized-variable -->", copy("coupon")));
+    check(&format!("{}{{$m := $n}}", copy("qty")));
+    check(&format!("{{$n := 0}}{}{{$m := $n}}", copy("coupon")));
+}
+
+#[test]
+fn a_copy_onto_itself_changes_no_outcome() {
+    check(
+        "{$n := 0}<while><condition>$n != count($order.body/s:tag)</condition>{$n := $n}</while><!-- warning endless-loop -->",
+    );
+}
+
+#[test]
+fn a_test_that_finds_a_repeated_node_leaves_open_how_many_there_are() {
+    for test in ["$order.body/s:tag", "$order.body/s:tag = 'a'"] {
+        check(&format!("{}{MAY_FAIL}", when(test, "{$n := $order.body/s:tag}")));
+    }
+}

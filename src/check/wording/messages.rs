@@ -62,6 +62,13 @@ impl Case<'_> {
             .ending(format!("{scope} ends with `{operation}` unanswered"))
     }
 
+    pub(super) fn interrupted_request(&self, operation: &str) -> Words {
+        let message =
+            format!("the work on `{operation}` can be terminated before its reply, so the caller gets no answer");
+        let help = "Reply with a fault in a termination handler, if the caller should not wait for its time-out.";
+        self.say(message, "this request may be cut off", help).ending(format!("`{operation}` is left unanswered"))
+    }
+
     pub(super) fn missing_request(&self, operation: &str) -> Words {
         let message = format!("{} answers `{operation}`, but no such request is open", self.subject());
         let help = "Reply once to each request, after it is received, with the receive's partner link, operation \

@@ -45,6 +45,7 @@ impl Case<'_> {
             Problem::AmbiguousReceive { other } => self.ambiguous_receive(*other),
             Problem::ConflictingRequest { request } => self.conflicting_request(*request),
             Problem::MissingReply { operation, end, .. } => self.missing_reply(operation, *end),
+            Problem::InterruptedRequest { operation } => self.interrupted_request(operation),
             Problem::MissingRequest { operation, .. } => self.missing_request(operation),
             Problem::UninitializedRole { partner_link, declaration } => self.unbound_role(partner_link, *declaration),
             Problem::Uninitialized { parts, declaration, .. } => self.uninitialized(parts, *declaration),

@@ -22,13 +22,14 @@ fn reason(kind: GapKind) -> &'static str {
         GapKind::Optional(Optional::NilParent) => "is absent when its parent is nil",
         GapKind::Optional(Optional::DerivedType) => "only a derived type has",
         GapKind::Repeated => "may be there more than once",
+        GapKind::OutOfRange => "has nothing at the position that the first or the last round asks for",
         GapKind::Conditional => "the style sheet makes only in some cases",
     }
 }
 
 fn origin_label(kind: GapKind) -> &'static str {
     match kind {
-        GapKind::Optional(_) | GapKind::Repeated => "it comes from here",
+        GapKind::Optional(_) | GapKind::Repeated | GapKind::OutOfRange => "it comes from here",
         GapKind::Conditional => "the style sheet runs here",
     }
 }
@@ -72,6 +73,7 @@ impl Case<'_> {
         }
         let help = match (first.gap.kind, first.side) {
             (GapKind::Repeated, _) => "Pick one with a position, as in `item[1]`, or loop over them.",
+            (GapKind::OutOfRange, _) => "Positions go from 1 to `count(…)`.",
             (_, Side::From) => "Test for it first, or let the copy have `ignoreMissingFromData=\"yes\"`.",
             (_, Side::To | Side::Alias) => "Test for it first, or build the target from a literal.",
         };

@@ -18,7 +18,8 @@ pub struct Listener {
     pub sets: Vec<KeyPlaceId>,
     /// The property of each key that its messages are routed by, with the status of that key's set.
     pub keys: Vec<(QName, Cell, Cell)>,
-    pub way_on: Step,
+    /// Each way for it to take a message starts as one of these. There is at least one.
+    pub ways_on: Vec<Step>,
     /// The steps by which a message can come.
     pub steps: Range<usize>,
     /// What follows each of the two defects. It depends on the handlers around, which are known only here.

@@ -4,7 +4,8 @@ use super::effect::{Effect, Fold, Pending};
 use super::excerpt::excerpt;
 use super::selection::Selecting;
 use crate::bpel::{Assignment, CopyOperation, Expression, Selection, Source, Target, VariableId};
-use crate::data::{Formula, Location, Supplied, Supply, locate_target};
+use crate::data::{Formula, GapKind, Location, Supplied, Supply, locate, locate_target};
+use crate::engine::Habit;
 use crate::source::Span;
 use crate::translate::builder::{Builder, Change, VariableCells, WrittenSlot};
 use crate::translate::precision::Bound;
@@ -23,6 +24,36 @@ struct Copying<'c> {
 
 impl Builder<'_> {
     pub(super) fn assign(&mut self, operations: &[Assignment], entry: Point, exit: Point) {
+        let all: Vec<&Assignment> = operations.iter().collect();
+        let certain: Vec<&Assignment> = operations.iter().filter(|operation| !self.may_skip_whole(operation)).collect();
+        if certain.len() == all.len() {
+            return self.operate(&all, entry, exit);
+        }
+        let event = self.tell("finds no node for a copy that ignores missing data");
+        let ways =
+            [(all, self.step(entry, "find")), (certain, self.step(entry, "miss").doubt(Doubt::Condition).told(event))];
+        let outcomes = ways.map(|(operations, step)| {
+            let at = self.then(step, "looked");
+            self.perhaps(|this| this.operate(&operations, at, exit))
+        });
+        self.gathered.certain.keep_common(outcomes.into());
+    }
+
+    /// Whether it ignores a source that a valid message may lack, and would then leave a whole variable or part as it is.
+    fn may_skip_whole(&self, operation: &Assignment) -> bool {
+        let Assignment::Copy(copy) = operation else { return false };
+        let (process, Source::Selection(from)) = (self.input.process, &copy.from) else { return false };
+        let may_lack = |from: Location| {
+            let shape = self.input.slice.shapes(self.input.member).at(&from);
+            shape.is_lacking || shape.gaps.iter().any(|gap| gap.kind != GapKind::Repeated)
+        };
+        copy.ignore_missing_from_data
+            && !process.profile().has(Habit::CreatesTargets)
+            && locate_target(process, &copy.to).is_some_and(|target| target.path.inner().is_empty())
+            && locate(process, from).is_some_and(may_lack)
+    }
+
+    fn operate(&mut self, operations: &[&Assignment], entry: Point, exit: Point) {
         let (mut effect, mut at, mut endpoints) = (Effect::default(), entry, Vec::new());
         for operation in operations {
             match operation {
@@ -138,6 +169,9 @@ impl Builder<'_> {
     fn copy(&mut self, effect: &mut Effect, copying: Copying, target: &Location) {
         let (process, Copying { source, span, .. }) = (self.input.process, copying);
         let (supply, cells) = (Supply::of(process, source, target), self.cells_of(target.variable));
+        if matches!(&supply, Supply::Node(from) if from == target && target.is_exact()) {
+            return;
+        }
         let name = format!("${}", process[target.variable].name);
         let label = match source {
             Source::Selection(Selection::Expression(expression)) => excerpt(&expression.text),

@@ -13,7 +13,7 @@ use crate::translate::program::*;
 
 impl Builder<'_> {
     pub(super) fn listen(&mut self, inbound: &Inbound, waiting: &Waiting, uses: &[SetUse], steps: Range<usize>) {
-        let (Some(flag), Some(way_on)) = (waiting.flag, waiting.ways_on.first()) else { return };
+        let Some(flag) = waiting.flag.filter(|_| !waiting.ways_on.is_empty()) else { return };
         let mut sets: Vec<_> = uses.iter().map(|&(set, _)| self.set_cells(set).place).collect();
         sets.sort();
         let mut keys = Vec::new();
@@ -39,7 +39,7 @@ impl Builder<'_> {
             has_conversation_id: inbound.has_conversation_id,
             sets,
             keys,
-            way_on: Step { site: self.site(), ..way_on.clone() },
+            ways_on: waiting.ways_on.iter().map(|way| Step { site: self.site(), ..way.clone() }).collect(),
             steps,
             conflicting: self.aftermath(Defect::ConflictingReceive, Code::ConflictingReceive, None, wait_on.clone()),
             ambiguous: self.aftermath(Defect::AmbiguousReceive, Code::AmbiguousReceive, None, wait_on),
@@ -59,7 +59,7 @@ impl Builder<'_> {
                 // Before the instance exists only start activities wait, and an event handler does not conflict with itself.
                 let overlap = one.starts == other.starts && one.flag != other.flag;
                 if overlap
-                    && self.program.are_concurrent(one.way_on.region, other.way_on.region)
+                    && self.program.are_concurrent(one.ways_on[0].region, other.ways_on[0].region)
                     && !self.is_too_large()
                 {
                     self.add_conflict(one, other);
@@ -78,11 +78,13 @@ impl Builder<'_> {
         };
         let may_be_told_apart = listener.has_conversation_id || other.has_conversation_id;
         aftermath.response.uncertainty = may_be_told_apart.then_some(Uncertainty::ConversationId);
-        let from = listener.way_on.from[0];
+        let from = listener.ways_on[0].from[0];
         let showing = self.at_site(listener.site, |this| this.showing(from, this.span(), problem, aftermath));
-        let step = showing.by(listener.way_on.clone().when(Test::yes(other.flag)));
+        let steps = listener.ways_on.iter().map(|way| showing.by(way.clone().when(Test::yes(other.flag))));
         if conflicts {
-            self.add(step);
+            for step in steps {
+                self.add(step);
+            }
             for way in &mut self.program.steps[listener.steps.clone()] {
                 if way.from == [from] && !may_be_told_apart && !aftermath.response.resumes {
                     way.tests.push(Test::unset(other.flag));
@@ -95,11 +97,14 @@ impl Builder<'_> {
         });
         let shared: Vec<[Cell; 2]> = shared.collect();
         let meet = |surely| Test::all(shared.iter().map(|&keys| Test::KeysMeet { keys, surely }));
-        let step = step.when(Test::all(listener.keys.iter().chain(&other.keys).map(|(.., status)| Test::yes(*status))));
-        self.add(step.clone().when(meet(false)).doubt(Doubt::Comparison));
-        // Where one's keys include the other's, every message for the first matches both.
-        if !shared.is_empty() && shared.len() == listener.keys.len().min(other.keys.len()) {
-            self.add(step.when(meet(true)));
+        for step in steps {
+            let step =
+                step.when(Test::all(listener.keys.iter().chain(&other.keys).map(|(.., status)| Test::yes(*status))));
+            self.add(step.clone().when(meet(false)).doubt(Doubt::Comparison));
+            // Where one's keys include the other's, every message for the first matches both.
+            if !shared.is_empty() && shared.len() == listener.keys.len().min(other.keys.len()) {
+                self.add(step.when(meet(true)));
+            }
         }
     }
 }

@@ -20,8 +20,6 @@ impl<'a> Builder<'a> {
     /// Sends each signal to its handler. Gives what each fault handler that can run makes certain.
     pub(super) fn handlers(&mut self, running: &Running<'a>, arrived: &Arrived, leaving: Point) -> Vec<Vec<Cell>> {
         let scope = running.scope;
-        let requests: Vec<Cell> =
-            self.gathered.requests.owned_by(running.owner).iter().map(|&id| self.gathered.requests[id].open).collect();
         let explicit =
             (0..scope.catches.len()).map(Choice::Catch).chain(scope.catch_all.as_ref().map(|_| Choice::CatchAll));
         let mut entries: Vec<_> = explicit.map(|choice| (choice, self.point("caught"), Vec::new())).collect();
@@ -41,11 +39,13 @@ impl<'a> Builder<'a> {
                     this.add(step.clone().to(*entry));
                 }),
             },
-            // Requests die with a terminated scope. After a fault of its own they stay open, for its parent to find.
             Signal::Terminated if compensates || scope.termination.is_some() => {
-                this.add(step.to(terminating).set_all(requests.iter().copied(), ValueId::NONE));
+                this.add(step.to(terminating));
             }
-            Signal::Terminated => this.raise(step.set_all(requests.iter().copied(), ValueId::NONE), signal),
+            Signal::Terminated => {
+                let step = this.drop_requests(step, running.owner);
+                this.raise(step, signal);
+            }
             _ => this.raise(step, signal),
         });
 
@@ -142,7 +142,8 @@ impl<'a> Builder<'a> {
             });
         });
         self.add(self.step(arrived.point, "drop").to(done));
-        self.raise(self.step(done, "terminate"), Signal::Terminated);
+        let step = self.drop_requests(self.step(done, "terminate"), running.owner);
+        self.raise(step, Signal::Terminated);
     }
 
     pub(super) fn handler(&mut self, handler: &'a Handler, tag: &str, entry: Point, exit: Point) {

@@ -81,7 +81,7 @@ impl<'a> Builder<'a> {
         let [forked, finished] = ["forked", "finished"].map(|word| self.point(word));
         let arrived = self.close_block(block, forked, joined, &[]);
         self.dispatch(&arrived, |this, step, signal, _| match signal {
-            Signal::Finished => drop(this.add(step.to(finished))),
+            Signal::Finished => drop(this.add(step.to(finished).mark(Mark::Leaves))),
             other => this.raise(step, other),
         });
         // The rounds that are left out may have counted before these run, or count after them, and have to be compensated.

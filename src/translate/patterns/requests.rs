@@ -5,7 +5,7 @@ use super::defects::Breach;
 use crate::bpel::{Channel, ExchangeId, Inbound, Reply};
 use crate::engine::{Defect, Habit};
 use crate::finding::MessageKind;
-use crate::translate::builder::{Builder, Request, RequestId, RequestKey};
+use crate::translate::builder::{Builder, Owner, Request, RequestId, RequestKey};
 use crate::translate::program::*;
 use crate::translate::survey::reply_message;
 
@@ -88,6 +88,28 @@ impl Builder<'_> {
             at = answered;
         }
         at
+    }
+
+    /// Requests die with a terminated scope, each with a note. Gives the step that goes on from `step`.
+    pub(super) fn drop_requests(&mut self, mut step: Step, owner: Owner) -> Step {
+        // Only what runs beside something else can be terminated.
+        if !self.is_in_parallel() {
+            return step;
+        }
+        for id in self.gathered.requests.owned_by(owner).to_vec() {
+            let Request { open, ref takers, ref operation, .. } = self.gathered.requests[id];
+            let (takers, operation) = (takers.clone(), operation.clone());
+            let (at, next) = (self.then(step, "dropping"), self.point("dropped"));
+            self.add(self.step(at, "noneOpen").to(next).when(Test::unset(open)));
+            for taker in takers {
+                let problem = Problem::InterruptedRequest { operation: operation.clone() };
+                let seen = self.at_site(taker, |this| this.hazard(at, problem));
+                let is_open = Test::Is(open, self.program.values.intern(Value::Site(taker)));
+                self.add(self.step(at, "drop").to(next).when(is_open).set(open, ValueId::NONE).mark(seen));
+            }
+            step = self.step(next, "terminate");
+        }
+        step
     }
 
     pub(super) fn reply(&mut self, reply: &Reply, entry: Point, exit: Point) {

@@ -54,7 +54,7 @@ fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) ->
         let is_input = uses.is_last_untested && first.is_some() && values.was_sent(bounds[1]);
         let plan =
             Plan { rounds: None, first, last: None, needed, doubt: doubt.or((!is_input).then_some(Doubt::Rounds)) };
-        let (fewest, enough) = (u64::from(first == Some(0)), needed.unwrap_or(0).max(1));
+        let (fewest, enough) = (u64::from(first == Some(0) || has_round == ValueId::YES), needed.unwrap_or(0).max(1));
         plans.extend([plan, Plan { rounds: Some(enough), ..plan }]);
         // An earlier test may well have ruled out too few rounds.
         if fewest < enough {

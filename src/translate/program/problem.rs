@@ -186,6 +186,10 @@ pub enum Problem {
         operation: String,
         end: SiteId,
     },
+    /// The scope that should answer is terminated first.
+    InterruptedRequest {
+        operation: String,
+    },
     MissingRequest {
         request: Cell,
         operation: String,
@@ -282,7 +286,7 @@ impl Problem {
             Problem::ConflictingReceive { .. } => Code::ConflictingReceive,
             Problem::AmbiguousReceive { .. } => Code::AmbiguousReceive,
             Problem::ConflictingRequest { .. } => Code::ConflictingRequest,
-            Problem::MissingReply { .. } => Code::MissingReply,
+            Problem::MissingReply { .. } | Problem::InterruptedRequest { .. } => Code::MissingReply,
             Problem::MissingRequest { .. } => Code::MissingRequest,
             Problem::Uninitialized { .. } | Problem::UnsetButEmpty { .. } => Code::UninitializedVariable,
             Problem::UninitializedRole { .. } => Code::UninitializedPartnerRole,

@@ -39,6 +39,10 @@ impl Threads {
             refused.for_each(|step| activities[step.to[0].0] = Activity::Waiting(point));
         }
         program.branches().for_each(|branch| activities[branch.end.0] = Activity::Done);
+        // An instance of a composition that has ended.
+        (0..activities.len())
+            .filter(|&point| index.consumers[point].is_empty() && program[Point(point)].wait.is_none())
+            .for_each(|point| activities[point] = Activity::Done);
         Threads { index, activities, waits, cells: FxHashMap::default(), values: FxHashMap::default() }
     }
 
@@ -100,7 +104,7 @@ impl Threads {
         blocks.dedup();
         for block in blocks {
             let branches: Vec<Region> = program[block].branches.iter().map(|branch| branch.region).collect();
-            if branches.iter().all(|branch| threads.contains(branch)) {
+            if program[block].kind != BlockKind::Processes && branches.iter().all(|branch| threads.contains(branch)) {
                 tests.push(Test::all(branches.into_iter().map(|branch| self.is(program, branch, Activity::Done))));
             }
         }

@@ -3,7 +3,7 @@
 //! Work that takes no time beats a timer, and a shorter timer beats a longer one that started no earlier. Any other race
 //! with a timer is a guess. Where nothing depends on who wins, the net is left as it is.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::threads::{Activity, Threads};
 use crate::translate::passes::analysis::{Dependence, Liveness};
@@ -104,6 +104,17 @@ fn threads_beside(program: &Program, region: Region) -> Vec<Region> {
     siblings.flat_map(|branch| threads_within(program, branch)).collect()
 }
 
+/// The threads of those other instances of a composition in which branches share data.
+fn racing_elsewhere(program: &Program, region: Region, dependence: &Dependence) -> Vec<Region> {
+    let instance = |region| {
+        program.branches_around(region).last().filter(|(block, _)| program[*block].kind == BlockKind::Processes)
+    };
+    let racing = dependence.racing.iter().filter(|&&branch| branches_around(program, branch).next().is_some());
+    let others: BTreeSet<_> =
+        racing.filter_map(|&branch| instance(branch)).filter(|other| Some(*other) != instance(region)).collect();
+    others.into_iter().flat_map(|(_, other)| threads_within(program, other)).collect()
+}
+
 /// Whether anything can tell in which order the branch and those beside it run.
 fn order_matters(program: &Program, block: BlockId, branch: Region, dependence: &Dependence) -> bool {
     let Block { kind, branches, .. } = &program[block];
@@ -149,6 +160,11 @@ impl Clock<'_> {
             }
         } else if races {
             guessed.push(Test::TRUE);
+        }
+        // What the timer sets off may get to another process, whose own work would be over by then.
+        let elsewhere = racing_elsewhere(self.program, timer.region, dependence);
+        if !elsewhere.is_empty() && self.can_follow(&elsewhere) {
+            guessed.push(self.threads.any_is_busy(self.program, &elsewhere));
         }
         let [impossible, guessed] = [impossible, guessed].map(|tests| Test::Any(tests).rewrite(&mut |test| test));
         Restraint { steps: timer.steps.clone(), impossible, guessed, doubt: Doubt::Timers }
