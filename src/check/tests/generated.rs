@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::composed::{load_all, members};
-use super::generator::Generator;
-use super::load;
-use super::pairs::pair;
+use super::composed::members;
+use super::generator::Case;
+use super::seeds;
 use crate::check::examine::examine_net;
 use crate::check::{Ending, Links, Options, Outcome, process};
 use crate::explore::{Explorer, Limits, Search};
@@ -29,31 +28,29 @@ fn options(reduce: bool) -> Options {
 
 /// Runs a property on each seed. It gives false where the case was too large to judge, which must be rare.
 fn for_each_seed(property: impl Fn(u64) -> bool) {
-    let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..60".into());
-    let [first, end] = <[&str; 2]>::from(range.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
     let (mut judged, mut failed) = (0, Vec::new());
-    for seed in first..end {
+    for seed in seeds() {
         match catch_unwind(AssertUnwindSafe(|| property(seed))) {
-            Ok(is_judged) => judged += u64::from(is_judged),
+            Ok(is_judged) => judged += usize::from(is_judged),
             Err(_) => failed.push(seed),
         }
     }
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
-    assert!(judged * 4 >= (end - first) * 3);
+    assert!(judged * 4 >= seeds().count() * 3);
 }
 
 fn for_each_process(property: impl Fn(&Deployment, &str) -> bool) {
     for_each_seed(|seed| {
-        let text = Generator::new(seed).process();
-        property(&Deployment::alone(&load(&text).0, Bounds::default()), &format!("seed {seed}:\n{text}"))
+        let case = Case::single(seed);
+        property(&Deployment::alone(&case.load().unwrap()[0], Bounds::default()), &format!("seed {seed}:\n{case}"))
     });
 }
 
 fn for_each_pair(property: impl Fn(&Deployment, &str) -> bool) {
     for_each_seed(|seed| {
-        let parties = pair(&mut Generator::new(seed));
-        let processes = load_all(&parties);
-        property(&Deployment::of(&members(&processes), Bounds::default()), &format!("seed {seed}:\n{parties:#?}"))
+        let case = Case::pair(seed);
+        let processes = case.load().unwrap();
+        property(&Deployment::of(&members(&processes), Bounds::default()), &format!("seed {seed}:\n{case}"))
     });
 }
 

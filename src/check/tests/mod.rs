@@ -1,18 +1,20 @@
 //! Behaviour, tested on small processes that share one WSDL.
 
 mod composed;
+mod concrete;
 mod data;
 mod engines;
 mod faults;
 mod generated;
 mod generator;
+mod interpreter;
 mod manual;
 mod messages;
-mod pairs;
 mod races;
 mod rounds;
 mod rules;
 mod selection;
+mod shrink;
 mod structure;
 mod timers;
 mod unforeseen;
@@ -81,6 +83,13 @@ fn load_with(content: &str, files: &[(&str, &str)]) -> (Process, impl Fn(usize) 
     let loaded = loader.load(&loader.discover(&[path])[0]);
     let process = loaded.process.unwrap_or_else(|| panic!("{:#?}\n{content}", loaded.findings));
     (process, move |offset| text[..offset].matches('\n').count() + 1)
+}
+
+/// The seeds that a property is tried on. `BPEL2VPN_SEEDS=0..5000` asks for others.
+fn seeds() -> std::ops::Range<u64> {
+    let range = std::env::var("BPEL2VPN_SEEDS").unwrap_or_else(|_| "0..60".into());
+    let (first, end) = range.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 fn options(reduce: bool) -> Options {
