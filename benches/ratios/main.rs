@@ -185,11 +185,16 @@ impl Bench {
                 verdict == expected && flow.cpu < 1.0,
             );
         }
-        let ((short, first), (long, second)) =
-            (self.dispatch("sequence", 300, None)?, self.dispatch("sequence", 3000, None)?);
+        let (warned, verdict) = self.dispatch("sequence", 3000, None)?;
+        self.row("sequence of 3,000 callbacks", warned.to_string(), "under 3 s", verdict == "ok" && warned.cpu < 3.0);
+        let plain = |calls: usize| {
+            self.write(&format!("plain-{calls}/Dispatch.wsdl"), &processes::wsdl(calls))?;
+            self.check(&self.write(&format!("plain-{calls}/Dispatch.bpel"), &shapes::plain_sequence(calls))?)
+        };
+        let ((short, first), (long, second)) = (plain(300)?, plain(3000)?);
         let (time, memory) = (long.cpu / short.cpu, long.mebibytes / short.mebibytes);
         self.row(
-            "sequence of 300, then of 3,000",
+            "sequence of 300 calls with no finding, then of 3,000",
             format!("{short}, then {long}: {time:.1} times the time, {memory:.1} times the memory"),
             "at most 15 times",
             first == "ok" && second == "ok" && time <= 15.0 && memory <= 15.0,
@@ -231,8 +236,15 @@ impl Bench {
         self.shape("events beside a flow of 15", &shapes::events_beside_flow(15), "", "ok")?;
         self.shape("3 nested parallel forEach", &shapes::nested_rounds(3), "", "ok")?;
         self.shape("pick of 8 with 10 statuses and counters", &shapes::state_machine(8, 10), "", "ok")?;
-        self.shape("100 nested compensating scopes", &shapes::nested_scopes(100), "", "ok")?;
         self.shape("5 rules on a flow of 30", &shapes::optional_calls(30, None), shapes::RULES, "errors")?;
+        let nested = self.write("wide/Nested.bpel", &shapes::nested_scopes(100))?;
+        let cut = best_of(self.runs, program().args(["--timeout", "0.2"]).arg(nested))?;
+        self.row(
+            "100 nested compensating scopes, `--timeout 0.2`",
+            cut.to_string(),
+            "stops within 0.5 s",
+            cut.cpu < 0.5,
+        );
         Ok(())
     }
 

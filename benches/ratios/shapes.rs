@@ -66,6 +66,11 @@ pub fn optional_calls(branches: usize, wrong: Option<usize>) -> String {
     document(branches, "", &compensating(&format!("<flow>\n{}</flow>", each(branches, branch))))
 }
 
+/// It has no finding, so no time goes into witnesses.
+pub fn plain_sequence(calls: usize) -> String {
+    document(calls, "", &compensating(&format!("<sequence>{}</sequence>", each(calls, |n| call("do", n, "job")))))
+}
+
 /// A first activity chooses the calls by its links, and a last one joins them.
 pub fn linked_calls(branches: usize, wrong: Option<usize>) -> String {
     let links = each(branches, |n| format!(r#"<link name="go{n}"/><link name="done{n}"/>"#));

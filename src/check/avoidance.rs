@@ -5,51 +5,55 @@ use rustc_hash::FxHashSet;
 use super::exploration::Exploration;
 use crate::translate::program::*;
 
-#[derive(Default)]
-pub struct Avoidance {
-    /// Where a step that shows no defect fires from, and whose it is.
-    passed: FxHashSet<(Point, SiteId)>,
-    answered: FxHashSet<Cell>,
-    /// Where a rule is kept.
-    kept: FxHashSet<SiteId>,
-    /// The loops that some run leaves by their conditions.
-    left: FxHashSet<SiteId>,
+/// A way past a check.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Escape {
+    /// A step of the site fires from the point, and shows no defect.
+    Passes(Point, SiteId),
+    Answers(Cell),
+    KeepsRule(SiteId),
+    Leaves(SiteId),
 }
+
+impl Escape {
+    /// None if the check counts as avoidable whatever the runs do.
+    pub fn all(program: &Program, check: &Check) -> Vec<Escape> {
+        let passes = Escape::Passes(check.point, check.site);
+        match check.problem {
+            // A request is checked wherever its scope ends, so the only way past is a reply.
+            Problem::MissingReply { request, .. } => vec![Escape::Answers(request)],
+            Problem::BrokenRule { .. } => vec![Escape::KeepsRule(check.site)],
+            _ if check.response.is_none() || may_pass_unseen(program, check) => Vec::new(),
+            // Parallel rounds that meet their completion condition never get to its check.
+            Problem::CompletionFailure => vec![passes, Escape::Leaves(check.site)],
+            _ => vec![passes],
+        }
+    }
+
+    pub fn by(program: &Program, step: &Step) -> impl Iterator<Item = Escape> {
+        let fails = step.checks().any(|check| program[check].response.is_some());
+        let passes =
+            (!fails && !matches!(step.role, Role::Stop(..))).then_some(Escape::Passes(step.from[0], step.site));
+        let marked = step.marks.iter().filter_map(|mark| match mark {
+            Mark::Answers(request) => Some(Escape::Answers(*request)),
+            Mark::Keeps(check) => Some(Escape::KeepsRule(program[*check].site)),
+            Mark::Leaves => Some(Escape::Leaves(step.site)),
+            _ => None,
+        });
+        marked.chain(passes)
+    }
+}
+
+pub struct Avoidance(FxHashSet<Escape>);
 
 impl Avoidance {
     pub fn of(exploration: &Exploration) -> Avoidance {
-        let mut avoidance = Avoidance::default();
-        for (_, step) in exploration.fired() {
-            let fails = step.checks().any(|check| exploration.program[check].response.is_some());
-            if !fails && !matches!(step.role, Role::Stop(..)) {
-                avoidance.passed.insert((step.from[0], step.site));
-            }
-            avoidance.left.extend(step.marks.contains(&Mark::Leaves).then_some(step.site));
-            for mark in &step.marks {
-                if let Mark::Answers(request) = mark {
-                    avoidance.answered.insert(*request);
-                } else if let Mark::Keeps(check) = mark {
-                    avoidance.kept.insert(exploration.program[*check].site);
-                }
-            }
-        }
-        avoidance
+        Avoidance(exploration.fired().flat_map(|(_, step)| Escape::by(exploration.program, step)).collect())
     }
 
     pub fn can_avoid(&self, program: &Program, check: &Check) -> bool {
-        // A request is checked wherever its scope ends, so the only way past is a reply.
-        if let Problem::MissingReply { request, .. } = &check.problem {
-            return self.answered.contains(request);
-        }
-        if let Problem::BrokenRule { .. } = check.problem {
-            return self.kept.contains(&check.site);
-        }
-        // Parallel rounds that meet their completion condition never get to its check.
-        let is_met = matches!(check.problem, Problem::CompletionFailure) && self.left.contains(&check.site);
-        is_met
-            || check.response.is_none()
-            || self.passed.contains(&(check.point, check.site))
-            || may_pass_unseen(program, check)
+        let escapes = Escape::all(program, check);
+        escapes.is_empty() || escapes.iter().any(|escape| self.0.contains(escape))
     }
 }
 

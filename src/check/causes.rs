@@ -4,7 +4,7 @@ use crate::finding::Code;
 use crate::source::Span;
 use crate::translate::program::{Check, Delay, Problem, Program};
 
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cause {
     member: usize,
     code: Code,

@@ -37,16 +37,18 @@ struct Candidate {
     step: StepId,
 }
 
-pub fn find(exploration: &Exploration, is_wanted: impl Fn(&Problem) -> bool) -> Vec<Found> {
+pub fn find(exploration: &Exploration) -> Vec<Found> {
     let program = exploration.program;
+    let showing = || {
+        exploration
+            .possible()
+            .flat_map(|(id, step)| exploration.shown_by(step).map(move |check| Candidate { check, step: id }))
+    };
+    let is_direct = |candidate: &Candidate| exploration.direct().fired(transition(candidate.step));
+    let checks: FxHashSet<CheckId> = showing().filter(is_direct).map(|candidate| candidate.check).collect();
     let mut shown: BTreeMap<Cause, Vec<Candidate>> = BTreeMap::new();
-    for (id, step) in exploration.fired() {
-        for check in step
-            .checks()
-            .filter(|&check| is_wanted(&program[check].problem) && exploration.direct().fired(transition(id)))
-        {
-            shown.entry(Cause::of(program, &program[check])).or_default().push(Candidate { check, step: id });
-        }
+    for candidate in showing().filter(|candidate| checks.contains(&candidate.check)) {
+        shown.entry(Cause::of(program, &program[candidate.check])).or_default().push(candidate);
     }
     if shown.is_empty() {
         return Vec::new();
@@ -103,20 +105,24 @@ fn is_passed_otherwise(exploration: &Exploration, check: &Check) -> bool {
         Problem::UnhandledFault { .. } => true,
         // The designer has asked for every run.
         Problem::BrokenRule { .. } => false,
-        _ => exploration.fired().any(gets_there),
+        _ => exploration.possible().any(gets_there),
     }
 }
 
 fn judge<'s>(exploration: &'s Exploration, candidates: &[Candidate], unavoidable: bool) -> Option<Verdict<'s>> {
     let program = exploration.program;
+    let space_of = |rating: &Rating| {
+        exploration.runs(match rating.reach {
+            Reach::Sure => Runs::Sure,
+            Reach::Unavoidable if rating.severity == Severity::Error => Runs::Followed,
+            Reach::Guessed if rating.is_plausible => Runs::Plausible,
+            Reach::Remote | Reach::Guessed | Reach::Unavoidable => Runs::Direct,
+        })
+    };
     let rated = candidates.iter().map(|&candidate| (rate(exploration, candidate, unavoidable), candidate));
-    let (rating, Candidate { check, step }) = rated.max_by(|(one, _), (other, _)| one.cmp(other))?;
-    let space = exploration.runs(match rating.reach {
-        Reach::Sure => Runs::Sure,
-        Reach::Unavoidable if rating.severity == Severity::Error => Runs::Followed,
-        Reach::Guessed if rating.is_plausible => Runs::Plausible,
-        Reach::Remote | Reach::Guessed | Reach::Unavoidable => Runs::Direct,
-    });
+    let witnessed = rated.filter(|(rating, candidate)| space_of(rating).fired(transition(candidate.step)));
+    let (rating, Candidate { check, step }) = witnessed.max_by(|(one, _), (other, _)| one.cmp(other))?;
+    let space = space_of(&rating);
     let mut others: Vec<Span> = candidates.iter().map(|other| program[other.check].span).collect();
     others.retain(|span| *span != program[check].span);
     others.sort_by_key(|span| span.start);

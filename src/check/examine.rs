@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::exploration::Exploration;
+use super::exploration::{Aim, Exploration};
+use super::method::{self, NoNet, translate_for};
 use super::witness::Assumes;
 use super::{Found, Options, Outcome, dead, dead_markings, defects, loops, summary};
 use crate::bpel::Process;
@@ -14,15 +15,13 @@ use crate::finding::Finding;
 use crate::source::Span;
 use crate::translate::precision::Cut;
 use crate::translate::program::Step;
-use crate::translate::{Bounds, Deployment, MOST_STEPS, Manner, TooLarge, Translation, translate};
+use crate::translate::{Bounds, Deployment, Translation};
 
 /// A search gets this many states with the default bounds, where tighter ones are there to fall back on.
 const STATES_OF_A_TRIAL: usize = 100_000;
 
 /// With fewer tests than this, remembering their outcomes cannot be what makes a search large.
 const FEW_TESTS: usize = 8;
-/// What a step comes to in the program, the net and the explorer together.
-const BYTES_A_STEP: usize = 2048;
 
 /// What one net shows of one member.
 pub struct Examined {
@@ -56,14 +55,13 @@ pub fn examine_within_reach<'p>(
         translation.program.questions.len() >= FEW_TESTS || translation.program.precision.can_be_tightened()
     });
     let can_tighten = has_slack && options.may_tighten;
-    let first = examine(&deployment, translation, &if can_tighten { trial(options) } else { options.clone() });
+    let later = || Options { limits: options.limits.left_since(started), ..options.clone() };
+    let first = examine(&deployment, translation, &if can_tighten { trial(&later()) } else { later() });
     if !can_tighten || first[0].outcome.analysis.limit != Some(Limit::States) {
         return (deployment, first);
     }
     let deployment = deploy(Bounds::TIGHT);
-    let timeout = options.limits.timeout.map(|timeout| timeout.saturating_sub(started.elapsed()));
-    let options = &Options { limits: Limits { timeout, ..options.limits.clone() }, ..options.clone() };
-    let mut second = examine(&deployment, translate_for(&deployment, options), options);
+    let mut second = examine(&deployment, translate_for(&deployment, &later()), &later());
     for ((tight, roomy), process) in second.iter_mut().zip(first).zip(&deployment.processes) {
         summary::note_tightening(&mut tight.outcome, process, STATES_OF_A_TRIAL);
         for (finding, assumes) in roomy.outcome.findings.into_iter().zip(roomy.assumptions) {
@@ -80,55 +78,48 @@ pub fn examine_within_reach<'p>(
     (deployment, second)
 }
 
-fn most_steps(options: &Options) -> usize {
-    MOST_STEPS.min(options.limits.max_memory / BYTES_A_STEP)
-}
-
-pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, TooLarge> {
-    translate(
-        deployment,
-        Manner { most_steps: most_steps(options), observes_order: !options.reduce, ..Manner::default() },
-    )
-}
-
 pub fn is_same(one: &Finding, other: &Finding) -> bool {
     (one.code, one.place.span, &one.fault) == (other.code, other.place.span, &other.fault)
 }
 
-pub fn examine(
-    deployment: &Deployment,
-    translation: Result<Translation, TooLarge>,
-    options: &Options,
-) -> Vec<Examined> {
-    let too_large = |process: &&Process| Examined {
-        outcome: summary::too_large(process, most_steps(options)),
+pub fn examine(deployment: &Deployment, translation: Result<Translation, NoNet>, options: &Options) -> Vec<Examined> {
+    let unexamined = |process: &Process, limit| Examined {
+        outcome: summary::without_net(process, limit),
         assumptions: Vec::new(),
         stops_at_full_buffer: false,
         passed: FxHashSet::default(),
     };
     match translation {
         Ok(translation) => examine_net(deployment, translation, options),
-        Err(TooLarge) => deployment.processes.iter().map(too_large).collect(),
+        Err(NoNet(limit)) => deployment.processes.iter().map(|process| unexamined(process, limit)).collect(),
     }
 }
 
-pub fn examine_net(deployment: &Deployment, translation: Translation, options: &Options) -> Vec<Examined> {
-    let exploration = Exploration::new(deployment, &translation, options);
-    let mut found = defects::find(&exploration, |_| true);
-    let stops = dead_markings::find(&exploration, &mut found);
+fn examine_net(deployment: &Deployment, translation: Translation, options: &Options) -> Vec<Examined> {
+    let (mut members, net) = method::explore(deployment, translation, options, Aim::Everything, judge);
+    let net = Arc::new(net);
+    members.iter_mut().for_each(|member| member.outcome.net = Arc::clone(&net));
+    members
+}
+
+/// Runs every check. The outcomes lack their net.
+pub fn judge(exploration: &Exploration) -> Vec<Examined> {
+    let Exploration { deployment, translation, .. } = exploration;
+    let mut found = defects::find(exploration);
+    let stops = dead_markings::find(exploration, &mut found);
     let program_is_whole = translation.program.precision.cuts_of(0).next().is_none();
     let mut unreached = Vec::new();
     if !deployment.is_composed() {
-        found.extend(loops::find(&exploration));
+        found.extend(loops::find(exploration));
         // What needs two handlers at once to be reached is not dead.
         if exploration.is_complete() && deployment.bounds != Bounds::TIGHT && program_is_whole {
-            let (dead, handlers) = dead::find(&exploration, &found);
+            let (dead, handlers) = dead::find(exploration, &found);
             found.extend(dead);
             unreached = handlers;
         }
     }
     let mut results: Vec<_> =
-        (0..deployment.processes.len()).map(|member| summary::of(&exploration, member, &stops, &unreached)).collect();
+        (0..deployment.processes.len()).map(|member| summary::of(exploration, member, &stops, &unreached)).collect();
     found.sort_by_key(|found| (found.finding.place.span.start, found.finding.code));
     let mut assumptions = vec![Vec::new(); results.len()];
     for Found { site, finding, assumes, .. } in found {
@@ -138,9 +129,7 @@ pub fn examine_net(deployment: &Deployment, translation: Translation, options: &
     }
     let site_of = |(_, step): (_, &Step)| translation.program[step.site].span;
     let passed: FxHashSet<Span> = exploration.fired().filter(|_| deployment.is_composed()).map(site_of).collect();
-    drop(exploration);
-    let net = Arc::new(translation.net);
-    let outcome = |(analysis, findings)| Outcome { findings, analysis, net: Arc::clone(&net) };
+    let outcome = |(analysis, findings)| Outcome { findings, analysis, net: Arc::default() };
     results
         .into_iter()
         .map(outcome)

@@ -7,10 +7,13 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::Options;
+use super::bracket::{Bracket, Goal, Goals};
+use super::severity::{Claim, harm};
 use crate::bpel::Process;
 use crate::explore::{Explorer, Limit, Limits, Search, StateId, StateSpace};
+use crate::finding::Severity;
 use crate::net::{Constant, TransitionId};
-use crate::translate::program::{Doubt, Point, Program, Role, SiteId, Step, StepId};
+use crate::translate::program::{CheckId, Doubt, Point, Problem, Program, Role, SiteId, Step, StepId};
 use crate::translate::{Deployment, Translation};
 
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
@@ -30,11 +33,29 @@ pub struct Exploration<'a> {
     pub witness_budget: Cell<usize>,
     /// The points that swallowed defects go on from.
     barriers: FxHashSet<Point>,
-    follows_swallowed: bool,
+    aim: Aim,
+    /// If the runs in `all` are only enough to stand for the rest.
+    bracket: Option<Bracket<'a>>,
+    /// Why some part of the runs could not be bracketed.
+    left_open: Cell<Option<Limit>>,
     options: &'a Options,
     started: Instant,
     /// For each kind of [`Runs`] that has been asked for.
     restricted: [OnceCell<Restricted>; 5],
+}
+
+/// What the net is searched for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    Everything,
+    /// Only a rule. What follows a swallowed defect then counts like any other run.
+    Rule,
+}
+
+impl Aim {
+    pub fn includes(self, problem: &Problem) -> bool {
+        self == Aim::Everything || matches!(problem, Problem::BrokenRule { .. })
+    }
 }
 
 /// A part of the runs. None goes on after a swallowed defect: what only those reach merely follows from that defect.
@@ -92,9 +113,65 @@ fn is_left_to_members(deployment: &Deployment, step: &Step) -> bool {
 }
 
 impl<'a> Exploration<'a> {
-    pub fn new(deployment: &'a Deployment<'a>, translation: &'a Translation, options: &'a Options) -> Self {
-        let (started, program, explorer) = (Instant::now(), &translation.program, Explorer::new(&translation.net));
-        let all = search(&explorer, program, options, &options.limits, |step| is_left_to_members(deployment, step));
+    pub fn new(deployment: &'a Deployment<'a>, translation: &'a Translation, options: &'a Options, aim: Aim) -> Self {
+        let (started, explorer) = (Instant::now(), Explorer::new(&translation.net));
+        let all = search(&explorer, &translation.program, options, &options.limits, |step| {
+            is_left_to_members(deployment, step)
+        });
+        Exploration { started, ..Exploration::with(deployment, translation, options, aim, explorer, all) }
+    }
+
+    /// Of one process, unless its choices multiply.
+    pub fn if_narrow(
+        deployment: &'a Deployment<'a>,
+        translation: &'a Translation,
+        options: &'a Options,
+        aim: Aim,
+    ) -> Option<Self> {
+        let (started, explorer) = (Instant::now(), Explorer::new(&translation.net));
+        let all = explorer.search_if_narrow(&Search {
+            limits: &options.limits,
+            reduce: true,
+            forget_links: true,
+            disabled: &[],
+        })?;
+        Some(Exploration { started, ..Exploration::with(deployment, translation, options, aim, explorer, all) })
+    }
+
+    /// Of one process, if its runs can be bracketed. The translation must keep its branches.
+    pub fn bracketed(
+        deployment: &'a Deployment<'a>,
+        translation: &'a Translation,
+        options: &'a Options,
+        aim: Aim,
+    ) -> Option<Self> {
+        let (started, program, is_whole) = (Instant::now(), &translation.program, aim == Aim::Everything);
+        let bracket = Bracket::of(program, |_| false, &options.limits)?;
+        let is_implausible = |step: &Step| Runs::Plausible.excludes(step) || step.role == Role::Swallow;
+        if is_whole && !(bracket.has_no_deadlock() && bracket.has_no_endless_loop(is_implausible)) {
+            return None;
+        }
+        let goals = Goals::of_all_runs(program, &bracket.steps, |problem| aim.includes(problem), is_whole);
+        let explorer = Explorer::new(&translation.net);
+        let (all, is_closed) = bracket.close(&explorer, goals, &options.limits.left_since(started));
+        let exploration = Exploration::with(deployment, translation, options, aim, explorer, all);
+        (is_closed || exploration.is_out_of_time()).then_some(Exploration {
+            started,
+            bracket: Some(bracket),
+            ..exploration
+        })
+    }
+
+    fn with(
+        deployment: &'a Deployment<'a>,
+        translation: &'a Translation,
+        options: &'a Options,
+        aim: Aim,
+        explorer: Explorer,
+        all: StateSpace,
+    ) -> Self {
+        let program = &translation.program;
+        let swallows = program.steps.iter().filter(|step| step.role == Role::Swallow && aim == Aim::Everything);
         Exploration {
             deployment,
             translation,
@@ -102,21 +179,35 @@ impl<'a> Exploration<'a> {
             explorer,
             all: Rc::new(all),
             witness_budget: Cell::new(WITNESS_FIRINGS.min(options.limits.max_memory / BYTES_A_FIRING)),
-            barriers: program.steps.iter().filter(|step| step.role == Role::Swallow).map(|step| step.from[0]).collect(),
+            barriers: swallows.map(|step| step.from[0]).collect(),
             options,
-            started,
-            follows_swallowed: false,
+            started: Instant::now(),
+            aim,
+            bracket: None,
+            left_open: Cell::new(None),
             restricted: Default::default(),
         }
     }
 
-    /// For a question that is not about defects, what follows a swallowed one counts like any other run.
-    pub fn following_swallowed_defects(self) -> Self {
-        Exploration { follows_swallowed: true, barriers: FxHashSet::default(), ..self }
+    fn excludes(&self, runs: Runs, step: &Step) -> bool {
+        runs.excludes(step) || (step.role == Role::Swallow && self.aim == Aim::Everything)
     }
 
-    fn excludes(&self, runs: Runs, step: &Step) -> bool {
-        runs.excludes(step) || (step.role == Role::Swallow && !self.follows_swallowed)
+    pub fn is_bracketed(&self) -> bool {
+        self.bracket.is_some()
+    }
+
+    /// The steps that some search may fire. One that is bracketed fires only as many as its checks need.
+    pub fn possible(&self) -> impl Iterator<Item = (StepId, &'a Step)> {
+        let may_fire = |id: StepId| {
+            self.bracket.as_ref().map_or_else(|| self.all.fired(transition(id)), |bracket| bracket.may_fire(id))
+        };
+        self.program.numbered_steps().filter(move |&(id, _)| may_fire(id))
+    }
+
+    /// The checks that are looked for, of those that the step shows.
+    pub fn shown_by(&self, step: &'a Step) -> impl Iterator<Item = CheckId> {
+        step.checks().filter(|&check| self.aim.includes(&self.program[check].problem))
     }
 
     pub fn process_at(&self, site: SiteId) -> &'a Process {
@@ -140,11 +231,13 @@ impl<'a> Exploration<'a> {
     pub fn runs(&self, runs: Runs) -> &StateSpace {
         let restrict = || {
             let excluded: Vec<StepId> =
-                self.fired().filter(|(_, step)| self.excludes(runs, step)).map(|(id, _)| id).collect();
-            let known = self.restricted.iter().filter_map(OnceCell::get).find(|known| known.excluded == excluded);
-            let space = match known {
+                self.possible().filter(|(_, step)| self.excludes(runs, step)).map(|(id, _)| id).collect();
+            // Each bracket looks only for what is asked of it.
+            let mut known = self.restricted.iter().filter_map(OnceCell::get).filter(|_| !self.is_bracketed());
+            let space = match known.find(|known| known.excluded == excluded) {
                 _ if excluded.is_empty() => Rc::clone(&self.all),
                 Some(known) => Rc::clone(&known.space),
+                None if self.is_bracketed() => Rc::new(self.bracket_of(runs)),
                 None => Rc::new(self.search_without(|step| self.excludes(runs, step))),
             };
             Restricted { excluded, space }
@@ -152,18 +245,50 @@ impl<'a> Exploration<'a> {
         &self.restricted[runs as usize].get_or_init(restrict).space
     }
 
-    fn search_without(&self, excluded: impl Fn(&Step) -> bool) -> StateSpace {
+    /// Enough of these runs to rate each defect that some run shows.
+    fn bracket_of(&self, runs: Runs) -> StateSpace {
+        let (program, limits) = (self.program, self.later_limits());
+        let least_harm = match runs {
+            Runs::Direct => Severity::Note,
+            Runs::Plausible | Runs::Unguessed => Severity::Warning,
+            Runs::Followed | Runs::Sure => Severity::Error,
+        };
+        let shown = self.fired().flat_map(|(_, step)| self.shown_by(step));
+        let checks: FxHashSet<CheckId> =
+            shown.filter(|&check| harm(Claim::Shown(&program[check])) >= least_harm).collect();
+        let points: FxHashSet<Point> =
+            checks.iter().map(|&check| program[check].point).filter(|_| runs == Runs::Plausible).collect();
+        let goals_of = |id: StepId| {
+            let shows = program[id].checks().filter(|check| checks.contains(check)).map(Goal::Shows);
+            shows
+                .chain(program[id].to.iter().copied().filter(|point| points.contains(point)).map(Goal::GetsTo))
+                .collect()
+        };
+        if checks.is_empty() {
+            return self.explorer.tour(&limits).finish();
+        }
+        let closed = Bracket::of(program, |step| self.excludes(runs, step), &limits)
+            .map(|bracket| bracket.close(&self.explorer, Goals::new(&bracket.steps, goals_of), &limits));
+        let (space, is_closed) = closed.unwrap_or_else(|| (self.explorer.tour(&limits).finish(), false));
+        if !is_closed && runs != Runs::Unguessed {
+            self.left_open.set(self.options.limits.reached_since(self.started).or(Some(Limit::States)));
+        }
+        space
+    }
+
+    /// Once the time is up, a short look is still worth it to tell errors from warnings.
+    fn later_limits(&self) -> Limits {
         let limits = &self.options.limits;
-        // Once the time is up, a short look is still worth it to tell errors from warnings.
-        let limits = match self.all.stopped() {
+        match self.all.stopped() {
             Some(Limit::Time | Limit::Interrupt) => {
                 Limits { timeout: Some(SHORT_LOOK), interrupted: Default::default(), ..limits.clone() }
             }
-            _ => Limits {
-                timeout: limits.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed())),
-                ..limits.clone()
-            },
-        };
+            _ => limits.left_since(self.started),
+        }
+    }
+
+    fn search_without(&self, excluded: impl Fn(&Step) -> bool) -> StateSpace {
+        let limits = self.later_limits();
         search(&self.explorer, self.program, self.options, &limits, |step| {
             excluded(step) || is_left_to_members(self.deployment, step)
         })
@@ -180,7 +305,12 @@ impl<'a> Exploration<'a> {
     pub fn limit(&self) -> Option<Limit> {
         let needed = [Runs::Direct, Runs::Plausible, Runs::Followed, Runs::Sure];
         let later = needed.into_iter().filter_map(|runs| Some(&self.restricted[runs as usize].get()?.space));
-        [&self.all].into_iter().chain(later).find_map(|space| space.stopped())
+        [&self.all].into_iter().chain(later).find_map(|space| space.stopped()).or(self.left_open.get())
+    }
+
+    /// No other way of searching would get further.
+    pub fn is_out_of_time(&self) -> bool {
+        matches!(self.limit(), Some(Limit::Time | Limit::Interrupt))
     }
 
     pub fn is_complete(&self) -> bool {

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::examine::{Examined, examine, examine_alone, examine_within_reach, is_same, translate_for, trial};
+use super::examine::{Examined, examine, examine_alone, examine_within_reach, is_same, trial};
+use super::method::translate_for;
 use super::witness::Assumes;
 use super::{Ending, Member, Options, Outcome, Wire, rules, wiring};
 use crate::finding::{Code, Finding, Severity};

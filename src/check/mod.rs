@@ -1,6 +1,7 @@
 //! From a net's state space to findings with witness runs.
 
 mod avoidance;
+mod bracket;
 mod causes;
 mod coverage;
 mod dead;
@@ -10,6 +11,7 @@ mod examine;
 mod exploration;
 mod joint;
 mod loops;
+mod method;
 mod outcome;
 mod restated;
 mod rules;

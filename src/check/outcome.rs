@@ -35,6 +35,8 @@ pub struct Analysis {
     /// The limit that ended the search.
     pub limit: Option<crate::explore::Limit>,
     pub configurations: usize,
+    /// Those are only enough to show all that an invariant of the net allows.
+    pub is_bracketed: bool,
     pub coverage: Coverage,
     pub endings: Vec<Ending>,
     pub rules: Vec<RuleOutcome>,

@@ -1,18 +1,21 @@
 //! Checks the designer's rules, each on a net of its own: a rule ties together the branches that it watches, and
 //! several at once would leave little to reduce.
 
-use super::examine::translate_for;
-use super::exploration::Exploration;
+use super::exploration::{Aim, Exploration};
+use super::method::{self, translate_for};
 use super::{Options, Outcome, RuleOutcome, Standing, dead_markings, defects};
 use crate::bpel::{Demand, Rule};
 use crate::finding::{Code, Finding, Severity};
 use crate::translate::Deployment;
-use crate::translate::program::{Mark, Problem};
+use crate::translate::program::Mark;
 
 /// Adds what becomes of the rule in the deployment to the outcome of the process that it belongs to.
 pub fn check(rule: &Rule, mut deployment: Deployment, options: &Options, outcome: &mut Outcome) {
-    let (standing, findings) =
-        if deployment.watch(rule) { search(&deployment, options) } else { (Standing::NotChecked, Vec::new()) };
+    let (standing, findings) = if deployment.watch(rule) {
+        search(&deployment, options, outcome.analysis.is_bracketed)
+    } else {
+        (Standing::NotChecked, Vec::new())
+    };
     if standing == Standing::Undecided {
         let message = format!("the search for a run that breaks the rule \"{}\" did not come to an end", rule.name);
         let owner = deployment.processes.iter().find(|process| rule.belongs_to(process));
@@ -27,19 +30,26 @@ pub fn check(rule: &Rule, mut deployment: Deployment, options: &Options, outcome
     outcome.analysis.rules.push(RuleOutcome { name: rule.name.clone(), standing });
 }
 
-fn search(deployment: &Deployment, options: &Options) -> (Standing, Vec<Finding>) {
+fn search(deployment: &Deployment, options: &Options, is_wide: bool) -> (Standing, Vec<Finding>) {
+    if is_wide && let Some((result, _)) = method::bracket(deployment, options, Aim::Rule, judge) {
+        return result;
+    }
     let Ok(translation) = translate_for(deployment, options) else { return (Standing::Undecided, Vec::new()) };
-    let exploration = Exploration::new(deployment, &translation, options).following_swallowed_defects();
-    let found = defects::find(&exploration, |problem| matches!(problem, Problem::BrokenRule { .. }));
+    method::explore(deployment, translation, options, Aim::Rule, judge).0
+}
+
+fn judge(exploration: &Exploration) -> (Standing, Vec<Finding>) {
+    let Exploration { deployment, translation, .. } = exploration;
+    let found = defects::find(exploration);
     let is_cut = (0..deployment.processes.len())
         .any(|member| translation.program.precision.cuts_of(member).next().is_some())
-        || (deployment.is_composed() && !dead_markings::cuts(&exploration).is_empty());
+        || (deployment.is_composed() && !dead_markings::cuts(exploration).is_empty());
     let standing = if !found.is_empty() {
         Standing::Broken
     } else if is_cut || !exploration.is_complete() {
         Standing::Undecided
     } else {
-        idle_activity(&exploration).map_or(Standing::Holds, Standing::HoldsVacuously)
+        idle_activity(exploration).map_or(Standing::Holds, Standing::HoldsVacuously)
     };
     (standing, found.into_iter().map(|found| found.finding).collect())
 }

@@ -73,6 +73,7 @@ pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[
         coverage: coverage::of(exploration, member, &endings),
         limit,
         configurations: exploration.all.configurations(),
+        is_bracketed: exploration.is_bracketed(),
         endings,
         rules: Vec::new(),
         links,
@@ -96,13 +97,17 @@ pub fn of(exploration: &Exploration, member: usize, stops: &Stops, unreached: &[
     (analysis, findings)
 }
 
-fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
-    let (cause, help) = match limit {
+fn cause_and_help(limit: Limit) -> (&'static str, &'static str) {
+    match limit {
         Limit::States => ("reached the limit on states", "Raise the limit with --max-states."),
         Limit::Memory => ("reached the limit on memory", "Raise the limit with --max-memory."),
         Limit::Time => ("reached the limit on time", "Raise the limit with --timeout."),
         Limit::Interrupt => ("was interrupted", "Run the check again and let it finish."),
-    };
+    }
+}
+
+fn stopped(process: &Process, limit: Limit, configurations: usize) -> Finding {
+    let (cause, help) = cause_and_help(limit);
     let message =
         format!("the search {cause} after {configurations} configurations, so the runs beyond them were not checked");
     Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help)
@@ -127,14 +132,13 @@ pub fn too_large_message() -> String {
     format!("the net would have more than {MOST_STEPS} transitions")
 }
 
-pub fn too_large(process: &Process, most_steps: usize) -> Outcome {
-    let (limit, cause, help) = match most_steps {
-        MOST_STEPS => (None, too_large_message(), "No flag lifts this limit: split the process into smaller ones."),
-        _ => (
-            Some(Limit::Memory),
-            "the net would not fit in the limit on memory".into(),
-            "Raise the limit with --max-memory.",
-        ),
+pub fn without_net(process: &Process, limit: Option<Limit>) -> Outcome {
+    let (cause, help) = match limit.map(cause_and_help) {
+        None => (too_large_message(), "No flag lifts this limit: split the process into smaller ones."),
+        Some((_, help)) if limit == Some(Limit::Memory) => {
+            ("the net would not fit in the limit on memory".into(), help)
+        }
+        Some((cause, help)) => (format!("the translation {cause}"), help),
     };
     let message = format!("{cause}, so behaviour was not checked");
     let finding = Finding::new(Code::AnalysisIncomplete, Severity::Warning, process.root.span, message).help(help);

@@ -42,7 +42,7 @@ pub fn analyze(net: &Net, limits: &Limits, depth: Depth) -> Analysis {
     let (explorer, mut meter) = (Explorer::new(net), Meter::new(limits));
     let search = Search { limits, reduce: depth.reduce, forget_links: false, disabled: &[] };
     let manner =
-        Manner { is_reduced: depth.reduce, keeps_edges: depth.keep_edges, watches_growth: true, outgrown_at: None };
+        Manner { is_reduced: depth.reduce, keeps_edges: depth.keep_edges, watches_growth: true, ..Manner::default() };
     // ω is dear, so it is only used once a plain search has proved the net unbounded.
     let plain = Some(explorer.walk(&search, &mut meter, manner)).filter(|space| space.stop != Some(Stop::Unbounded));
     let is_unbounded = plain.is_none();

@@ -12,6 +12,7 @@ use super::replay::{Player, View};
 use super::search::Search;
 use super::space::StateSpace;
 use super::sparse::Sparse;
+use super::tour::Tour;
 use super::walk::{Manner, Walk};
 use crate::net::Net;
 use crate::net::firing::{Firing, Program};
@@ -32,6 +33,19 @@ impl Explorer {
 
     pub fn search(&self, search: &Search) -> StateSpace {
         self.walk(search, &mut Meter::new(search.limits), Manner { is_reduced: search.reduce, ..Manner::default() })
+    }
+
+    /// `None` as soon as the graph proves wide for its depth, as when choices multiply.
+    pub fn search_if_narrow(&self, search: &Search) -> Option<StateSpace> {
+        let manner = Manner { is_reduced: search.reduce, is_narrow: true, ..Manner::default() };
+        let space = explore(Box::new(Sparse::new(&self.program, search)), &mut Meter::new(search.limits), manner);
+        (space.stop != Some(Stop::Outgrown)).then_some(space)
+    }
+
+    /// It forgets links, on the promise of [`Search::forget_links`].
+    pub fn tour<'limits>(&self, limits: &'limits Limits) -> Tour<'limits> {
+        let search = Search { limits, reduce: false, forget_links: true, disabled: &[] };
+        Tour::new(Sparse::new(&self.program, &search), Meter::new(limits))
     }
 
     /// A full search that turns out to be large starts again on packed configurations, if the net allows it. Either

@@ -1,7 +1,7 @@
 //! What may end a search early.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug)]
@@ -29,6 +29,12 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// For work that is too simple for a meter: whether it has been interrupted, or its time is up.
+    pub fn reached_since(&self, started: Instant) -> Option<Limit> {
+        let is_late = self.timeout.is_some_and(|timeout| started.elapsed() >= timeout);
+        self.interrupted.load(Ordering::Relaxed).then_some(Limit::Interrupt).or(is_late.then_some(Limit::Time))
+    }
+
     /// For a later part of the work that began at `started`.
     pub fn left_since(&self, started: Instant) -> Limits {
         Limits { timeout: self.timeout.map(|timeout| timeout.saturating_sub(started.elapsed())), ..self.clone() }

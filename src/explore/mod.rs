@@ -19,6 +19,7 @@ mod space;
 mod sparse;
 mod store;
 mod stubborn;
+mod tour;
 mod walk;
 
 pub use analysis::{Analysis, Bound, Depth, analyze};
@@ -33,6 +34,7 @@ pub use record::TerminalComponent;
 pub use replay::View;
 pub use search::Search;
 pub use space::{Configuration, StateSpace};
+pub use tour::{Move, Tour};
 
 pub use crate::net::firing::Firing;
 

@@ -52,13 +52,50 @@ impl Sparse {
         Sparse { covering: Some(Covering::default()), ..self }
     }
 
-    fn find_events(&mut self, state: StateId, meter: &mut Meter) -> Result<(), Limit> {
+    fn travel(&mut self, state: StateId) {
+        if state == self.current {
+            return;
+        }
         let machine = &mut self.machine;
         self.store.travel(self.current, state, &mut |atom, count| {
             machine.set(atom, count.unwrap_or_else(|| machine.ground.initial(atom)));
         });
         self.current = state;
-        self.enabling.find(&self.program, machine, &mut self.events, meter)
+    }
+
+    fn find_events(&mut self, state: StateId, meter: &mut Meter) -> Result<(), Limit> {
+        self.travel(state);
+        self.enabling.find(&self.program, &mut self.machine, &mut self.events, meter)
+    }
+
+    /// For a graph that is steered and never expanded.
+    pub fn first_event(
+        &mut self,
+        state: StateId,
+        transition: TransitionId,
+        meter: &mut Meter,
+    ) -> Result<Option<Event>, Limit> {
+        self.travel(state);
+        self.machine.filled.clear();
+        self.events.clear();
+        self.machine.events(&self.program, transition, &mut self.events, &mut |bytes| meter.check(bytes))?;
+        Ok(self.events.first().copied())
+    }
+
+    /// The event must be enabled in that configuration.
+    pub fn fire_from(&mut self, state: StateId, event: Event, meter: &Meter) -> Result<Edge, Stop> {
+        self.travel(state);
+        self.draft(event)?;
+        let target = if self.store.len() < meter.max_states() {
+            self.store.keep_draft()
+        } else {
+            self.store.find_draft().ok_or(Limit::States)?
+        };
+        if let Some(covering) = &mut self.covering {
+            covering.note(state, target);
+        }
+        self.note_switches(event);
+        Ok(Edge { event, transition: self.machine.ground.transition(event), target })
     }
 
     fn fire_events(
@@ -74,18 +111,7 @@ impl Sparse {
             if index % 256 == 255 {
                 meter.check(self.bytes() + size_of_val(&edges[..]))?;
             }
-            let event = self.events[index];
-            self.draft(event)?;
-            let target = if self.store.len() < meter.max_states() {
-                self.store.keep_draft()
-            } else {
-                self.store.find_draft().ok_or(Limit::States)?
-            };
-            if let Some(covering) = &mut self.covering {
-                covering.note(self.current, target);
-            }
-            self.note_switches(event);
-            edges.push(Edge { event, transition: self.machine.ground.transition(event), target });
+            edges.push(self.fire_from(self.current, self.events[index], meter)?);
         }
         Ok(())
     }

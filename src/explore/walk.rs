@@ -12,6 +12,9 @@ pub const CHECK_EVERY: usize = 32;
 /// About how many configurations of a level are compared with their ancestors.
 const SAMPLE: usize = 1000;
 
+/// A narrow graph has at most so many configurations, and so many more for each level.
+const NARROW: (usize, usize) = (2000, 12);
+
 #[derive(Clone, Copy, Default)]
 pub struct Manner {
     /// The graph leaves out edges, so cycles must be checked for transitions that they put off for ever.
@@ -21,6 +24,8 @@ pub struct Manner {
     pub watches_growth: bool,
     /// Stop once there are this many configurations.
     pub outgrown_at: Option<usize>,
+    /// Stop once there are many configurations for the depth.
+    pub is_narrow: bool,
 }
 
 pub struct Walk<'a, 'limits> {
@@ -61,7 +66,9 @@ impl<'a, 'limits> Walk<'a, 'limits> {
             let state = StateId(self.record.lowest.len() as u32);
             if state.index().is_multiple_of(CHECK_EVERY) {
                 self.check(0)?;
-                if self.manner.outgrown_at.is_some_and(|size| self.graph.len() >= size) {
+                let most =
+                    self.manner.is_narrow.then_some(NARROW.0 + NARROW.1 * self.depth).or(self.manner.outgrown_at);
+                if most.is_some_and(|size| self.graph.len() >= size) {
                     return Err(Stop::Outgrown);
                 }
             }

@@ -122,6 +122,8 @@ struct Coverage {
 struct Analysis<'a> {
     complete: bool,
     configurations: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    bracketed: bool,
     coverage: Coverage,
     endings: Vec<Ending<'a>>,
     links: Links<'a>,
@@ -269,6 +271,7 @@ fn analysis(analysis: &check::Analysis) -> Analysis<'_> {
     Analysis {
         complete: analysis.complete,
         configurations: analysis.configurations,
+        bracketed: analysis.is_bracketed,
         coverage: Coverage { activities, reached, undefined_operations, missing_files, completes },
         endings: endings.collect(),
         links: Links { created, broken, kept },

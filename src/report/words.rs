@@ -104,7 +104,11 @@ pub fn rule(RuleOutcome { name, standing }: &RuleOutcome) -> String {
 
 pub fn state_space(analysis: &Analysis) -> String {
     let size = count(analysis.configurations, "configuration");
-    if analysis.complete { format!("{size}, all explored") } else { format!("{size}, incomplete") }
+    match (analysis.complete, analysis.is_bracketed) {
+        (true, false) => format!("{size}, all explored"),
+        (true, true) => format!("{size} explored; the others are proved to show nothing new"),
+        (false, _) => format!("{size}, incomplete"),
+    }
 }
 
 /// `PortType → a, b; CName → c`, in the paper's order.

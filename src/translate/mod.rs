@@ -47,17 +47,34 @@ pub struct Manner {
     pub passes: usize,
     /// Every order of concurrent steps is kept.
     pub observes_order: bool,
+    /// The branches of a wide flow stay side by side, even where they could take turns.
+    pub keeps_branches: bool,
 }
 
 impl Default for Manner {
     fn default() -> Self {
-        Manner { most_steps: MOST_STEPS, passes: PASSES.len(), observes_order: false }
+        Manner { most_steps: MOST_STEPS, passes: PASSES.len(), observes_order: false, keeps_branches: false }
     }
 }
 
 pub fn translate(deployment: &Deployment, manner: Manner) -> Result<Translation, TooLarge> {
-    let (mut program, assumptions) = patterns::build(deployment, manner.most_steps);
-    let observed = Observed { order: manner.observes_order, ..Observed::by_checks(&program) };
+    translate_unless(deployment, manner, || false)
+}
+
+/// Gives up soon after `is_called_off` first says so.
+pub fn translate_unless(
+    deployment: &Deployment,
+    manner: Manner,
+    is_called_off: impl Fn() -> bool + 'static,
+) -> Result<Translation, TooLarge> {
+    let empty = program::Program {
+        most_steps: manner.most_steps,
+        is_called_off: Some(Box::new(is_called_off)),
+        ..Default::default()
+    };
+    let (mut program, assumptions) = patterns::build(deployment, empty);
+    let observed =
+        Observed { order: manner.observes_order, branches: manner.keeps_branches, ..Observed::by_checks(&program) };
     passes::run(&mut program, &observed, manner.passes)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));

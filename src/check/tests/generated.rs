@@ -1,12 +1,16 @@
 //! Properties of every process. `BPEL2VPN_SEEDS=0..5000` tries more of them.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::composed::members;
 use super::generator::Case;
 use super::seeds;
-use crate::check::examine::examine_net;
+use crate::check::bracket::Bracket;
+use crate::check::examine::{Examined, judge};
+use crate::check::exploration::{Aim, Exploration};
+use crate::check::method;
 use crate::check::{Ending, Links, Options, Outcome, process};
 use crate::explore::{Explorer, Limits, Search};
 use crate::finding::{Code, Severity};
@@ -64,7 +68,11 @@ struct Gist {
 
 /// `None` if the search is too large.
 fn gist(deployment: &Deployment, manner: Manner, reduce: bool) -> Option<Vec<Gist>> {
-    let examined = examine_net(deployment, translate(deployment, manner).ok().unwrap(), &options(reduce));
+    let (translation, options) = (translate(deployment, manner).ok().unwrap(), options(reduce));
+    gist_of(judge(&Exploration::new(deployment, &translation, &options, Aim::Everything)))
+}
+
+fn gist_of(examined: Vec<Examined>) -> Option<Vec<Gist>> {
     let gist = |Outcome { findings, analysis, .. }| {
         analysis.limit.is_none().then(|| Gist {
             findings: findings.iter().map(|found| (found.place.span.start, found.code, found.severity)).collect(),
@@ -128,6 +136,35 @@ fn the_reduced_search_agrees(deployment: &Deployment, context: &str) -> bool {
     let Some(full) = gist(deployment, Manner::default(), false) else { return false };
     assert_eq!(gist(deployment, Manner::default(), true), Some(full), "{context}");
     true
+}
+
+#[test]
+fn a_bracket_that_closes_agrees_with_the_full_search() {
+    let (closed, tried) = (Cell::new(0), Cell::new(0));
+    for_each_process(|deployment, context| {
+        let Some(full) = gist(deployment, Manner::default(), true) else { return false };
+        let roomy = Options { limits: Limits::default(), ..options(true) };
+        tried.set(tried.get() + 1);
+        if let Some((examined, _)) = method::bracket(deployment, &roomy, Aim::Everything, judge) {
+            assert_eq!(gist_of(examined), Some(full), "{context}");
+            closed.set(closed.get() + 1);
+        }
+        true
+    });
+    println!("{closed:?} of {tried:?} close");
+    assert!(closed.get() * 3 >= tried.get() * 2);
+}
+
+#[test]
+fn the_invariant_allows_every_step_that_fires() {
+    for_each_process(|deployment, context| {
+        let (translation, options) =
+            (translate(deployment, Manner { keeps_branches: true, ..Manner::default() }).ok().unwrap(), options(true));
+        let bracket = Bracket::of(&translation.program, |_| false, &options.limits).unwrap();
+        let exploration = Exploration::new(deployment, &translation, &options, Aim::Everything);
+        assert!(exploration.fired().all(|(step, _)| bracket.may_fire(step)), "{context}");
+        true
+    });
 }
 
 fn the_optional_passes_agree(deployment: &Deployment, context: &str) -> bool {

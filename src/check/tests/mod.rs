@@ -19,6 +19,7 @@ mod structure;
 mod timers;
 mod unforeseen;
 mod vendors;
+mod wide;
 
 use std::path::PathBuf;
 

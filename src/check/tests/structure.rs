@@ -1,7 +1,8 @@
 //! Links, loops, `forEach`, isolation and time.
 
 use super::{check_after_start, load, options};
-use crate::check::examine::examine;
+use crate::check::examine::judge;
+use crate::check::exploration::{Aim, Exploration};
 use crate::check::{Ending, Options, process};
 use crate::explore::Limits;
 use crate::finding::{Code, Severity};
@@ -208,7 +209,8 @@ fn tight_bounds_make_fewer_states_and_say_so() {
     ));
     let [usual, tight] = [Bounds::default(), Bounds::TIGHT].map(|bounds| {
         let deployment = Deployment::alone(&tree, bounds);
-        examine(&deployment, translate(&deployment, Default::default()), &options(true)).swap_remove(0).outcome.analysis
+        let (translation, options) = (translate(&deployment, Default::default()).ok().unwrap(), options(true));
+        judge(&Exploration::new(&deployment, &translation, &options, Aim::Everything)).swap_remove(0).outcome.analysis
     });
     assert!(tight.complete && tight.configurations * 4 < usual.configurations);
     assert_eq!(
@@ -234,12 +236,21 @@ fn a_search_that_outgrows_the_usual_bounds_goes_on_with_tight_ones_and_is_incomp
     let tests: String = (0..16)
         .map(|index| format!("<if><condition>$order.body/s:option{index} = 1</condition><empty/></if>"))
         .collect();
+    // An endless loop keeps the runs from being bracketed.
+    let endless = "<while><condition>true()</condition><empty/></while>";
     let (tree, _) = load(&format!(
-        "<sequence><START/><if><condition>$order.body/s:qty > 1</condition><ANSWER/></if><ANSWER/>{tests}{tests}</sequence>"
+        "<sequence><START/><if><condition>$order.body/s:qty > 1</condition><ANSWER/></if><ANSWER/>{tests}{tests}{endless}</sequence>"
     ));
     let outcome = process(&tree, &Options { may_tighten: true, ..options(true) });
     assert!(!outcome.analysis.complete && outcome.analysis.limit.is_none());
     // The first search knew that the error needs no guess.
     let found = Vec::from_iter(outcome.findings.iter().map(|found| (found.code, found.severity)));
-    assert_eq!(found, [(Code::MissingRequest, Severity::Error), (Code::BoundsTightened, Severity::Warning)]);
+    assert_eq!(
+        found,
+        [
+            (Code::MissingRequest, Severity::Error),
+            (Code::EndlessLoop, Severity::Error),
+            (Code::BoundsTightened, Severity::Warning)
+        ]
+    );
 }

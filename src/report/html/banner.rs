@@ -6,7 +6,7 @@ use crate::pipeline::{Checked, Run, Tally, Verdict};
 use crate::report::standing::{self, Status};
 use crate::report::words;
 
-const ALL_EXPLORED: &str = "Every run was explored, within the stated bounds and assumptions.";
+const ALL_EXPLORED: &str = "Every run is covered, within the stated bounds and assumptions.";
 
 #[derive(Serialize)]
 pub struct Banner {

@@ -9,7 +9,7 @@ use crate::translate::program::*;
 
 impl Builder<'_> {
     pub fn is_too_large(&self) -> bool {
-        self.program.steps.len() > self.program.most_steps
+        self.program.affords(self.program.steps.len()).is_err()
     }
 
     pub fn step(&self, from: Point, verb: &'static str) -> Step {

@@ -72,6 +72,7 @@ fn order_timers(program: &mut Program, observed: &Observed) -> Result<(), TooLar
 pub fn run(program: &mut Program, observed: &Observed, wanted: usize) -> Result<(), TooLarge> {
     inspect(program, "patterns", Phase::Built);
     for (index, pass) in PASSES.iter().enumerate() {
+        program.affords(0)?;
         match pass.work {
             Work::Required(work) => work(program, observed)?,
             Work::Optional(work) if index < wanted => work(program, observed),

@@ -12,8 +12,8 @@ use crate::translate::races::races;
 use crate::translate::slice::Slice;
 
 /// The program, and what was assumed of each member.
-pub fn build(deployment: &Deployment, most_steps: usize) -> (Program, Vec<BTreeSet<String>>) {
-    let mut program = Program { most_steps, rules: deployment.rules.clone(), ..Program::default() };
+pub fn build(deployment: &Deployment, empty: Program) -> (Program, Vec<BTreeSet<String>>) {
+    let mut program = Program { rules: deployment.rules.clone(), ..empty };
     let slice = Slice::of(deployment, &mut program.precision);
     let mut post = PostOffice::open(&mut program, deployment, &slice);
     let mut assumptions = vec![BTreeSet::new(); deployment.processes.len()];

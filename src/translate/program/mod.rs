@@ -74,13 +74,15 @@ tables! {
     InstanceId => instances: Instance,
 }
 
-/// The program outgrew [`Program::most_steps`].
+/// The program outgrew [`Program::most_steps`], or the time that its caller has.
 pub struct TooLarge;
 
 #[derive(Default)]
 pub struct Program {
     /// More steps than this, and the translation is given up.
     pub most_steps: usize,
+    /// Asked now and then. Once it says so, the translation is given up too.
+    pub is_called_off: Option<Box<dyn Fn() -> bool>>,
     pub steps: Vec<Step>,
     pub cases: Vec<Cases>,
     pub points: Vec<PointInfo>,
@@ -105,6 +107,15 @@ pub struct Program {
 impl Program {
     pub fn add<R: Row>(&mut self, row: R) -> R::Id {
         row.add_to(self)
+    }
+
+    /// Whether there is room and time to go on with so many steps.
+    pub fn affords(&self, steps: usize) -> Result<(), TooLarge> {
+        if steps > self.most_steps || self.is_called_off.as_ref().is_some_and(|asked| asked()) {
+            Err(TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn point(&mut self, site: SiteId, word: &'static str) -> Point {

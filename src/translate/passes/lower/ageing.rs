@@ -52,7 +52,7 @@ pub fn age_saved_values(program: &mut Program) -> Result<(), TooLarge> {
         steps.extend(variants.get(&id).into_iter().flatten().fold(vec![step], |steps, ageing| ageing.split(steps)));
     }
     program.steps = steps;
-    if program.steps.len() > program.most_steps { Err(TooLarge) } else { Ok(()) }
+    program.affords(program.steps.len())
 }
 
 struct Ageing {

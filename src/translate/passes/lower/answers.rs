@@ -27,9 +27,7 @@ pub fn lower(program: &mut Program) -> Result<(), TooLarge> {
                 lowered.push(step.when(tests.rewrite(&mut |test| relations.enumerate(test))));
             }
         }
-        if lowered.len() > program.most_steps {
-            return Err(TooLarge);
-        }
+        program.affords(lowered.len())?;
     }
     program.steps = knowledge.forget_stale(&program.values, lowered);
     Ok(())

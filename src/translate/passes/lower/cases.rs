@@ -37,6 +37,7 @@ pub fn expand(program: &mut Program) -> Result<(), TooLarge> {
             let known = progress.combinations.len();
             progress.add_combinations(case, solver.so_far(), &mut budget)?;
             progress.add_steps(case, known, program, &mut solver);
+            program.affords(0)?;
         }
     }
     let possible = solver.finish();

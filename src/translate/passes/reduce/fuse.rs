@@ -1,24 +1,49 @@
 //! Drops steps that only move control on, from points that nobody observes.
 
+use rustc_hash::FxHashSet;
+
+use crate::finding::Code;
 use crate::translate::passes::analysis::Index;
 use crate::translate::program::*;
 
 pub fn drop_idle_steps(program: &mut Program, observed: &Observed) {
-    let index = Index::of(program);
+    let (index, watched) = (Index::of(program), watched_points(program, observed));
     let mut onward: Vec<Option<Point>> = vec![None; program.points.len()];
-    program.steps.retain(|step| {
-        let is_idle = Step::new(step.site, step.region, step.verb, step.from[0]).to(step.to[0]) == *step;
-        let is_dropped =
-            is_idle && !observed.points.contains(&step.from[0]) && index.consumers[step.from[0].0].len() == 1;
-        if is_dropped {
-            onward[step.from[0].0] = Some(step.to[0]);
+    let mut is_kept = vec![true; program.steps.len()];
+    for id in (0..program.steps.len()).map(StepId) {
+        let step = &program[id];
+        let (from, event) = (step.from[0], step.event);
+        let is_idle = Step { event, ..Step::new(step.site, step.region, step.verb, from).to(step.to[0]) } == *step;
+        // Its line of a witness can be told by the steps before, if they have nothing to say themselves.
+        let can_tell = |&earlier: &StepId| {
+            let earlier = &program[earlier];
+            (earlier.site, earlier.event, earlier.doubt, earlier.to.len()) == (step.site, None, None, 1)
+                && matches!(earlier.port, Some((_, PortAction::Take(_))))
+                && !earlier.shows_defect()
+        };
+        let producers = &index.producers[from.0];
+        if is_idle
+            && !watched.contains(&from)
+            && index.consumers[from.0].len() == 1
+            && (event.is_none() || producers.iter().all(can_tell))
+        {
+            (onward[from.0], is_kept[id.0]) = (Some(step.to[0]), false);
+            producers.iter().filter(|_| event.is_some()).for_each(|&earlier| program[earlier].event = event);
         }
-        !is_dropped
-    });
+    }
+    program.retain_steps(|id| is_kept[id.0]);
     // Every cycle passes the start of some activity, so following the dropped steps comes to an end.
     for point in program.steps.iter_mut().flat_map(|step| &mut step.to) {
         while let Some(next) = onward[point.0] {
             *point = next;
         }
     }
+}
+
+/// Who passes a check matters only if some step still shows a defect of its kind.
+fn watched_points(program: &Program, observed: &Observed) -> FxHashSet<Point> {
+    let shown: FxHashSet<Code> =
+        program.steps.iter().flat_map(Step::checks).map(|check| program[check].problem.code()).collect();
+    let checks = program.checks.iter().filter(|check| shown.contains(&check.problem.code()));
+    checks.map(|check| check.point).chain(observed.points.iter().copied()).collect()
 }

@@ -23,7 +23,7 @@ struct Turn {
 
 pub fn serialise(program: &mut Program, observed: &Observed) {
     let is_wide = |block: &Block| block.kind == BlockKind::Flow && block.branches.len() >= FEWEST_IN_TURN;
-    if observed.order || !program.blocks.iter().any(is_wide) {
+    if observed.order || observed.branches || !program.blocks.iter().any(is_wide) {
         return;
     }
     let index = Index::of(program);

@@ -1,0 +1,269 @@
+//! Looks for runs of the net that answer the open questions. It errs towards too few.
+//!
+//! First comes the run in which all goes well, then each single turn off a known run. What is still open is aimed at,
+//! with runs that are random but always the same.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use fastrand::Rng;
+
+use super::aim::{self, Approach};
+use super::flow::Flow;
+use super::goals::Goals;
+use crate::check::exploration::transition;
+use crate::explore::{Move, StateId, Tour};
+use crate::translate::program::*;
+
+/// So many firings weigh as much as one more run, in what a search may spend.
+const FIRINGS_A_RUN: usize = 300;
+/// How often the way back from an open goal is tried, to learn which cells are in the way.
+const SAMPLES: usize = 32;
+
+/// A configuration, and the points that it marks.
+#[derive(Clone)]
+struct Position {
+    state: StateId,
+    threads: Vec<Point>,
+}
+
+/// The temper of one run.
+#[derive(Default)]
+struct Plan {
+    /// Of each step to the target. Empty where there is none.
+    distances: Vec<Option<u32>>,
+    /// The points at which a thread stays for as long as others can move.
+    holds: Vec<Point>,
+    /// How much a mishap weighs against a step in which all goes well.
+    mishaps: f32,
+    /// The chance that another thread gets the next turn.
+    switches: f32,
+    /// Decides which steps it favours, so that it can take the same turn again and again.
+    taste: Option<u64>,
+    /// Each thread takes the shortest way to the target.
+    is_direct: bool,
+    /// The thread that is nearest to the target has the turn.
+    is_focused: bool,
+    /// It ends after so many firings in a row that are not new.
+    patience: usize,
+}
+
+pub struct Scout<'a, 'limits> {
+    flow: &'a Flow<'a>,
+    tour: &'a mut Tour<'limits>,
+    pub goals: Goals,
+    start: Position,
+    random: Rng,
+    firings: Vec<u32>,
+    /// Where each step led, in one of its firings.
+    after: Vec<Option<Rc<Position>>>,
+    known: Vec<StepId>,
+    /// Steps that were enabled, and have been or will be fired from there.
+    is_noted: Vec<bool>,
+    turns: VecDeque<(Rc<Position>, StepId, Move)>,
+    is_marked: Vec<bool>,
+}
+
+impl<'a, 'limits> Scout<'a, 'limits> {
+    /// Makes the first run.
+    pub fn new(flow: &'a Flow<'a>, tour: &'a mut Tour<'limits>, goals: Goals) -> Self {
+        let (program, count) = (flow.program, flow.program.steps.len());
+        let mut scout = Scout {
+            flow,
+            tour,
+            goals,
+            start: Position {
+                state: StateId::INITIAL,
+                threads: program.instances.iter().map(|one| one.start).collect(),
+            },
+            random: Rng::with_seed(0),
+            firings: vec![0; count],
+            after: vec![None; count],
+            known: Vec::new(),
+            is_noted: vec![false; count],
+            turns: VecDeque::new(),
+            is_marked: vec![false; program.points.len()],
+        };
+        scout.run(scout.start.clone(), None, &Plan { patience: count, ..Plan::default() });
+        scout
+    }
+
+    /// Goes on until so many aimed runs in a row have fired nothing new.
+    pub fn search(&mut self, fruitless_runs: usize) {
+        let mut spent = 0;
+        while !self.is_done() && spent < fruitless_runs * FIRINGS_A_RUN {
+            let known = self.known.len();
+            if let Some((position, step, turn)) = self.turns.pop_front() {
+                if self.firings[step.0] == 0 {
+                    self.run(Position::clone(&position), Some((step, turn)), &Plan { patience: 3, ..Plan::default() });
+                }
+            } else {
+                let (from, plan) = self.aim();
+                spent += self.run(from, None, &plan).max(FIRINGS_A_RUN);
+            }
+            if self.known.len() > known {
+                spent = 0;
+            }
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.goals.are_met() || self.tour.is_over()
+    }
+
+    /// The cells that are tested by the steps at which runs fall short of the open goals.
+    pub fn obstacles(&mut self) -> Vec<Cell> {
+        let (open, mut cells) = (self.goals.open_steps(), Vec::new());
+        for _ in 0..SAMPLES {
+            let has_fired = |step: StepId| self.firings[step.0] > 0;
+            let target = self
+                .random
+                .choice(&open)
+                .map(|&goal| aim::towards(self.flow, goal, has_fired, &mut self.random).target);
+            if let Some(target) = target.filter(|&target| !has_fired(target)) {
+                self.flow.program[target].each_tested(&mut |cell| cells.push(cell));
+            }
+        }
+        // A goal may also seem possible only because some step on the way to it does.
+        let distances = self.random.choice(&open).map_or(Vec::new(), |&goal| self.flow.distances(goal));
+        let is_reached = |point: &Point| self.flow.to(*point).iter().any(|step| self.firings[step.0] > 0);
+        let mut refused: Vec<(u32, &Step)> = (distances.iter().zip(&self.firings).zip(&self.flow.program.steps))
+            .filter_map(|((distance, &firings), step)| {
+                Some(((*distance)?, step)).filter(|_| firings == 0 && step.from.iter().all(is_reached))
+            })
+            .collect();
+        refused.sort_by_key(|&(distance, _)| distance);
+        refused.iter().take(SAMPLES).for_each(|(_, step)| step.each_tested(&mut |cell| cells.push(cell)));
+        cells
+    }
+
+    /// Chooses a step that would answer an open question, and a way to try for it.
+    fn aim(&mut self) -> (Position, Plan) {
+        let (program, random, start) = (self.flow.program, &mut self.random, &self.start);
+        let Some(goal) = random.choice(self.goals.open_steps()) else { return (start.clone(), Plan::default()) };
+        let Approach { target, helpers } = aim::towards(self.flow, goal, |step| self.firings[step.0] > 0, random);
+        let (distances, holds) = (self.flow.distances(target), program[target].from.clone());
+        let sources: Vec<StepId> = match random.u8(..8) {
+            0 => Vec::new(),
+            1 | 2 => self.known.iter().copied().filter(|step| distances[step.0].is_some()).collect(),
+            _ => helpers,
+        };
+        let positions: Vec<&Rc<Position>> = sources.iter().filter_map(|step| self.after[step.0].as_ref()).collect();
+        let from = random.choice(positions).map_or(start, |position| position).clone();
+        let plan = Plan {
+            distances,
+            holds: if random.bool() && self.firings[target.0] == 0 { holds } else { Vec::new() },
+            mishaps: [0.0, 0.01, 0.05, 0.5][random.usize(..4)],
+            switches: [0.0, 0.1, 1.0][random.usize(..3)],
+            taste: random.bool().then(|| random.u64(..)),
+            is_focused: random.bool(),
+            is_direct: random.u8(..4) == 0,
+            patience: 200 + program.steps.len(),
+        };
+        (from, plan)
+    }
+
+    /// Gives the number of its firings.
+    fn run(&mut self, mut at: Position, mut first: Option<(StepId, Move)>, plan: &Plan) -> usize {
+        at.threads.iter().for_each(|point| self.is_marked[point.0] = true);
+        let (mut made, mut stale) = (0, 0);
+        while stale <= plan.patience && !self.is_done() {
+            let Some((id, chosen)) = first.take().or_else(|| self.choose(&mut at, plan)) else { break };
+            let Some(state) = self.tour.make(chosen) else { break };
+            let step = &self.flow.program[id];
+            step.from.iter().for_each(|point| self.is_marked[point.0] = false);
+            at.threads.retain(|point| self.is_marked[point.0]);
+            step.to.iter().for_each(|point| self.is_marked[point.0] = true);
+            // The last thread has the turn.
+            at.threads.extend(step.to.iter().rev());
+            (at.state, made, stale) = (state, made + 1, stale + 1);
+            self.firings[id.0] += 1;
+            if self.firings[id.0] == 1 {
+                self.goals.meet(id);
+                self.known.push(id);
+                stale = 0;
+            }
+            let is_target = plan.distances.get(id.0) == Some(&Some(0));
+            if is_target || self.random.u32(..self.firings[id.0]) == 0 {
+                self.after[id.0] = Some(Rc::new(at.clone()));
+            }
+            if is_target {
+                // What follows the target is likely to be new too.
+                at.threads.iter().for_each(|point| self.is_marked[point.0] = false);
+                return made + self.run(at, None, &Plan { patience: 3, ..Plan::default() });
+            }
+        }
+        at.threads.iter().for_each(|point| self.is_marked[point.0] = false);
+        made
+    }
+
+    fn choose(&mut self, at: &mut Position, plan: &Plan) -> Option<(StepId, Move)> {
+        let leads = |point: &Point| self.flow.from(*point).iter().any(|step| plan.distances[step.0].is_some());
+        if !plan.distances.is_empty() && !at.threads.iter().any(leads) {
+            return None;
+        }
+        let last = at.threads.len().checked_sub(1)?;
+        let distance = |point: Point| {
+            let ways = self.flow.from(point).iter().filter(|&&step| self.flow.program[step].from.len() == 1);
+            ways.filter_map(|step| plan.distances[step.0]).min()
+        };
+        let distances =
+            (0..=last).filter(|_| plan.is_focused).filter_map(|index| Some((distance(at.threads[index])?, index)));
+        if let Some((_, nearest)) = distances.filter(|&(_, index)| !plan.holds.contains(&at.threads[index])).min() {
+            at.threads.swap(nearest, last);
+        } else if self.random.f32() < plan.switches {
+            at.threads.swap(self.random.usize(..=last), last);
+        }
+        let mut held = None;
+        for index in (0..=last).rev() {
+            let point = at.threads[index];
+            let Some(choice) = self.choose_at(at, point, plan) else { continue };
+            let waits = plan.holds.contains(&point) && self.firings[choice.0.0] > 0 && self.random.u8(..) > 4;
+            if !waits {
+                // Those that could not move go to the end of the queue.
+                at.threads.rotate_right(last - index);
+                return Some(choice);
+            }
+            held.get_or_insert(choice);
+        }
+        held
+    }
+
+    /// Also notes the steps that would be new.
+    fn choose_at(&mut self, at: &Position, point: Point, plan: &Plan) -> Option<(StepId, Move)> {
+        let (mut best, mut saved) = (None, None);
+        for &id in self.flow.from(point) {
+            if !self.flow.program[id].from.iter().all(|point| self.is_marked[point.0]) {
+                continue;
+            }
+            let Some(enabled) = self.tour.enabled(at.state, transition(id)) else { continue };
+            if !std::mem::replace(&mut self.is_noted[id.0], true) {
+                self.turns.push_back((Rc::clone(saved.get_or_insert_with(|| Rc::new(at.clone()))), id, enabled));
+            }
+            let appeal = self.appeal(id, plan);
+            if best.is_none_or(|(known, _)| appeal > known) {
+                best = Some((appeal, (id, enabled)));
+            }
+        }
+        best.map(|(_, choice)| choice)
+    }
+
+    fn appeal(&mut self, id: StepId, plan: &Plan) -> f32 {
+        let step = &self.flow.program[id];
+        let is_mishap = step.doubt.is_some_and(Doubt::is_mishap);
+        match plan.distances.get(id.0) {
+            None if is_mishap => -1.0,
+            None => 1.0 / (1.0 + f32::from(step.doubt.is_some()) / 2.0 + self.firings[id.0] as f32),
+            Some(Some(0)) => f32::INFINITY,
+            Some(None) if !is_mishap => -1.0,
+            _ if is_mishap && self.random.f32() < plan.mishaps => 2.0,
+            Some(None) => -2.0,
+            Some(Some(_)) if is_mishap => -0.5,
+            Some(Some(distance)) if plan.is_direct => 1.0 / *distance as f32,
+            Some(Some(_)) => {
+                let liking = plan.taste.map(|taste| Rng::with_seed(taste ^ id.0 as u64).f32());
+                self.random.f32() * liking.map_or(1.0, |liking| liking * liking)
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Chooses how a net is explored: configuration by configuration while that is quick, and by a bracket where not.
+
+use std::time::Instant;
+
+use super::Options;
+use super::bracket::Bracket;
+use super::exploration::{Aim, Exploration};
+use crate::explore::{Limit, Limits};
+use crate::net::Net;
+use crate::translate::{Deployment, MOST_STEPS, Manner, TooLarge, Translation, translate_unless};
+
+/// What a step comes to in the program, the net and the explorer together.
+const BYTES_A_STEP: usize = 2048;
+
+fn most_steps(options: &Options) -> usize {
+    MOST_STEPS.min(options.limits.max_memory / BYTES_A_STEP)
+}
+
+fn manner(options: &Options) -> Manner {
+    Manner { most_steps: most_steps(options), observes_order: !options.reduce, ..Manner::default() }
+}
+
+/// The limit that kept a net from being made, or `None` for the size that no flag lifts.
+pub struct NoNet(pub Option<Limit>);
+
+fn translate(deployment: &Deployment, manner: Manner, limits: &Limits) -> Result<Translation, NoNet> {
+    let (started, limits) = (Instant::now(), limits.clone());
+    let reached = move || limits.reached_since(started);
+    let asked = reached.clone();
+    translate_unless(deployment, manner, move || asked().is_some())
+        .map_err(|TooLarge| NoNet(reached().or((manner.most_steps < MOST_STEPS).then_some(Limit::Memory))))
+}
+
+pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, NoNet> {
+    translate(deployment, manner(options), &options.limits)
+}
+
+/// What `judge` makes of the runs, and the net that they are runs of.
+pub fn explore<T>(
+    deployment: &Deployment,
+    translation: Translation,
+    options: &Options,
+    aim: Aim,
+    judge: impl Fn(&Exploration) -> T,
+) -> (T, Net) {
+    let started = Instant::now();
+    let later = || Options { limits: options.limits.left_since(started), ..options.clone() };
+    if options.reduce && !deployment.is_composed() && Bracket::suits(&translation.program) {
+        if let Some(result) = Exploration::if_narrow(deployment, &translation, options, aim).map(|runs| judge(&runs)) {
+            return (result, translation.net);
+        }
+        if let Some(bracketed) = bracket(deployment, &later(), aim, &judge) {
+            return bracketed;
+        }
+    }
+    let result = judge(&Exploration::new(deployment, &translation, &later(), aim));
+    (result, translation.net)
+}
+
+/// The same for one process, if a bracket closes.
+pub fn bracket<T>(
+    deployment: &Deployment,
+    options: &Options,
+    aim: Aim,
+    judge: impl Fn(&Exploration) -> T,
+) -> Option<(T, Net)> {
+    // The limit of a trial is for searches that list every configuration.
+    let max_states = if options.may_tighten { Limits::default().max_states } else { options.limits.max_states };
+    let options = &Options { limits: Limits { max_states, ..options.limits.clone() }, ..options.clone() };
+    let translation =
+        translate(deployment, Manner { keeps_branches: true, ..manner(options) }, &options.limits).ok()?;
+    let exploration = Exploration::bracketed(deployment, &translation, options, aim)?;
+    let result = judge(&exploration);
+    let is_final = exploration.is_complete() || exploration.is_out_of_time();
+    drop(exploration);
+    is_final.then_some((result, translation.net))
+}
