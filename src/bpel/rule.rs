@@ -77,15 +77,26 @@ impl Rule {
         })
     }
 
-    /// `None` unless all its activities are among those of the processes.
+    /// As [`Self::find`], but the process may lack the activity, which then never happens. Another version of it has one.
+    fn locate(&self, written: &str, processes: &[&Process]) -> Option<Watched> {
+        let within = |(member, process): (usize, &&Process)| {
+            let plain = (Some(&process.name) == self.process.as_ref() && !written.contains('.')).then_some(written);
+            let name = plain.or_else(|| written.strip_prefix(&process.name)?.strip_prefix('.'))?;
+            Some(Watched { member, name: name.to_owned() })
+        };
+        self.find(written, processes).or_else(|| processes.iter().enumerate().find_map(within))
+    }
+
+    /// `None` unless all its processes are among these.
     pub fn resolve(&self, processes: &[&Process]) -> Option<Demand<Watched>> {
-        self.demand.map(|written| self.find(written, processes))
+        self.demand.map(|written| self.locate(written, processes))
     }
 
     /// Whether the report of that process says what has become of the rule.
     pub fn belongs_to(&self, process: &Process) -> bool {
-        self.process
-            .as_ref()
-            .map_or_else(|| self.find(self.demand.activities()[0], &[process]).is_some(), |name| *name == process.name)
+        self.process.as_ref().map_or_else(
+            || self.locate(self.demand.activities()[0], &[process]).is_some(),
+            |name| *name == process.name,
+        )
     }
 }

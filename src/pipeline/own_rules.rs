@@ -7,9 +7,10 @@ use toml::Spanned;
 
 use super::batch::Batch;
 use super::config::Config;
-use super::{project_folder, workers};
+use super::{absolute, project_folder, workers};
 use crate::Error;
 use crate::bpel::{Demand, Process, Rule};
+use crate::project::Input;
 use crate::source::closest;
 
 #[derive(Deserialize)]
@@ -141,24 +142,24 @@ impl Batch<'_> {
     pub fn verify_rules(&self) -> Result<(), Error> {
         for config in self.configs_with_rules() {
             let limits = self.options(config, 1).limits;
-            let loaded = workers::map(&self.inputs, self.jobs, |(input, _)| {
+            let read = |input: &Input| {
                 let loaded = self.load(input, &limits);
                 let is_named = |process: &Process| config.placed_rules.iter().any(|rule| rule.may_name(&process.name));
                 (loaded.name, loaded.process.filter(is_named))
-            });
-            // A file that could not be read may be the one that is meant, and its own finding fails the run.
-            let Some(mut names) = loaded.iter().map(|(name, _)| name.clone()).collect::<Option<Vec<_>>>() else {
-                continue;
             };
-            let processes: Vec<&Process> = loaded.iter().filter_map(|(_, process)| process.as_ref()).collect();
-            let verify =
-                |names: &[String]| config.placed_rules.iter().try_for_each(|rule| rule.verify(&processes, names));
-            if verify(&names).is_err() {
-                // A part of a project may be checked.
-                let folders = [config.folder.clone(), project_folder(&[super::absolute(self.inputs[0].0.path())])];
+            let verify = |loaded: &[(Option<String>, Option<Process>)]| {
+                let names: Vec<String> = loaded.iter().filter_map(|(name, _)| name.clone()).collect();
+                let processes: Vec<&Process> = loaded.iter().filter_map(|(_, process)| process.as_ref()).collect();
+                config.placed_rules.iter().try_for_each(|rule| rule.verify(&processes, &names))
+            };
+            let mut loaded = workers::map(&self.inputs, self.jobs, |(input, _)| read(input));
+            // A file that could not be read may be the one that is meant, and its own finding fails the run.
+            if loaded.iter().all(|(name, _)| name.is_some()) && verify(&loaded).is_err() {
+                // A part of a project may be checked, or one version of a process.
+                let folders = [config.folder.clone(), project_folder(&[absolute(self.inputs[0].0.path())])];
                 let others = self.loader.discover_while(&folders, || !self.is_interrupted());
-                names.extend(others.iter().filter_map(|input| self.load(input, &limits).name));
-                verify(&names)?;
+                loaded.extend(workers::map(&others, self.jobs, read));
+                verify(&loaded)?;
             }
         }
         Ok(())

@@ -70,3 +70,12 @@ fn a_rules_name_stays_text_in_the_page() {
     let page = project.read("page.html");
     assert!(page.contains("&lt;b&gt;mine") && !page.contains("<b>mine"));
 }
+
+#[test]
+fn an_activity_that_only_another_version_has_never_happens() {
+    let project = shop("process = \"Shop\"\nafter = \"take\"\nthen = [\"acknowledge\"]");
+    project.write("Next.bpel", &project.read("Shop.bpel").replace("confirm", "acknowledge"));
+    for (file, result) in [("Shop.bpel", "broken"), ("Next.bpel", "holds")] {
+        assert_eq!(column(&project.json(file)["processes"][0]["analysis"]["rules"], "result"), [result]);
+    }
+}
