@@ -40,7 +40,7 @@ impl<'p> Run<'_, 'p> {
             snapshot: Rc::new(Frame { stage: Stage::InCompensationHandler, ..frame.clone() }),
         };
         if peers.iter().filter(|peer| peer.activity == undo.activity).count() >= MOST_INSTALLED {
-            self.run_away(at);
+            self.run_away();
         }
         self.world.frame_mut(parent).installed.push(undo);
     }

@@ -43,7 +43,7 @@ impl Run<'_, '_> {
 
     pub fn write(&mut self, at: &Address, variable: VariableId, value: Rc<Element>) {
         if number_of(&value.text).abs() > self.setting.greatest_number {
-            self.run_away(at);
+            self.run_away();
         }
         let home = self.home(at, variable);
         self.world.frame_mut(home).variables.insert(variable, value);

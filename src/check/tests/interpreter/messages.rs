@@ -84,6 +84,12 @@ impl<'p> Run<'_, 'p> {
         Ok(only_node(context.evaluate(syntax)?)?.element.string_value().into())
     }
 
+    /// Whether it routes by a set that is not initiated. The standard leaves open at which moment that is noticed.
+    pub fn lacks_key(&self, listener: &Listener) -> bool {
+        let mut used = self.inbound(listener).correlations.iter();
+        used.any(|used| used.initiate == Initiate::No && self.key(&listener.at, used.set).is_none())
+    }
+
     pub fn matches(&self, listener: &Listener, message: &Rc<Element>) -> bool {
         let mut used = self.inbound(listener).correlations.iter().filter(|used| used.initiate != Initiate::Yes);
         used.all(|used| {
@@ -140,10 +146,6 @@ impl<'p> Run<'_, 'p> {
         };
         let mut symptoms = Vec::new();
         for own in listeners.iter().filter(|listener| listener.at == at) {
-            let is_unusable = |used: &Correlation| used.initiate == Initiate::No && self.key(at, used.set).is_none();
-            if self.inbound(own).correlations.iter().any(is_unusable) {
-                symptoms.push(Symptom { site, code: Code::CorrelationViolation });
-            }
             for other in listeners.iter().filter(|other| *other != own && self.are_rivals(own, other)) {
                 if sets(own) == sets(other) {
                     let sites = [site, self.world[&other.at].site];
@@ -151,8 +153,8 @@ impl<'p> Run<'_, 'p> {
                 }
             }
         }
-        if let Some(first) = symptoms.first() {
-            self.raise(at, Fault::standard(first.code));
+        if !symptoms.is_empty() {
+            self.raise(at, Fault::standard(Code::ConflictingReceive));
             self.log.defects.push(symptoms);
         }
     }
@@ -273,7 +275,7 @@ impl<'p> Run<'_, 'p> {
             self.world.post.push(Letter { sender, to, operation: invoke.channel.operation[..].into(), body, ticket });
             self.world.post.sort();
             if self.world.post.len() > MOST_LETTERS {
-                self.run_away(at);
+                self.run_away();
             }
         }
         if is_two_way(&invoke.channel) { self.world[at].state = State::Calling(call) } else { self.finish(at) }

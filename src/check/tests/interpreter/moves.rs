@@ -31,6 +31,8 @@ pub enum Move {
     Work(Vec<usize>),
     /// An `assign` on an engine that makes up the nodes of an unset target, which the standard does not forbid.
     CreateTargets(Vec<usize>),
+    /// A waiting activity is found to have no key to route by.
+    MissKey(Vec<usize>),
     Ring {
         at: Vec<usize>,
         timer: usize,
@@ -80,7 +82,7 @@ pub struct Log {
     pub breaks_rule: bool,
     /// The run has passed a bound, and is followed no further.
     pub is_cut: bool,
-    /// The loops in which it did so.
+    /// The loops that were under way when it did, and so may never end.
     pub runaways: Vec<Site>,
 }
 
@@ -139,6 +141,7 @@ impl<'p> Run<'_, 'p> {
     pub fn make(&mut self, chosen: &Move) {
         match chosen {
             Move::Work(at) => self.work(at),
+            Move::MissKey(at) => self.fail(at, &[Code::CorrelationViolation]),
             Move::CreateTargets(at) => self.create_targets(at),
             Move::Ring { at, timer } => self.ring(at, *timer),
             Move::Arrive { takers, body, letter } => {
@@ -168,11 +171,10 @@ impl<'p> Run<'_, 'p> {
         self.world.post.remove(index)
     }
 
-    pub fn run_away(&mut self, at: &Address) {
+    pub fn run_away(&mut self) {
         self.log.is_cut = true;
-        self.log
-            .runaways
-            .extend(outwards(at).map(|at| &self.world[at]).filter(|task| task.is_loop()).map(|task| task.site));
+        let loops = self.world.tasks().into_iter().filter(|(_, task)| task.is_loop());
+        self.log.runaways.extend(loops.map(|(_, task)| task.site));
     }
 
     /// Records a defect that any of these codes describes, and raises the standard fault of the first.

@@ -145,7 +145,8 @@ fn start_of(process: &Process) -> &Inbound {
 
 impl Run<'_, '_> {
     pub fn arrivals(&self) -> Vec<Move> {
-        let (partners, listeners) = (&self.setting.partners, self.listeners());
+        let partners = &self.setting.partners;
+        let (keyless, listeners): (Vec<_>, Vec<_>) = self.listeners().into_iter().partition(|it| self.lacks_key(it));
         if !self.world.has_started {
             let variable = variable_of(&start_of(&partners.processes[0]).payload);
             let first = partners.messages(0, Some(variable), Some(KEYS[0]));
@@ -158,7 +159,8 @@ impl Run<'_, '_> {
             let takers = [listener].into_iter().chain(listeners.iter().filter(also_takes)).cloned().collect();
             Move::Arrive { takers, body, letter }
         };
-        let (mut moves, mut matched) = (Vec::new(), BTreeSet::new());
+        let mut moves: Vec<Move> = keyless.into_iter().map(|listener| Move::MissKey(listener.at)).collect();
+        let mut matched = BTreeSet::new();
         for listener in &listeners {
             let (inbound, task) = (self.inbound(listener), &self.world[&listener.at]);
             let has_room = task.running_events() < MOST_INSTANCES;

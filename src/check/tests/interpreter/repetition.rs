@@ -50,7 +50,7 @@ impl<'p> Run<'_, 'p> {
             (0, _) => self.finish(at),
             (_, false) => self.offer_round(at, each),
             (..=MOST_PARALLEL_ROUNDS, true) => (0..count).for_each(|_| self.offer_round(at, each)),
-            (_, true) => self.run_away(at),
+            (_, true) => self.run_away(),
         }
         Ok(())
     }

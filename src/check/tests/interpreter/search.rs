@@ -136,7 +136,7 @@ impl<'p> Runs<'p> {
             let run = self.setting.look_at(&self.graph[world].world);
             let place = |at: &[usize]| describe(run.world[at].site);
             lines.extend(by.map(|position| match &run.moves()[position] {
-                Move::Work(at) => place(at),
+                Move::Work(at) | Move::MissKey(at) => place(at),
                 Move::CreateTargets(at) => format!("{} creates its target", place(at)),
                 Move::Ring { at, .. } => format!("{} rings", place(at)),
                 Move::Arrive { takers, body, .. } => format!("{} takes {body:?}", place(&takers[0].at)),
