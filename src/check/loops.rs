@@ -7,7 +7,7 @@ use super::exploration::{Exploration, Runs};
 use super::severity::{Claim, Evidence, Reach, severity};
 use super::witness::Trace;
 use super::wording::caveat;
-use crate::explore::TerminalComponent;
+use crate::explore::{StateSpace, TerminalComponent};
 use crate::finding::{Code, Finding};
 use crate::translate::program::*;
 
@@ -38,21 +38,33 @@ fn spinning(program: &Program, component: &TerminalComponent) -> Vec<(SiteId, bo
     repeating.filter_map(spins).collect()
 }
 
+/// A loop with the components that it spins in, of which the first is of `space`.
+struct Endless<'s> {
+    site: SiteId,
+    calls: bool,
+    space: &'s StateSpace,
+    components: Vec<&'s TerminalComponent>,
+}
+
 pub fn find(exploration: &Exploration) -> Vec<Found> {
     let program = exploration.program;
     if !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
         return Vec::new();
     }
-    let plausible = exploration.runs(Runs::Plausible);
-    let components = plausible.terminal_components();
-    let mut endless: BTreeMap<usize, (SiteId, bool, Vec<&TerminalComponent>)> = BTreeMap::new();
-    for component in components.iter().filter(|component| !exploration.is_held_back(plausible, component.state)) {
+    // A fault that nothing foretells is no way out of a loop, but it is a way into one in a `catchAll`.
+    let (plausible, direct) = (exploration.runs(Runs::Plausible), exploration.direct());
+    let spaces = [plausible].into_iter().chain((!std::ptr::eq(plausible, direct)).then_some(direct));
+    let components: Vec<_> =
+        spaces.flat_map(|space| space.terminal_components().into_iter().map(move |found| (space, found))).collect();
+    let mut endless: BTreeMap<usize, Endless> = BTreeMap::new();
+    for (space, component) in components.iter().filter(|(space, found)| !exploration.is_held_back(space, found.state)) {
         for (site, calls) in spinning(program, component) {
-            endless.entry(program[site].span.start).or_insert((site, calls, Vec::new())).2.push(component);
+            let first = Endless { site, calls, space, components: Vec::new() };
+            endless.entry(program[site].span.start).or_insert(first).components.push(component);
         }
     }
     let sure_components = if endless.is_empty() { Vec::new() } else { exploration.sure().terminal_components() };
-    let report = |(site, calls, components): (SiteId, bool, Vec<&TerminalComponent>)| {
+    let report = |Endless { site, calls, space, components }| {
         let Site { span, ref label, .. } = program[site];
         let sure = sure_components
             .iter()
@@ -60,8 +72,7 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
         let is_left =
             exploration.fired().any(|(_, step)| program[step.site].span == span && step.marks.contains(&Mark::Leaves));
         let blocks = exploration.is_complete() && !is_left;
-        let run =
-            sure.map_or_else(|| plausible.run_to(components[0].state), |sure| exploration.sure().run_to(sure.state));
+        let run = sure.map_or_else(|| space.run_to(components[0].state), |sure| exploration.sure().run_to(sure.state));
         let mut trace = Trace::of(exploration, &run, false);
         trace.line(exploration, site, span, format!("{label} goes round for ever"));
         let evidence = Evidence {

@@ -90,7 +90,10 @@ impl<'c> Trial<'c> {
 
     /// One finding may stand for several activities, which it then points at.
     fn is_reported(&self, symptom: &Symptom) -> bool {
-        let of_code = self.findings().filter(|(_, finding)| finding.code == symptom.code);
+        // Two receives in conflict also take two requests, which gets no finding of its own.
+        let stands_for =
+            |code| code == symptom.code || (code, symptom.code) == (Code::ConflictingReceive, Code::ConflictingRequest);
+        let of_code = self.findings().filter(|(_, finding)| stands_for(finding.code));
         let mut labels = of_code.flat_map(|(_, finding)| finding.related.iter().chain([&finding.place]));
         let file = self.processes[symptom.site.member].root.span.file;
         labels.any(|label| label.span.file == file && self.site(symptom.site.member, label.span) == symptom.site)

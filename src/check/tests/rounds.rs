@@ -92,3 +92,17 @@ fn an_earlier_round_is_compensated_with_its_own_set() {
         each("no", "4", "", &round)
     ));
 }
+
+#[test]
+fn too_many_branches_are_a_guess_where_they_are_counted_or_the_rounds_are_only_known_to_be_some() {
+    let each = |last: &str, branches: &str| {
+        format!(
+            r#"<forEach counterName="i" parallel="no"><!-- warning invalid-branch-condition -->
+            <startCounterValue>1</startCounterValue><finalCounterValue>{last}</finalCounterValue>
+            <completionCondition><branches>{branches}</branches></completionCondition><scope><empty/></scope></forEach>"#
+        )
+    };
+    super::check_after_start(&each("2", "count($order.body/s:line)"));
+    let some = each("$order.body/s:qty", "2");
+    super::check_after_start(&format!("<if><condition>$order.body/s:qty > 0</condition>{some}</if>"));
+}

@@ -254,3 +254,12 @@ fn a_search_that_outgrows_the_usual_bounds_goes_on_with_tight_ones_and_is_incomp
         ]
     );
 }
+
+#[test]
+fn a_branch_that_waits_for_a_link_from_a_failing_one_is_no_deadlock() {
+    check_after_start(
+        r#"<flow suppressJoinFailure="yes"><links><link name="l"/></links><empty/>
+        <throw faultName="s:oops"><sources><source linkName="l"/></sources></throw><!-- warning unhandled-fault -->
+        <scope><empty><targets><target linkName="l"/></targets></empty></scope></flow>"#,
+    );
+}

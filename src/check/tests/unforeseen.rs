@@ -66,3 +66,12 @@ fn to_end_as_faulted_from_the_processs_handler_is_a_note_unless_a_caller_waits()
     rethrows(["<ANSWER/>", ""], "note");
     rethrows(["", "<ANSWER/>"], "warning");
 }
+
+#[test]
+fn a_loop_in_a_catch_all_is_seen_to_be_endless() {
+    super::check_after_start(
+        r#"<scope><faultHandlers><catchAll>
+        <while><condition>true()</condition><empty/></while><!-- error endless-loop -->
+        </catchAll></faultHandlers><invoke supplier="ship" inputVariable="order"/></scope>"#,
+    );
+}

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bpel::{Activity, LinkId};
 use crate::engine::Habit;
 use crate::translate::builder::{Arrived, Builder, Catcher, Landing, Undo};
 use crate::translate::program::*;
+use crate::translate::survey::descend;
 
 /// A block whose branches are being added.
 pub struct OpenBlock {
@@ -60,6 +61,7 @@ impl<'a> Builder<'a> {
             has_handlers,
             aborts,
             is_second_instance: false,
+            awaits_stray_link: false,
             counts: false,
         });
         certain
@@ -113,11 +115,27 @@ impl<'a> Builder<'a> {
                 });
             });
         });
+        let direct_links: FxHashSet<LinkId> =
+            branches.iter().flat_map(|branch| &branch.sources).map(|source| source.link).collect();
         if let Some(block) = self.program.blocks.get_mut(block) {
             block.order = link_order(branches);
+            for (built, branch) in block.branches.iter_mut().zip(branches) {
+                built.awaits_stray_link = awaits_stray_link(branch, &direct_links);
+            }
             block.starts_in_order = self.input.process.profile().has(Habit::StartsBranchesInOrder);
         }
     }
+}
+
+/// Whether a link comes into the branch other than from the end of a sibling to its own start.
+fn awaits_stray_link(branch: &Activity, direct_links: &FxHashSet<LinkId>) -> bool {
+    let (mut awaited, mut own) = (Vec::new(), FxHashSet::default());
+    descend(branch, &mut |inner| {
+        awaited.extend(&inner.targets);
+        own.extend(inner.sources.iter().map(|source| source.link));
+    });
+    let is_ordered = |link: &LinkId| direct_links.contains(link) && branch.targets.contains(link);
+    awaited.iter().any(|link| !own.contains(link) && !is_ordered(link))
 }
 
 fn link_order(branches: &[Activity]) -> BranchOrder {

@@ -64,9 +64,11 @@ fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) ->
     if last.is_none() && has_round != ValueId::NONE {
         plans.retain(|plan| (plan.rounds == Some(0)) == (has_round == ValueId::NO));
     }
-    // Branches that we cannot count are never said to be too many, unless a partner is free to ask for them.
+    // Branches that we cannot count are never said to be too many, unless a partner is free to ask for them, or the
+    // rounds are fixed.
     plans.retain(|plan| known(2).is_some() || plan.rounds != Some(0) || plan.needed.is_none());
-    if uses.are_branches_untested && bounds.get(2).is_some_and(|&branches| values.was_sent(branches)) {
+    let may_exceed = |&branches: &ValueId| known(2).is_none() && (values.was_sent(branches) || last.is_some());
+    if uses.are_branches_untested && bounds.get(2).is_some_and(may_exceed) {
         plans.push(Plan { rounds: Some(0), first, last, needed: Some(1), doubt: Some(Doubt::Rounds) });
     }
     plans

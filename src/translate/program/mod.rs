@@ -277,6 +277,8 @@ pub struct Branch {
     pub aborts: bool,
     /// It is the second instance of an event handler.
     pub is_second_instance: bool,
+    /// It waits for a link that its block's order says nothing of.
+    pub awaits_stray_link: bool,
     /// It is an event handler that counts in a variable outside, so that more instances at once could count further.
     pub counts: bool,
 }

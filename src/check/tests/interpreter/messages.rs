@@ -1,5 +1,6 @@
 //! Message activities, correlation and open requests (9, 10.3, 10.4).
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::clock::Due;
@@ -131,32 +132,26 @@ impl<'p> Run<'_, 'p> {
         self.listen(at);
     }
 
-    /// Checks what the task has just enabled.
+    /// Whether two rivals use the same instances of the same sets.
+    fn conflict(&self, one: &Listener, other: &Listener) -> bool {
+        let sets = |listener: &Listener| -> BTreeSet<_> {
+            let used = self.inbound(listener).correlations.iter();
+            used.map(|used| (used.set, self.set_home(&listener.at, used.set).to_vec())).collect()
+        };
+        one != other && self.are_rivals(one, other) && sets(one) == sets(other)
+    }
+
+    /// Records a conflict with what the task has just enabled. Its fault is raised when a message comes.
     pub fn listen(&mut self, at: &Address) {
         if self.world[at].awaited().is_empty() {
             return;
         }
-        let (listeners, site) = (self.listeners(), self.world[at].site);
-        let sets = |listener: &Listener| {
-            let used = self.inbound(listener).correlations.iter();
-            let mut sets: Vec<_> =
-                used.map(|used| (used.set, self.set_home(&listener.at, used.set).to_vec())).collect();
-            sets.sort();
-            sets
-        };
-        let mut symptoms = Vec::new();
-        for own in listeners.iter().filter(|listener| listener.at == at) {
-            for other in listeners.iter().filter(|other| *other != own && self.are_rivals(own, other)) {
-                if sets(own) == sets(other) {
-                    let sites = [site, self.world[&other.at].site];
-                    symptoms.extend(sites.map(|site| Symptom { site, code: Code::ConflictingReceive }));
-                }
-            }
-        }
-        if !symptoms.is_empty() {
-            self.raise(at, Fault::standard(Code::ConflictingReceive));
-            self.log.defects.push(symptoms);
-        }
+        let listeners = self.listeners();
+        let conflicts = |other: &&Listener| listeners.iter().any(|own| own.at == at && self.conflict(own, other));
+        let sites =
+            listeners.iter().filter(conflicts).flat_map(|other| [self.world[at].site, self.world[&other.at].site]);
+        let symptoms: Vec<_> = sites.map(|site| Symptom { site, code: Code::ConflictingReceive }).collect();
+        self.log.defects.extend((!symptoms.is_empty()).then_some(symptoms));
     }
 
     pub fn start(&mut self, member: usize, message: &Rc<Element>, ticket: Option<Ticket>) {
@@ -180,6 +175,9 @@ impl<'p> Run<'_, 'p> {
     pub fn arrive(&mut self, takers: &[Listener], message: &Rc<Element>, ticket: Option<Ticket>) {
         let (inbound, Listener { at, index }) = (self.inbound(&takers[0]), &takers[0]);
         let taken_at = self.world[at].site;
+        if takers.iter().any(|other| self.conflict(&takers[0], other)) {
+            return self.raise(at, Fault::standard(Code::ConflictingReceive));
+        }
         if takers.len() > 1 {
             let sites = takers.iter().map(|taker| self.world[&taker.at].site);
             self.log.defects.push(sites.map(|site| Symptom { site, code: Code::AmbiguousReceive }).collect());

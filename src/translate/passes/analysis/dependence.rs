@@ -25,6 +25,10 @@ impl Dependence {
             return dependence;
         }
         dependence.visible.extend(program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region));
+        // Such a link may never be set, so that no cell shows whom the branch waits for.
+        dependence
+            .dependent
+            .extend(program.branches().filter(|branch| branch.awaits_stray_link).map(|branch| branch.region));
         let spinning = spinning_steps(program).flat_map(|step| program.branches_around(step.region));
         let spinning: Vec<(BlockId, Region)> = spinning.collect();
         dependence.dependent.extend(spinning.iter().map(|(_, branch)| branch));
