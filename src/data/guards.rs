@@ -6,7 +6,7 @@ use super::condition::Condition;
 use super::formula::Formula;
 use super::location::Location;
 use super::shape::Shapes;
-use crate::bpel::{Expression, Process};
+use crate::bpel::{Expression, Process, Referent, VariableId};
 use crate::schema::Siblings;
 use crate::source::{QName, is_name_char};
 use crate::value::{AbstractValue, Path, Segment};
@@ -15,7 +15,7 @@ use crate::xpath::Expr;
 /// Each is held against the whole content model, so only the latest count.
 const MOST_SIBLINGS: usize = 12;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Guard {
     Present(Location),
     /// A test has gone the way that it goes without the node.
@@ -29,24 +29,53 @@ enum Guard {
 }
 
 #[derive(Default)]
-pub struct Guards(Vec<Guard>);
+pub struct Guards {
+    held: Vec<Guard>,
+    /// What a test of a variable would show, since a count or a truth value was put by in it.
+    put_by: Vec<(VariableId, Guard)>,
+}
 
 impl Guards {
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.held.len()
     }
 
     pub fn keep_first(&mut self, count: usize) {
-        self.0.truncate(count);
+        self.held.truncate(count);
     }
 
     pub fn add_present(&mut self, location: Location) {
-        self.0.push(Guard::Present(location));
+        self.held.push(Guard::Present(location));
     }
 
     /// `outcome` is `None` where it may have gone either way.
     pub fn add_condition(&mut self, shapes: &Shapes, expression: &Expression, outcome: Option<bool>) {
         self.add(&Condition::of(shapes, expression), expression, outcome);
+        self.held.extend(self.recalled_by(expression));
+    }
+
+    /// The variable takes the expression's value, which `asks_for_nodes` or may come from one that does.
+    pub fn put_by(&mut self, shapes: &Shapes, variable: VariableId, expression: &Expression, asks_for_nodes: bool) {
+        let count = self.count();
+        if asks_for_nodes {
+            self.add(&Condition::of(shapes, expression), expression, None);
+        }
+        for guard in self.held.split_off(count).into_iter().chain(self.recalled_by(expression)) {
+            let entry = (variable, guard);
+            if !self.put_by.contains(&entry) {
+                self.put_by.push(entry);
+            }
+        }
+    }
+
+    fn recalled_by(&self, expression: &Expression) -> Vec<Guard> {
+        let reads = |holder: VariableId| {
+            expression
+                .names
+                .iter()
+                .any(|(_, referent)| matches!(referent, Referent::Variable { variable, .. } if *variable == holder))
+        };
+        self.put_by.iter().filter(|(holder, _)| reads(*holder)).map(|(_, guard)| guard.clone()).collect()
     }
 
     fn add(&mut self, condition: &Condition, expression: &Expression, outcome: Option<bool>) {
@@ -70,33 +99,33 @@ impl Guards {
             expression.syntax.as_ref().is_none_or(|syntax| syntax.subexpressions().into_iter().any(tells_several));
         if !formula.term.is_computable() {
             let words = expression.text.split(|c| !is_name_char(c)).filter(|word| !word.is_empty());
-            self.0.extend(words.map(|word| Guard::Mentioned { name: word.to_owned(), counts }));
+            self.held.extend(words.map(|word| Guard::Mentioned { name: word.to_owned(), counts }));
         }
         let without_node =
             if formula.operands.len() == 1 { formula.term.truth(&[&AbstractValue::NoNode]) } else { None };
         for operand in formula.operands.iter().filter(|operand| !operand.path.inner().is_empty()) {
             let is_unsure = without_node.is_none() || outcome.is_none();
-            self.0.extend((is_unsure || without_node != outcome).then(|| Guard::Present(operand.clone())));
-            self.0.extend((is_unsure || without_node == outcome).then(|| Guard::Absent(operand.clone())));
-            self.0.extend((counts && formula.term.calls("count")).then(|| Guard::Counted(operand.clone())));
+            self.held.extend((is_unsure || without_node != outcome).then(|| Guard::Present(operand.clone())));
+            self.held.extend((is_unsure || without_node == outcome).then(|| Guard::Absent(operand.clone())));
+            self.held.extend((counts && formula.term.calls("count")).then(|| Guard::Counted(operand.clone())));
         }
     }
 
     fn mentions(&self, node: &Location, must_count: bool) -> bool {
         let name = node.path.segments().last().and_then(Segment::name);
-        self.0
+        self.held
             .iter()
             .any(|guard| matches!(guard, Guard::Mentioned { name: word, counts } if (*counts || !must_count) && name.is_some_and(|name| name.local == *word)))
     }
 
     pub fn show_presence(&self, node: &Location) -> bool {
         self.mentions(node, false)
-            || self.0.iter().any(|guard| matches!(guard, Guard::Present(shown) if leads_through(shown, node)))
+            || self.held.iter().any(|guard| matches!(guard, Guard::Present(shown) if leads_through(shown, node)))
     }
 
     pub fn have_counted(&self, node: &Location) -> bool {
         self.mentions(node, true)
-            || self.0.iter().any(|guard| matches!(guard, Guard::Counted(counted) if leads_through(counted, node)))
+            || self.held.iter().any(|guard| matches!(guard, Guard::Counted(counted) if leads_through(counted, node)))
     }
 
     /// Whether what is known of its siblings leaves the node no way to be absent.
@@ -108,7 +137,7 @@ impl Guards {
         }
         let mut known = Siblings::default();
         let is_of_sibling = |guard: &&Guard| matches!(guard, Guard::Present(tested) | Guard::Absent(tested) if child_of(&parent, tested).is_some());
-        for guard in self.0.iter().rev().filter(is_of_sibling).take(MOST_SIBLINGS) {
+        for guard in self.held.iter().rev().filter(is_of_sibling).take(MOST_SIBLINGS) {
             match guard {
                 Guard::Present(tested) => known.present.extend(child_of(&parent, tested)),
                 Guard::Absent(tested) => known.absent.extend(child_of(&parent, tested).filter(|child| *child != name)),

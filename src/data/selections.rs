@@ -75,9 +75,10 @@ impl Survey<'_, '_> {
     }
 
     fn scope(&mut self, scope: &Scope) {
-        for source in scope.variables.iter().filter_map(|&variable| self.shapes.process[variable].initialiser.as_ref())
-        {
-            self.source(source);
+        for &variable in &scope.variables {
+            if let Some(source) = &self.shapes.process[variable].initialiser {
+                self.source(source, Some(variable));
+            }
         }
         scope.handler_bodies().for_each(|(_, _, body)| self.within(|this| this.activity(body)));
         self.activity(&scope.body);
@@ -166,7 +167,7 @@ impl Survey<'_, '_> {
 
     fn copy(&mut self, copy: &CopyOperation) {
         if !copy.ignore_missing_from_data {
-            self.source(&copy.from);
+            self.source(&copy.from, locate_target(self.shapes.process, &copy.to).map(|target| target.variable));
         }
         let creates = copy.creates_target || self.shapes.process.profile().has(Habit::CreatesMissingTargets);
         if let Target::Selection(target) = &copy.to
@@ -176,14 +177,13 @@ impl Survey<'_, '_> {
         }
     }
 
-    fn source(&mut self, source: &Source) {
+    fn source(&mut self, source: &Source, to: Option<VariableId>) {
         let Source::Selection(selection) = source else { return };
         self.selection(selection);
-        // A count or a truth value that is put by is as good as a test.
-        if let Selection::Expression(expression) = selection
-            && Formula::of(self.shapes.process, expression).term.any(&Term::asks_for_nodes)
-        {
-            self.guards.add_condition(self.shapes, expression, None);
+        // A count or a truth value that is put by is as good as a test, where a condition then reads it.
+        if let (Selection::Expression(expression), Some(variable)) = (selection, to) {
+            let asks_for_nodes = Formula::of(self.shapes.process, expression).term.any(&Term::asks_for_nodes);
+            self.guards.put_by(self.shapes, variable, expression, asks_for_nodes);
         }
     }
 

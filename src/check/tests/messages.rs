@@ -259,3 +259,12 @@ fn a_request_that_termination_cuts_off_is_a_note() {
             <USE Order/><scope><sequence><wait><for>'PT1M'</for></wait>{answer}</sequence></scope></onEvent></eventHandlers><CALL/></scope>"#
     ));
 }
+
+#[test]
+fn a_set_that_is_yet_to_be_joined_tells_no_two_receives_apart() {
+    check_after_start(
+        r#"<flow><receive client="pay" variable="note"><USE Order/></receive>
+        <receive client="pay" variable="quote"><!-- warning ambiguous-receive --><!-- warning uncorrelated-receive -->
+        <correlations><correlation set="Other" initiate="join"/></correlations></receive></flow>"#,
+    );
+}

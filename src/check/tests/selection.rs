@@ -314,3 +314,10 @@ fn a_test_that_finds_a_repeated_node_leaves_open_how_many_there_are() {
         check(&format!("{}{MAY_FAIL}", when(test, "{$n := $order.body/s:tag}")));
     }
 }
+
+#[test]
+fn a_count_that_is_put_by_guards_only_where_it_is_tested() {
+    let (count, read) = ("{$m := count($order.body/s:coupon)}", "{$n := $order.body/s:coupon}");
+    check(&format!("{count}{}", when("$m > 0", read)));
+    check(&format!("{count}\n{read}{MAY_FAIL}"));
+}

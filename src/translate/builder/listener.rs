@@ -16,6 +16,8 @@ pub struct Listener {
     pub starts: bool,
     pub has_conversation_id: bool,
     pub sets: Vec<KeyPlaceId>,
+    /// The status of each set that it joins.
+    pub joined: Vec<Cell>,
     /// The property of each key that its messages are routed by, with the status of that key's set.
     pub keys: Vec<(QName, Cell, Cell)>,
     /// Each way for it to take a message starts as one of these. There is at least one.

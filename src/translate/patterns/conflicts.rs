@@ -27,6 +27,8 @@ impl Builder<'_> {
                     .map(|(name, key)| (name.clone(), key, status)),
             );
         }
+        let joined =
+            uses.iter().filter(|(_, initiate)| *initiate == Initiate::Join).map(|&(set, _)| self.status(set)).collect();
         let (channel, wait_on) = (&inbound.channel, self.going_on(waiting.point).set(flag, ValueId::YES));
         let listener = Listener {
             site: self.site(),
@@ -38,6 +40,7 @@ impl Builder<'_> {
             starts: inbound.create_instance,
             has_conversation_id: inbound.has_conversation_id,
             sets,
+            joined,
             keys,
             ways_on: waiting.ways_on.iter().map(|way| Step { site: self.site(), ..way.clone() }).collect(),
             steps,
@@ -98,6 +101,11 @@ impl Builder<'_> {
         let shared: Vec<[Cell; 2]> = shared.collect();
         let meet = |surely| Test::all(shared.iter().map(|&keys| Test::KeysMeet { keys, surely }));
         for step in steps {
+            // A set that is yet to be joined takes any key.
+            let is_open = Test::any(listener.joined.iter().chain(&other.joined).copied().map(Test::unset));
+            if is_open != Test::FALSE {
+                self.add(step.clone().when(is_open).doubt(Doubt::Comparison));
+            }
             let step =
                 step.when(Test::all(listener.keys.iter().chain(&other.keys).map(|(.., status)| Test::yes(*status))));
             self.add(step.clone().when(meet(false)).doubt(Doubt::Comparison));

@@ -12,7 +12,7 @@ impl<'p> Run<'_, 'p> {
         match &task.state {
             State::AwaitingLinks => task.activity().targets.iter().all(|&link| self.is_determined(at, link)),
             State::Ready => task.activity().as_scope().is_none_or(|scope| self.may_enter(at, scope)),
-            State::Testing | State::Finished => true,
+            State::Testing | State::Failing(_) | State::Finished => true,
             State::Scope(_) => task.children.is_empty() && self.can_scope_work(at),
             _ => false,
         }
@@ -24,6 +24,7 @@ impl<'p> Run<'_, 'p> {
             State::Ready => self.begin(at),
             State::Testing => self.test_loop(at),
             State::Finished => self.set_links(at),
+            State::Failing(code) => return self.raise(at, Fault::standard(code)),
             _ => return self.scope_work(at),
         };
         if let Err(code) = outcome {

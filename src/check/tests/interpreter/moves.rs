@@ -181,7 +181,11 @@ impl<'p> Run<'_, 'p> {
     pub fn fail(&mut self, at: &Address, codes: &[Code]) {
         let site = self.world[at].site;
         self.log.defects.push(codes.iter().map(|&code| Symptom { site, code }).collect());
-        self.raise(at, Fault::standard(codes[0]));
+        if self.world[at].state == State::Ready {
+            self.world[at].state = State::Failing(codes[0]);
+        } else {
+            self.raise(at, Fault::standard(codes[0]));
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use super::rules::Monitor;
 use super::table::Table;
 use super::xml::{Element, Text};
 use crate::bpel::{Activity, ExchangeId, LinkId, PartnerLinkId, Scope, SetId, VariableId};
+use crate::finding::Code;
 
 /// An activity or a process, by the offset of its start tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -102,6 +103,8 @@ pub enum State<'p> {
     Calling(Call),
     Scope(Rc<Frame<'p>>),
     Compensating(Vec<Undo<'p>>),
+    /// It has met a defect, and is about to raise its fault.
+    Failing(Code),
     /// Only its outgoing links are left to set.
     Finished,
 }
