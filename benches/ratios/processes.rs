@@ -1,6 +1,6 @@
 //! The processes that are measured: branches that each call a partner and wait for its callback.
 
-pub const NAMESPACES: &str =
+const NAMESPACES: &str =
     r#"targetNamespace="urn:bench" xmlns:b="urn:bench" xmlns:xsd="http://www.w3.org/2001/XMLSchema""#;
 
 pub fn wsdl(branches: usize) -> String {
@@ -34,6 +34,18 @@ pub fn wsdl(branches: usize) -> String {
     )
 }
 
+/// The start tag of a process, with its import and its partner links.
+pub fn opening() -> String {
+    format!(
+        r#"<process name="Dispatch" xmlns="http://docs.oasis-open.org/wsbpel/2.0/process/executable" {NAMESPACES}>
+  <import namespace="urn:bench" location="Dispatch.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>
+  <partnerLinks>
+    <partnerLink name="client" partnerLinkType="b:clientLT" myRole="process"/>
+    <partnerLink name="worker" partnerLinkType="b:workerLT" myRole="process" partnerRole="worker"/>
+  </partnerLinks>"#
+    )
+}
+
 /// `container` is `flow` or `sequence`. The `wrong` branch initiates its correlation set a second time.
 pub fn process(container: &str, branches: usize, wrong: Option<usize>) -> String {
     let each = |line: &dyn Fn(usize) -> String| (0..branches).map(line).collect::<String>();
@@ -43,14 +55,10 @@ pub fn process(container: &str, branches: usize, wrong: Option<usize>) -> String
         )
     });
     let sets = each(&|n| format!("    <correlationSet name=\"job{n}\" properties=\"b:jobId\"/>\n"));
+    let opening = opening();
     let body = each(&|n| branch(n, if wrong == Some(n) { "yes" } else { "no" }));
     format!(
-        r#"<process name="Dispatch" xmlns="http://docs.oasis-open.org/wsbpel/2.0/process/executable" {NAMESPACES}>
-  <import namespace="urn:bench" location="Dispatch.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>
-  <partnerLinks>
-    <partnerLink name="client" partnerLinkType="b:clientLT" myRole="process"/>
-    <partnerLink name="worker" partnerLinkType="b:workerLT" myRole="process" partnerRole="worker"/>
-  </partnerLinks>
+        r#"{opening}
   <variables>
     <variable name="job" messageType="b:job"/>
 {variables}  </variables>

@@ -2,7 +2,7 @@
 //!
 //! All use the WSDL of [`super::processes`].
 
-use super::processes::NAMESPACES;
+use super::processes::opening;
 
 fn each(count: usize, text: impl Fn(usize) -> String) -> String {
     (0..count).map(text).collect()
@@ -10,14 +10,10 @@ fn each(count: usize, text: impl Fn(usize) -> String) -> String {
 
 /// A process with a `receipt` for each branch, that runs `body` after its start.
 fn document(branches: usize, variables: &str, body: &str) -> String {
+    let opening = opening();
     let receipts = each(branches, |n| format!("    <variable name=\"receipt{n}\" messageType=\"b:receipt\"/>\n"));
     format!(
-        r#"<process name="Dispatch" xmlns="http://docs.oasis-open.org/wsbpel/2.0/process/executable" {NAMESPACES}>
-  <import namespace="urn:bench" location="Dispatch.wsdl" importType="http://schemas.xmlsoap.org/wsdl/"/>
-  <partnerLinks>
-    <partnerLink name="client" partnerLinkType="b:clientLT" myRole="process"/>
-    <partnerLink name="worker" partnerLinkType="b:workerLT" myRole="process" partnerRole="worker"/>
-  </partnerLinks>
+        r#"{opening}
   <variables>
     <variable name="job" messageType="b:job"/><variable name="unset" messageType="b:job"/>
 {receipts}{variables}  </variables>
