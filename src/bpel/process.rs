@@ -2,7 +2,7 @@
 //!
 //! The span of an element is its start tag. A reference that does not resolve is `None`.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,7 @@ use super::{Activity, DeploymentFacts, Expression, Inbound, Source, Timer};
 use crate::engine::{Engine, Profile};
 use crate::ids::id_types;
 use crate::source::{QName, Span};
+use crate::value::Path;
 use crate::wsdl::{DataType, Definitions};
 use crate::xslt::Sheet;
 
@@ -43,6 +44,21 @@ pub struct Process {
     pub deployment: DeploymentFacts,
     /// What the reader assumed in place of things that it could not see or model, in a designer's words.
     pub assumptions: Vec<String>,
+    pub spellings: Spellings,
+}
+
+/// The one spelling of each path that has been held against the definitions. Every stage asks for the same paths.
+#[derive(Debug, Default)]
+pub struct Spellings(Mutex<FxHashMap<DataType, FxHashMap<Path, Path>>>);
+
+impl Spellings {
+    pub fn get(&self, subject: &DataType, path: &Path, spell: impl FnOnce() -> Path) -> Path {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(spelt) = known.get(subject).and_then(|paths| paths.get(path)) {
+            return spelt.clone();
+        }
+        known.entry(subject.clone()).or_default().entry(path.clone()).or_insert_with(spell).clone()
+    }
 }
 
 impl Process {

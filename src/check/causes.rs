@@ -42,6 +42,10 @@ impl Cause {
             Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
                 Cause { detail: Some(declaration.start), ..here }
             }
+            // And every later reply the same early one. A request has its cell in place of a span.
+            Problem::MissingRequest { request, .. } if check.may_resume() => {
+                Cause { place: 0, detail: Some(request.0), ..here }
+            }
             Problem::KeepsCallerWaiting { delay: Delay::InTransaction(setting), .. } => at(*setting),
             Problem::Uncorrelated { .. }
             | Problem::UnhandledFault { .. }

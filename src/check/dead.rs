@@ -109,6 +109,9 @@ fn report(exploration: &Exploration, runs: &Reached, id: SiteId) -> Found {
     let is_switched_off = site.is_switch && runs.entered.contains(&site.span);
     let (nearest, why, help) = match site.previous {
         _ if is_switched_off => (id, "its `skipCondition` switches it off".to_owned(), "Nothing, if that is meant."),
+        _ if site.has_skip_condition && runs.entered.contains(&site.span) => {
+            (id, "its `skipCondition` always holds".to_owned(), "Change the condition, or remove the activity.")
+        }
         _ if runs.entered.contains(&site.span) => (
             id,
             "it is always skipped, or left waiting for a link".to_owned(),

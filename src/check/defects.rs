@@ -30,25 +30,26 @@ struct Verdict<'s> {
     alike: Vec<CheckId>,
 }
 
-/// A step that shows a check.
-#[derive(Clone, Copy)]
+/// A check, and the steps that may show it, those that are no guess first.
 struct Candidate {
     check: CheckId,
-    step: StepId,
+    steps: Vec<StepId>,
 }
 
 pub fn find(exploration: &Exploration) -> Vec<Found> {
     let program = exploration.program;
-    let showing = || {
-        exploration
-            .possible()
-            .flat_map(|(id, step)| exploration.shown_by(step).map(move |check| Candidate { check, step: id }))
-    };
-    let is_direct = |candidate: &Candidate| exploration.direct().fired(transition(candidate.step));
-    let checks: FxHashSet<CheckId> = showing().filter(is_direct).map(|candidate| candidate.check).collect();
+    let mut showing: BTreeMap<CheckId, Vec<StepId>> = BTreeMap::new();
+    for (id, step) in exploration.possible() {
+        exploration.shown_by(step).for_each(|check| showing.entry(check).or_default().push(id));
+    }
     let mut shown: BTreeMap<Cause, Vec<Candidate>> = BTreeMap::new();
-    for candidate in showing().filter(|candidate| checks.contains(&candidate.check)) {
-        shown.entry(Cause::of(program, &program[candidate.check])).or_default().push(candidate);
+    for (check, mut steps) in showing {
+        steps.sort_by_key(|&step| program[step].doubt.is_some());
+        if steps.iter().any(|&step| exploration.all.fired(transition(step)))
+            && exploration.firing(&steps, Runs::Direct).is_some()
+        {
+            shown.entry(Cause::of(program, &program[check])).or_default().push(Candidate { check, steps });
+        }
     }
     if shown.is_empty() {
         return Vec::new();
@@ -79,12 +80,17 @@ struct Rating {
     step: Reverse<StepId>,
 }
 
-fn rate(exploration: &Exploration, Candidate { check, step }: Candidate, unavoidable: bool) -> Rating {
-    let (check, is_doubtless) = (&exploration.program[check], exploration.program[step].doubt.is_none());
+/// With the search that has its witness.
+fn rate<'s>(
+    exploration: &'s Exploration,
+    candidate: &Candidate,
+    unavoidable: bool,
+) -> Option<(Rating, &'s StateSpace)> {
+    let check = &exploration.program[candidate.check];
     let claim = Claim::Shown(check);
     // Each further search is made only where it can make a difference.
-    let (most, is_in) = (harm(claim), |runs: Runs| exploration.runs(runs).fired(transition(step)));
-    let is_sure = most == Severity::Error && is_doubtless && is_in(Runs::Sure);
+    let (most, is_in) = (harm(claim), |runs: Runs| exploration.firing(&candidate.steps, runs).is_some());
+    let is_sure = most == Severity::Error && is_in(Runs::Sure);
     let is_unavoidable = unavoidable && (is_sure || most < Severity::Error || is_in(Runs::Followed));
     let mut reach = Reach::of(is_sure, is_unavoidable);
     let is_plausible = reach == Reach::Guessed && most > Severity::Note && is_in(Runs::Plausible);
@@ -92,37 +98,36 @@ fn rate(exploration: &Exploration, Candidate { check, step }: Candidate, unavoid
         reach = Reach::Remote;
     }
     let severity = severity(claim, Evidence { reach, is_abstract: exploration.process_at(check.site).is_abstract });
+    let runs = match reach {
+        Reach::Sure => Runs::Sure,
+        Reach::Unavoidable if severity == Severity::Error => Runs::Followed,
+        Reach::Guessed if is_plausible => Runs::Plausible,
+        Reach::Remote | Reach::Guessed | Reach::Unavoidable => Runs::Direct,
+    };
+    let (step, space) = exploration.firing(&candidate.steps, runs)?;
     let is_pair = matches!(check.problem, Problem::ConflictingReceive { .. } | Problem::AmbiguousReceive { .. });
     let position = if is_pair { check.span.start as isize } else { -(check.span.start as isize) };
-    Rating { severity, reach, is_plausible, is_doubtless, position, step: Reverse(step) }
+    let is_doubtless = exploration.program[step].doubt.is_none();
+    Some((Rating { severity, reach, is_plausible, is_doubtless, position, step: Reverse(step) }, space))
 }
 
 /// Whether plausible runs get to the check too. If they do not, a `catchAll` is there for just such runs as fail it.
 fn is_passed_otherwise(exploration: &Exploration, check: &Check) -> bool {
-    let plausible = exploration.runs(Runs::Plausible);
-    let gets_there = |(id, step): (StepId, &Step)| step.to.contains(&check.point) && plausible.fired(transition(id));
+    let ways_there = exploration.possible().filter(|(_, step)| step.to.contains(&check.point)).map(|(id, _)| id);
     match check.problem {
         Problem::UnhandledFault { .. } => true,
         // The designer has asked for every run.
         Problem::BrokenRule { .. } => false,
-        _ => exploration.possible().any(gets_there),
+        _ => exploration.firing(&ways_there.collect::<Vec<_>>(), Runs::Plausible).is_some(),
     }
 }
 
 fn judge<'s>(exploration: &'s Exploration, candidates: &[Candidate], unavoidable: bool) -> Option<Verdict<'s>> {
     let program = exploration.program;
-    let space_of = |rating: &Rating| {
-        exploration.runs(match rating.reach {
-            Reach::Sure => Runs::Sure,
-            Reach::Unavoidable if rating.severity == Severity::Error => Runs::Followed,
-            Reach::Guessed if rating.is_plausible => Runs::Plausible,
-            Reach::Remote | Reach::Guessed | Reach::Unavoidable => Runs::Direct,
-        })
-    };
-    let rated = candidates.iter().map(|&candidate| (rate(exploration, candidate, unavoidable), candidate));
-    let witnessed = rated.filter(|(rating, candidate)| space_of(rating).fired(transition(candidate.step)));
-    let (rating, Candidate { check, step }) = witnessed.max_by(|(one, _), (other, _)| one.cmp(other))?;
-    let space = space_of(&rating);
+    let rated =
+        candidates.iter().filter_map(|candidate| Some((rate(exploration, candidate, unavoidable)?, candidate.check)));
+    let ((rating, space), check) = rated.max_by(|((one, _), _), ((other, _), _)| one.cmp(other))?;
+    let Reverse(step) = rating.step;
     let mut others: Vec<Span> = candidates.iter().map(|other| program[other.check].span).collect();
     others.retain(|span| *span != program[check].span);
     others.sort_by_key(|span| span.start);
@@ -161,7 +166,8 @@ fn best_run(exploration: &Exploration, verdict: &Verdict) -> Option<Vec<Firing>>
     if is_guess(verdict.step) || !shortest.iter().any(|firing| is_guess(StepId(firing.transition.0 as usize))) {
         return Some(shortest);
     }
-    run_in(exploration.runs(Runs::Unguessed), verdict.step).or(Some(shortest))
+    let unguessed = exploration.firing(&[verdict.step], Runs::Unguessed);
+    unguessed.and_then(|(step, space)| run_in(space, step)).or(Some(shortest))
 }
 
 fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
@@ -179,6 +185,7 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
         trace: &trace,
         severity: verdict.severity,
         unavoidable: verdict.unavoidable,
+        step: &program[verdict.step],
         others: &verdict.others,
         alike: &verdict.alike,
     };
@@ -190,6 +197,7 @@ fn report(exploration: &Exploration, verdict: &Verdict) -> Found {
     let assumes = Assumes {
         site: Some(program[check.site].span),
         further_places: verdict.others.clone(),
+        is_unavoidable: verdict.unavoidable,
         ..std::mem::take(&mut trace.assumes)
     };
     finding.witness = trace.into_witness();

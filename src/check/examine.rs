@@ -109,14 +109,13 @@ pub fn judge(exploration: &Exploration) -> Vec<Examined> {
     let stops = dead_markings::find(exploration, &mut found);
     let program_is_whole = translation.program.precision.cuts_of(0).next().is_none();
     let mut unreached = Vec::new();
-    if !deployment.is_composed() {
-        found.extend(loops::find(exploration));
-        // What needs two handlers at once to be reached is not dead.
-        if exploration.is_complete() && deployment.bounds != Bounds::TIGHT && program_is_whole {
-            let (dead, handlers) = dead::find(exploration, &found);
-            found.extend(dead);
-            unreached = handlers;
-        }
+    found.extend(loops::find(exploration));
+    // What needs two handlers at once to be reached is not dead.
+    if !deployment.is_composed() && exploration.is_complete() && deployment.bounds != Bounds::TIGHT && program_is_whole
+    {
+        let (dead, handlers) = dead::find(exploration, &found);
+        found.extend(dead);
+        unreached = handlers;
     }
     let mut results: Vec<_> =
         (0..deployment.processes.len()).map(|member| summary::of(exploration, member, &stops, &unreached)).collect();

@@ -73,6 +73,8 @@ fn examine_together<'p>(members: &[Member<'p>], group: &[usize], options: &Optio
 fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment: &Deployment, member: usize) {
     let Examined { outcome: joint, passed, .. } = joint;
     let wired: FxHashSet<_> = deployment.wired_activities(member).into_iter().collect();
+    let needs_partner =
+        |assumes: &Assumes| assumes.messages.iter().any(|span| wired.contains(span)) && !assumes.wrong_key;
     let is_decided = |finding: &Finding, assumes: Option<&Assumes>| {
         let is_decided = |assumes: &Assumes| {
             let rests_on_partner =
@@ -84,7 +86,7 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment
         let is_ruled_out = |assumes: &Assumes| {
             let is_judged = assumes.site.is_some_and(|site| passed.contains(&site))
                 || joint.findings.iter().any(|other| is_same(other, finding));
-            is_judged && assumes.messages.iter().any(|span| wired.contains(span)) && !assumes.wrong_key
+            is_judged && needs_partner(assumes)
         };
         let is_guessed = finding.severity != Severity::Error;
         let (is_searched, is_whole) = (joint.analysis.limit.is_none() && !passed.is_empty(), joint.analysis.complete);
@@ -92,6 +94,12 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment
             (is_searched && is_guessed && is_decided(assumes)) || (is_whole && is_ruled_out(assumes))
         })
     };
+    for (finding, assumes) in own.findings.iter_mut().zip(assumptions).filter(|_| !joint.analysis.complete) {
+        if finding.severity == Severity::Error && needs_partner(assumes) && !assumes.is_unavoidable {
+            finding.severity = Severity::Warning;
+            finding.grounds.push("Its real partners may rule it out: their joint runs were not all explored.".into());
+        }
+    }
     let alone = std::mem::take(&mut own.findings).into_iter().enumerate();
     own.findings = alone
         .filter(|(index, finding)| !is_decided(finding, assumptions.get(*index)))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Found;
 use super::exploration::{Exploration, Runs};
 use super::severity::{Claim, Evidence, Reach, severity};
-use super::witness::Trace;
+use super::witness::{Assumes, Trace};
 use super::wording::caveat;
 use crate::explore::{StateSpace, TerminalComponent};
 use crate::finding::{Code, Finding};
@@ -25,8 +25,11 @@ fn spinning(program: &Program, component: &TerminalComponent) -> Vec<(SiteId, bo
             outside.iter().any(|step| program[site].start.is_some_and(|start| step.to.contains(&start)));
         let goes_on = inside
             .iter()
-            .any(|step| step.marks.contains(&Mark::Wakes) || (step.site == site && step.marks.contains(&Mark::Leaves)));
-        let calls = inside.iter().any(|step| matches!(step.port, Some((_, PortAction::Take(_)))));
+            .any(|step| program.ends_wait(step) || (step.site == site && step.marks.contains(&Mark::Leaves)));
+        let calls = inside.iter().any(|step| {
+            matches!(step.port, Some((_, PortAction::Take(_))))
+                || matches!(program[step.from[0]].wait, Some(Wait::Response(_)))
+        });
         // Such a loop may be taking its turn ahead of a branch that would stop it.
         let in_flow = |step: &&Step| {
             step.site == site
@@ -48,7 +51,8 @@ struct Endless<'s> {
 
 pub fn find(exploration: &Exploration) -> Vec<Found> {
     let program = exploration.program;
-    if !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
+    // A bracket has proved that there are none.
+    if exploration.is_bracketed() || !exploration.fired().any(|(_, step)| step.marks.contains(&Mark::Repeats)) {
         return Vec::new();
     }
     // A fault that nothing foretells is no way out of a loop, but it is a way into one in a `catchAll`.
@@ -56,11 +60,15 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
     let spaces = [plausible].into_iter().chain((!std::ptr::eq(plausible, direct)).then_some(direct));
     let components: Vec<_> =
         spaces.flat_map(|space| space.terminal_components().into_iter().map(move |found| (space, found))).collect();
-    let mut endless: BTreeMap<usize, Endless> = BTreeMap::new();
+    let mut endless: BTreeMap<(usize, usize), Endless> = BTreeMap::new();
     for (space, component) in components.iter().filter(|(space, found)| !exploration.is_held_back(space, found.state)) {
         for (site, calls) in spinning(program, component) {
             let first = Endless { site, calls, space, components: Vec::new() };
-            endless.entry(program[site].span.start).or_insert(first).components.push(component);
+            endless
+                .entry((program.instance_at(site).member, program[site].span.start))
+                .or_insert(first)
+                .components
+                .push(component);
         }
     }
     let sure_components = if endless.is_empty() { Vec::new() } else { exploration.sure().terminal_components() };
@@ -83,22 +91,18 @@ pub fn find(exploration: &Exploration) -> Vec<Found> {
         let may_fail = exploration.fired().any(|(_, step)| step.doubt == Some(Doubt::AnyFault) && is_inside(step));
         let severity = severity(Claim::EndlessLoop { may_fail: calls || may_fail }, evidence);
         let ending = if calls {
-            "only a failure of the partner that it calls could end it"
+            "Only a failure of the partner that it calls could end it."
         } else if may_fail {
-            "only a fault within it could end it"
+            "Only a fault within it could end it."
         } else {
-            "it waits for no message or alarm"
+            "It waits for no message or alarm."
         };
-        let grounds = if blocks { Vec::new() } else { caveat(program, &trace) };
-        let finding = Finding::new(
-            Code::EndlessLoop,
-            severity,
-            span,
-            format!("once {label} has begun no run can leave it, and {ending}"),
-        )
-        .label("its condition never changes")
-        .help("Change something that the condition tests in every round.");
-        let assumes = std::mem::take(&mut trace.assumes);
+        let mut grounds = vec![ending.to_owned()];
+        grounds.extend(caveat(program, &trace).filter(|_| !blocks));
+        let finding = Finding::new(Code::EndlessLoop, severity, span, format!("{label} never ends once it has begun"))
+            .label("its condition never changes")
+            .help("Change something that the condition tests in every round.");
+        let assumes = Assumes { site: Some(span), is_unavoidable: blocks, ..std::mem::take(&mut trace.assumes) };
         Found { site, finding: Finding { grounds, witness: trace.into_witness(), ..finding }, blocks, assumes }
     };
     endless.into_values().map(report).collect()

@@ -23,22 +23,18 @@ fn manner(options: &Options) -> Manner {
 /// The limit that kept a net from being made, or `None` for the size that no flag lifts.
 pub struct NoNet(pub Option<Limit>);
 
-fn translate(deployment: &Deployment, manner: Manner, limits: &Limits) -> Result<Translation, NoNet> {
-    let (started, limits) = (Instant::now(), limits.clone());
+pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, NoNet> {
+    let (started, limits, manner) = (Instant::now(), options.limits.clone(), manner(options));
     let reached = move || limits.reached_since(started);
     let asked = reached.clone();
     translate_unless(deployment, manner, move || asked().is_some())
         .map_err(|TooLarge| NoNet(reached().or((manner.most_steps < MOST_STEPS).then_some(Limit::Memory))))
 }
 
-pub fn translate_for(deployment: &Deployment, options: &Options) -> Result<Translation, NoNet> {
-    translate(deployment, manner(options), &options.limits)
-}
-
 /// What `judge` makes of the runs, and the net that they are runs of.
 pub fn explore<T>(
     deployment: &Deployment,
-    translation: Translation,
+    mut translation: Translation,
     options: &Options,
     aim: Aim,
     judge: impl Fn(&Exploration) -> T,
@@ -49,29 +45,31 @@ pub fn explore<T>(
         if let Some(result) = Exploration::if_narrow(deployment, &translation, options, aim).map(|runs| judge(&runs)) {
             return (result, translation.net);
         }
-        if let Some(bracketed) = bracket(deployment, &later(), aim, &judge) {
-            return bracketed;
+        if let Some(result) = bracket(deployment, &mut translation, &later(), aim, &judge) {
+            return (result, translation.net);
         }
     }
     let result = judge(&Exploration::new(deployment, &translation, &later(), aim));
     (result, translation.net)
 }
 
-/// The same for one process, if a bracket closes.
+/// The same for one process, if a bracket closes. The translation then has its branches side by side.
 pub fn bracket<T>(
     deployment: &Deployment,
+    translation: &mut Translation,
     options: &Options,
     aim: Aim,
     judge: impl Fn(&Exploration) -> T,
-) -> Option<(T, Net)> {
+) -> Option<T> {
     // The limit of a trial is for searches that list every configuration.
     let max_states = if options.may_tighten { Limits::default().max_states } else { options.limits.max_states };
     let options = &Options { limits: Limits { max_states, ..options.limits.clone() }, ..options.clone() };
-    let translation =
-        translate(deployment, Manner { keeps_branches: true, ..manner(options) }, &options.limits).ok()?;
-    let exploration = Exploration::bracketed(deployment, &translation, options, aim)?;
-    let result = judge(&exploration);
-    let is_final = exploration.is_complete() || exploration.is_out_of_time();
-    drop(exploration);
-    is_final.then_some((result, translation.net))
+    translation.switch_form();
+    let result = Exploration::bracketed(deployment, translation, options, aim).and_then(|exploration| {
+        Some(judge(&exploration)).filter(|_| exploration.is_complete() || exploration.is_out_of_time())
+    });
+    if result.is_none() {
+        translation.switch_form();
+    }
+    result
 }

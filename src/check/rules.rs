@@ -31,10 +31,10 @@ pub fn check(rule: &Rule, mut deployment: Deployment, options: &Options, outcome
 }
 
 fn search(deployment: &Deployment, options: &Options, is_wide: bool) -> (Standing, Vec<Finding>) {
-    if is_wide && let Some((result, _)) = method::bracket(deployment, options, Aim::Rule, judge) {
+    let Ok(mut translation) = translate_for(deployment, options) else { return (Standing::Undecided, Vec::new()) };
+    if is_wide && let Some(result) = method::bracket(deployment, &mut translation, options, Aim::Rule, judge) {
         return result;
     }
-    let Ok(translation) = translate_for(deployment, options) else { return (Standing::Undecided, Vec::new()) };
     method::explore(deployment, translation, options, Aim::Rule, judge).0
 }
 

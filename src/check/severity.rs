@@ -50,8 +50,11 @@ pub struct Evidence {
 }
 
 pub fn severity(claim: Claim, evidence: Evidence) -> Severity {
+    let compares_keys = matches!(claim, Claim::Shown(Check { problem: Problem::WrongValue { .. }, .. }));
     harm(claim).min(match evidence.reach {
         Reach::Remote => Severity::Note,
+        // What an abstract process does with its values is not followed, so any key that it sends would be in doubt.
+        Reach::Guessed if evidence.is_abstract && compares_keys => Severity::Note,
         Reach::Guessed => Severity::Warning,
         Reach::Unavoidable | Reach::Sure if evidence.is_abstract => Severity::Warning,
         Reach::Unavoidable | Reach::Sure => Severity::Error,

@@ -27,13 +27,15 @@ pub struct Assumes {
     pub messages: Vec<Span>,
     /// The other places that the finding stands for.
     pub further_places: Vec<Span>,
+    /// Every run that gets there meets it, whatever the partners send.
+    pub is_unavoidable: bool,
 }
 
 /// What a run has done by the time of its last step.
 #[derive(Default)]
 pub struct Trace {
     pub steps: Vec<WitnessStep>,
-    /// Each kind of doubt in the run, with the first step that raises it.
+    /// Each doubt in the run, in order, and where it is raised.
     pub doubts: Vec<(Doubt, SiteId)>,
     pub assumes: Assumes,
     pub endings: Vec<(InstanceId, Ending)>,
@@ -143,7 +145,7 @@ impl Trace {
         }
         if let Some(doubt) = step.doubt {
             self.guessed.push(step.site);
-            if self.doubts.iter().all(|(known, _)| *known != doubt) {
+            if !self.doubts.contains(&(doubt, step.site)) {
                 self.doubts.push((doubt, step.site));
             }
             self.assumes.wrong_key |= doubt == Doubt::WrongKey;

@@ -118,6 +118,10 @@ impl<'p> Declared<'p> {
 /// Where no schema is at hand, names lose their namespaces: real files are careless with them, and two spellings must
 /// not look like two fields.
 pub fn canonical(process: &Process, subject: &DataType, path: &Path) -> Path {
+    process.spellings.get(subject, path, || spell(process, subject, path))
+}
+
+fn spell(process: &Process, subject: &DataType, path: &Path) -> Path {
     let ignores_namespaces = process.profile().has(Habit::IgnoresNamespaces);
     let (mut cursor, mut canonical) = (Cursor::root(process, subject, path.part()), Path::of_part(path.part()));
     for segment in path.inner() {

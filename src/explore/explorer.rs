@@ -1,6 +1,6 @@
 //! Searches of one net.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use super::components::find_terminal_components;
@@ -15,20 +15,31 @@ use super::sparse::Sparse;
 use super::tour::Tour;
 use super::walk::{Manner, Walk};
 use crate::net::Net;
-use crate::net::firing::{Firing, Program};
+use crate::net::firing::{Firing, Ground, Program};
 
 /// With fewer configurations than this, a search is over before packing would pay.
 const WORTH_PACKING: usize = 4096;
 
 pub struct Explorer {
     program: Arc<Program>,
+    /// What a search that is over has worked out, for the next to start from.
+    known: OnceCell<Ground>,
     player: RefCell<Option<Player>>,
 }
 
 impl Explorer {
     /// The net must pass [`crate::net::validate`].
     pub fn new(net: &Net) -> Self {
-        Explorer { program: Arc::new(Program::new(net)), player: RefCell::new(None) }
+        Explorer { program: Arc::new(Program::new(net)), known: OnceCell::new(), player: RefCell::new(None) }
+    }
+
+    /// Spares later searches from working out the events of this one again.
+    pub fn learn_from(&self, space: &StateSpace) {
+        self.known.get_or_init(|| space.states.ground().clone());
+    }
+
+    fn ground(&self) -> Ground {
+        self.known.get().cloned().unwrap_or_else(|| Ground::new(Arc::clone(&self.program)))
     }
 
     pub fn search(&self, search: &Search) -> StateSpace {
@@ -38,20 +49,20 @@ impl Explorer {
     /// `None` as soon as the graph proves wide for its depth, as when choices multiply.
     pub fn search_if_narrow(&self, search: &Search) -> Option<StateSpace> {
         let manner = Manner { is_reduced: search.reduce, is_narrow: true, ..Manner::default() };
-        let space = explore(Box::new(Sparse::new(&self.program, search)), &mut Meter::new(search.limits), manner);
+        let space = explore(Box::new(Sparse::new(self.ground(), search)), &mut Meter::new(search.limits), manner);
         (space.stop != Some(Stop::Outgrown)).then_some(space)
     }
 
     /// It forgets links, on the promise of [`Search::forget_links`].
     pub fn tour<'limits>(&self, limits: &'limits Limits) -> Tour<'limits> {
         let search = Search { limits, reduce: false, forget_links: true, disabled: &[] };
-        Tour::new(Sparse::new(&self.program, &search), Meter::new(limits))
+        Tour::new(Sparse::new(self.ground(), &search), Meter::new(limits))
     }
 
     /// A full search that turns out to be large starts again on packed configurations, if the net allows it. Either
     /// way it finds the same configurations in the same order.
     pub(super) fn walk(&self, search: &Search, meter: &mut Meter, manner: Manner) -> StateSpace {
-        let sparse = || Box::new(Sparse::new(&self.program, search));
+        let sparse = || Box::new(Sparse::new(self.ground(), search));
         if search.reduce || search.forget_links || self.program.transition_count() > MAX_EVENTS {
             return explore(sparse(), meter, manner);
         }
@@ -75,7 +86,7 @@ impl Explorer {
 
     /// The coverability graph, with its edges.
     pub(super) fn cover(&self, search: &Search, meter: &mut Meter) -> StateSpace {
-        let graph = Sparse::new(&self.program, &Search { reduce: false, ..*search }).covering();
+        let graph = Sparse::new(self.ground(), &Search { reduce: false, ..*search }).covering();
         explore(Box::new(graph), meter, Manner { keeps_edges: true, ..Manner::default() })
     }
 
@@ -83,7 +94,7 @@ impl Explorer {
     /// end within the limits, or meets more than `most`.
     pub fn firings(&self, limits: &Limits, most: usize) -> Option<Vec<Firing>> {
         let search = Search { limits, reduce: false, forget_links: false, disabled: &[] };
-        let (mut graph, mut meter) = (Sparse::new(&self.program, &search), Meter::new(limits));
+        let (mut graph, mut meter) = (Sparse::new(Ground::new(Arc::clone(&self.program)), &search), Meter::new(limits));
         Walk::new(&mut graph, &mut meter, Manner { watches_growth: true, ..Manner::default() }).spread().ok()?;
         let events = Some(graph.ground().events()).filter(|events| events.len() <= most)?;
         Some(events.map(|event| graph.ground().firing(event)).collect())

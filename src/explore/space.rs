@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::{Configurations, Entry, StateId, Stop};
 use super::limits::Limit;
-use super::record::{Record, TerminalComponent};
+use super::record::{Arrival, Record, TerminalComponent};
 use crate::net::firing::{Fact, Firing};
 use crate::net::{Constant, TransitionId, Variable};
 
@@ -50,6 +50,18 @@ impl StateSpace {
 
     pub fn fired(&self, transition: TransitionId) -> bool {
         self.record.first_firings[transition.0 as usize].is_some()
+    }
+
+    /// For each transition, whether [`Self::run_through`] gives a run that has none of the excluded ones.
+    pub fn fired_without(&self, is_excluded: impl Fn(TransitionId) -> bool) -> Vec<bool> {
+        let keeps_clear = |is_clear: &[bool], arrival: &Arrival| {
+            is_clear[arrival.source.index()] && !is_excluded(self.states.ground().transition(arrival.event))
+        };
+        let mut is_clear = vec![true];
+        for arrival in &self.record.arrivals {
+            is_clear.push(keeps_clear(&is_clear, arrival));
+        }
+        self.record.first_firings.iter().map(|first| first.is_some_and(|last| keeps_clear(&is_clear, &last))).collect()
     }
 
     /// A shortest run in the explored graph whose last firing is of this transition.

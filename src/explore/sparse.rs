@@ -30,12 +30,13 @@ pub struct Sparse {
 }
 
 impl Sparse {
-    pub fn new(program: &Arc<Program>, search: &Search) -> Self {
+    pub fn new(ground: Ground, search: &Search) -> Self {
+        let program = &Arc::clone(&ground.program);
         let mut disabled = vec![false; program.transition_count()];
         search.disabled.iter().for_each(|transition| disabled[transition.0 as usize] = true);
         Sparse {
             program: Arc::clone(program),
-            machine: Machine::new(program, !search.forget_links || program.binds_by_link),
+            machine: Machine::on(ground, !search.forget_links || program.binds_by_link),
             current: StateId::INITIAL,
             store: Store::new(),
             enabling: Enabling::new(program, &disabled),

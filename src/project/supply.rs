@@ -99,6 +99,7 @@ impl<'g, 'a> Supply<'g, 'a> {
             }
         }
         std::mem::swap(&mut process.definitions, &mut self.gathering.definitions);
+        process.spellings = Default::default();
     }
 
     /// Gives a message the alias of the element that is its only part.

@@ -12,8 +12,14 @@ use crate::source::{Attribute, Element, Span, closest, is_name};
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     let (new, old, drafts) = (&*grammar::OF_2_0, &*grammar::OF_1_1, &*grammar::OF_DRAFTS);
     let grammars = if subject.process.dialect == Dialect::V11 { [old, new, drafts] } else { [new, old, drafts] };
-    let mut checker =
-        Checker { subject, grammars, verdict, strangers: FxHashSet::default(), first_lacking: FxHashMap::default() };
+    let mut checker = Checker {
+        subject,
+        grammars,
+        verdict,
+        strangers: FxHashSet::default(),
+        first_lacking: FxHashMap::default(),
+        first_foreign_form: None,
+    };
     for &element in subject.elements {
         let shapes: Vec<&Shape> = grammars.iter().filter_map(|grammar| grammar.get(element.name())).collect();
         // 1.1's `partners` repeats the names of partner links.
@@ -46,6 +52,8 @@ struct Checker<'a> {
     strangers: FxHashSet<Span>,
     /// For a tag and what it lacks, the index of the one warning about all such elements.
     first_lacking: FxHashMap<(String, &'static str), usize>,
+    /// The index of the one warning about all forms of other versions.
+    first_foreign_form: Option<usize>,
 }
 
 impl<'a> Checker<'a> {
@@ -61,6 +69,10 @@ impl<'a> Checker<'a> {
             Dialect::V11 => "BPEL4WS 1.1",
             Dialect::V20 => "WS-BPEL 2.0",
         };
+        let first = *self.first_foreign_form.get_or_insert(self.verdict.findings.len());
+        if let Some(finding) = self.verdict.findings.get_mut(first) {
+            return finding.related.push(Label { span, text: format!("and so does {what}") });
+        }
         let finding = warning(span, format!("{what} belongs to another version of BPEL than {version}"));
         let help = format!("Use {version}'s form, or a strict engine will reject the process.");
         self.verdict.add(finding.label("read as that version means it").help(help));
@@ -200,7 +212,11 @@ impl<'a> Checker<'a> {
             {
                 is_ordered = false;
                 let finding = warning(child.span(), format!("`{name}` must come before `{}`", later.name()));
-                let finding = finding.label("out of order").related(later.span(), "belongs after it");
+                let mut finding = finding.label("out of order").related(later.span(), "belongs after it");
+                // Such an engine looks for each child by its name.
+                if self.subject.has(Habit::PassesSlips) {
+                    finding.severity = Severity::Note;
+                }
                 self.verdict
                     .add(finding.help("Move it up: an engine that validates against the schema rejects this order."));
             }

@@ -36,6 +36,18 @@ pub struct Translation {
     pub legend: Legend,
     /// For each member, what was assumed in place of things that are not modelled.
     pub assumptions: Vec<BTreeSet<String>>,
+    /// The steps of the other form, if some flow's branches can take turns.
+    other_steps: Option<Vec<program::Step>>,
+}
+
+impl Translation {
+    /// From the net in which the branches of wide flows take turns to that in which they run side by side, or back.
+    pub fn switch_form(&mut self) {
+        if let Some(steps) = &mut self.other_steps {
+            std::mem::swap(steps, &mut self.program.steps);
+            (self.net, self.legend) = emit::emit(&self.program, self.net.name.as_deref().unwrap_or_default());
+        }
+    }
 }
 
 /// How to translate.
@@ -47,13 +59,11 @@ pub struct Manner {
     pub passes: usize,
     /// Every order of concurrent steps is kept.
     pub observes_order: bool,
-    /// The branches of a wide flow stay side by side, even where they could take turns.
-    pub keeps_branches: bool,
 }
 
 impl Default for Manner {
     fn default() -> Self {
-        Manner { most_steps: MOST_STEPS, passes: PASSES.len(), observes_order: false, keeps_branches: false }
+        Manner { most_steps: MOST_STEPS, passes: PASSES.len(), observes_order: false }
     }
 }
 
@@ -73,10 +83,9 @@ pub fn translate_unless(
         ..Default::default()
     };
     let (mut program, assumptions) = patterns::build(deployment, empty);
-    let observed =
-        Observed { order: manner.observes_order, branches: manner.keeps_branches, ..Observed::by_checks(&program) };
-    passes::run(&mut program, &observed, manner.passes)?;
+    let observed = Observed { order: manner.observes_order, ..Observed::by_checks(&program) };
+    let other_steps = passes::run(&mut program, &observed, manner.passes)?;
     let names: Vec<&str> = deployment.processes.iter().map(|process| process.name.as_str()).collect();
     let (net, legend) = emit::emit(&program, &names.join("_"));
-    Ok(Translation { net, program, legend, assumptions })
+    Ok(Translation { net, program, legend, assumptions, other_steps })
 }

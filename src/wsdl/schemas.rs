@@ -80,7 +80,11 @@ impl Definitions {
 
     fn versions_where(&self, kind: Kind, name: &QName, redefines: bool) -> Vec<&Component> {
         let Some(first) = self.slot(kind, name) else { return Vec::new() };
-        let all = std::iter::once(first).chain(self.schemas.namesakes.get(&first).into_iter().flatten().copied());
+        let Some(namesakes) = self.schemas.namesakes.get(&first) else {
+            let counts = self.at(first).redefines == redefines && !self.members()[first.0].is_doubtful;
+            return counts.then(|| self.component(first)).flatten().into_iter().collect();
+        };
+        let all = std::iter::once(first).chain(namesakes.iter().copied());
         let mut slots: Vec<Slot> = all.filter(|&slot| self.at(slot).redefines == redefines).collect();
         if slots.iter().all(|&(member, _)| self.members()[member].is_doubtful) {
             return Vec::new();

@@ -77,6 +77,7 @@ pub fn read(root: Element, header: Header, definitions: Definitions) -> Reading 
         links: declared.links,
         definitions,
         sheets: Default::default(),
+        spellings: Default::default(),
         deployment: DeploymentFacts::default(),
         assumptions,
     };

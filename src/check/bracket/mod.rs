@@ -22,7 +22,7 @@ use pairs::Pairs;
 use scout::Scout;
 
 /// How many runs in a row may be in vain, before each look for a sharper invariant.
-const FRUITLESS_RUNS: [usize; 3] = [30, 120, 600];
+const FRUITLESS_RUNS: [usize; 4] = [30, 120, 600, 3000];
 /// How many pivots are tried in each look.
 const PIVOTS: usize = 8;
 

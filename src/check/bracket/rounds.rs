@@ -91,7 +91,7 @@ impl Loop<'_> {
     }
 
     fn escapes(&self, step: &Step) -> bool {
-        step.marks.contains(&Mark::Wakes)
+        self.flow.program.ends_wait(step)
             || (step.site == self.site && step.marks.contains(&Mark::Leaves))
             || self.flow.program.sites_around(step.site).all(|site| site != self.site)
     }

@@ -60,7 +60,8 @@ pub struct Scout<'a, 'limits> {
     known: Vec<StepId>,
     /// Steps that were enabled, and have been or will be fired from there.
     is_noted: Vec<bool>,
-    turns: VecDeque<(Rc<Position>, StepId, Move)>,
+    /// Those that swallow a defect come last, so that few runs need them.
+    turns: [VecDeque<(Rc<Position>, StepId, Move)>; 2],
     is_marked: Vec<bool>,
 }
 
@@ -81,7 +82,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             after: vec![None; count],
             known: Vec::new(),
             is_noted: vec![false; count],
-            turns: VecDeque::new(),
+            turns: Default::default(),
             is_marked: vec![false; program.points.len()],
         };
         scout.run(scout.start.clone(), None, &Plan { patience: count, ..Plan::default() });
@@ -93,7 +94,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
         let mut spent = 0;
         while !self.is_done() && spent < fruitless_runs * FIRINGS_A_RUN {
             let known = self.known.len();
-            if let Some((position, step, turn)) = self.turns.pop_front() {
+            if let Some((position, step, turn)) = self.turns.iter_mut().find_map(VecDeque::pop_front) {
                 if self.firings[step.0] == 0 {
                     self.run(Position::clone(&position), Some((step, turn)), &Plan { patience: 3, ..Plan::default() });
                 }
@@ -238,7 +239,8 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             }
             let Some(enabled) = self.tour.enabled(at.state, transition(id)) else { continue };
             if !std::mem::replace(&mut self.is_noted[id.0], true) {
-                self.turns.push_back((Rc::clone(saved.get_or_insert_with(|| Rc::new(at.clone()))), id, enabled));
+                let queue = &mut self.turns[usize::from(self.flow.program[id].role == Role::Swallow)];
+                queue.push_back((Rc::clone(saved.get_or_insert_with(|| Rc::new(at.clone()))), id, enabled));
             }
             let appeal = self.appeal(id, plan);
             if best.is_none_or(|(known, _)| appeal > known) {
@@ -252,6 +254,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
         let step = &self.flow.program[id];
         let is_mishap = step.doubt.is_some_and(Doubt::is_mishap);
         match plan.distances.get(id.0) {
+            None if step.role == Role::Swallow => -2.0,
             None if is_mishap => -1.0,
             None => 1.0 / (1.0 + f32::from(step.doubt.is_some()) / 2.0 + self.firings[id.0] as f32),
             Some(Some(0)) => f32::INFINITY,

@@ -125,20 +125,24 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
         )
     };
     let others: Vec<Point> = scene.marking.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
-    let mut message = format!("{} {}", subject(deadlock.point), wait_text(scene, deadlock.point));
+    let message = format!(
+        "{} {}",
+        subject(deadlock.point),
+        wait_text(scene, deadlock.point).replacen("waits", "waits for ever", 1)
+    );
     let (mut may_end, mut grounds) = (deadlock.may_end, Vec::new());
     let mut help = "Change the order of the waits, so that one of them can go first.";
     match departure(scene, &trace, deadlock.point) {
         Some(ending) => {
             help = "Let the other process answer on every way to its end, fault handlers included, or wait in a pick with an onAlarm.";
-            message += &match ending {
+            grounds.push(match ending {
                 Ending::Fault { fault: Some(name), .. } => {
-                    format!(", but that process has ended with the fault `{name}`")
+                    format!("That process has ended with the fault `{name}`.")
                 }
-                Ending::Fault { code, .. } => format!(", but that process has ended with `{code}`"),
-                Ending::Exited => ", but that process has exited".into(),
-                Ending::Completed | Ending::Stuck => ", but that process has ended without sending it".into(),
-            };
+                Ending::Fault { code, .. } => format!("That process has ended with `{code}`."),
+                Ending::Exited => "That process has exited.".into(),
+                Ending::Completed | Ending::Stuck => "That process has ended without sending it.".into(),
+            });
             // The other process's own defect is the error; this only shows what comes of it.
             if trace.failed.iter().any(|&instance| awaited(scene, deadlock.point).contains(&program[instance].member)) {
                 may_end = true;
@@ -148,11 +152,10 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
                 grounds.push("The standard leaves open whether such a fault goes to the caller.".to_owned());
             }
         }
-        None if others.is_empty() => message += ", and nothing can bring that about",
-        None => others
-            .iter()
-            .take(3)
-            .for_each(|&other| message += &format!(", while {} {}", subject(other), wait_text(scene, other))),
+        None if others.is_empty() => grounds.push("Nothing can bring that about.".to_owned()),
+        None => grounds.extend(
+            others.iter().take(3).map(|&other| format!("Meanwhile {} {}.", subject(other), wait_text(scene, other))),
+        ),
     }
     let severity = severity(Claim::Deadlock { may_end }, deadlock.evidence);
     if severity == Severity::Warning {

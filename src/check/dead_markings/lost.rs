@@ -104,9 +104,9 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         .any(|(instance, _)| program[*instance].member == mailbox.provider.member && !trace.failed.contains(instance));
     let reach = if loss.reason == Reason::NeverTaken && has_run { Reach::Unavoidable } else { loss.evidence.reach };
     let severity = Loss { evidence: Evidence { reach, ..loss.evidence }, ..*loss }.severity();
-    let sends = format!("{} sends `{}` to `{receiver}`", sender.label, mailbox.operation);
+    let lost = format!("the message `{}` of {} is lost", mailbox.operation, sender.label);
     let new = |why: String, help: &str| {
-        Finding::new(Code::LostMessage, severity, sender.span, format!("{sends}, {why}"))
+        Finding::new(Code::LostMessage, severity, sender.span, format!("{lost}: `{receiver}` {why}"))
             .label("this message is not taken")
             .help(help)
     };
@@ -115,29 +115,29 @@ pub fn report(scene: &Scene, loss: &Loss) -> Found {
         (Some((taker, field, key)), _) => {
             let (carried, held) = contrast(program, trace.value(field), trace.value(key.into()));
             let (set, property) = (&program[taker.set], &program[key].name);
-            let why =
-                format!("which cannot take it: it carries {carried} as `{property}`, but `{}` holds {held}", set.name);
-            let finding = new(why, "Copy the key that the receiver holds into this message.")
-                .related(program[taker.site].span, "waits with the other key");
+            let mut finding =
+                new(format!("holds another `{property}`"), "Copy the key that the receiver holds into this message.")
+                    .related(program[taker.site].span, "waits with the other key");
+            finding.grounds.push(format!("It carries {carried}, but `{}` holds {held}.", set.name));
             trace
                 .written_at(set.status)
                 .into_iter()
                 .fold(finding, |finding, span| finding.related(span, format!("`{}` is initiated here", set.name)))
         }
         (None, Reason::NoTaker) => new(
-            "which has no activity for that operation".into(),
+            "has no activity for that operation".into(),
             "Add a receive, onMessage or onEvent for it there, or call another operation.",
         ),
         (None, Reason::Late) => {
-            new("which may have stopped waiting for it".into(), "Nothing, if a late message may be dropped.")
+            new("may have stopped waiting for it".into(), "Nothing, if a late message may be dropped.")
         }
         (None, Reason::PassedOver) => {
-            new("which can end without waiting for it".into(), "Let the receiver wait for it on every way to its end.")
+            new("can end without waiting for it".into(), "Let the receiver wait for it on every way to its end.")
         }
-        (None, _) => new("which is never ready to take it".into(), "Let the receiver wait for it before it ends."),
+        (None, _) => new("is never ready to take it".into(), "Let the receiver wait for it before it ends."),
     };
     if finding.severity != Severity::Error {
-        finding.grounds = caveat(program, &trace);
+        finding.grounds.extend(caveat(program, &trace));
     }
     trace.line(scene.exploration, loss.sender, sender.span, format!("`{}` is left undelivered", mailbox.operation));
     let carried = |(taker, field, key): (&Taker, Operand, Cell)| Keys {

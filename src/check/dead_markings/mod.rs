@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Found;
-use super::exploration::Exploration;
+use super::exploration::{Exploration, Runs};
 use super::witness::Trace;
-use crate::explore::{StateId, StateSpace};
+use crate::explore::StateId;
 use crate::net::{Constant, TransitionId};
 use crate::translate::MailboxId;
 use crate::translate::precision::Cut;
@@ -32,15 +32,23 @@ struct DeadMarking {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Identity {
     Terminal(Vec<(Constant, Vec<Constant>, u32)>),
-    TerminalComponent { moving: Vec<TransitionId>, waiting: Vec<Point>, messages: Vec<(usize, SiteId)> },
+    /// `resting` has every thread that stands still, since one may do so only for want of a guess.
+    TerminalComponent {
+        moving: Vec<TransitionId>,
+        resting: Vec<Point>,
+        messages: Vec<(usize, SiteId)>,
+    },
 }
 
 /// The markings of a search in which anything is left.
-fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarking> {
+fn dead_markings(exploration: &Exploration, runs: Runs) -> Vec<DeadMarking> {
     let (program, legend) = (exploration.program, &exploration.translation.legend);
-    if !program.points.iter().any(|point| point.wait.as_ref().is_some_and(Wait::can_block)) {
+    let can_block = program.points.iter().any(|point| point.wait.as_ref().is_some_and(Wait::can_block));
+    // A bracket has proved that there are none.
+    if !can_block || exploration.is_bracketed() {
         return Vec::new();
     }
+    let space = exploration.runs(runs);
     let place = |cell: Cell| legend.cells.get(&cell).map(|(place, _)| *place);
     let buffers: FxHashMap<Constant, usize> =
         program.buffers.iter().enumerate().filter_map(|(index, buffer)| Some((place(buffer.sender)?, index))).collect();
@@ -57,11 +65,13 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
             Some(Wait::Message { starts: true, .. }) if !is_created(point) => false,
             // The source of the link, or the isolated scope, may merely be in a loop that does not end.
             Some(Wait::Links | Wait::Isolation) if is_looping => false,
-            Some(_) => !moves(point),
+            Some(_) => true,
         };
-        let mut waiting: Vec<Point> =
-            gains.iter().filter_map(|(place, ..)| legend.points.get(place).copied()).filter(waits).collect();
-        waiting.sort();
+        let mut resting: Vec<Point> =
+            gains.iter().filter_map(|(place, ..)| legend.points.get(place).copied()).collect();
+        resting.retain(|&point| !moves(point));
+        resting.sort();
+        let mut waiting: Vec<Point> = resting.iter().copied().filter(waits).collect();
         let delivered: Vec<MailboxId> =
             moving.iter().flat_map(|step| program.delivered_by(&program.steps[step.0 as usize])).collect();
         let is_delivered = |index: usize| delivered.contains(&program.buffers[index].mailbox);
@@ -77,7 +87,7 @@ fn dead_markings(exploration: &Exploration, space: &StateSpace) -> Vec<DeadMarki
         let identity = if moving.is_empty() {
             Identity::Terminal(gains.clone())
         } else {
-            Identity::TerminalComponent { moving: moving.clone(), waiting: waiting.clone(), messages: messages.clone() }
+            Identity::TerminalComponent { moving: moving.clone(), resting, messages: messages.clone() }
         };
         (!waiting.is_empty() || !messages.is_empty()).then_some(DeadMarking {
             state,
@@ -221,17 +231,15 @@ impl DeadMarking {
 }
 
 pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
-    let (program, direct) = (exploration.program, dead_markings(exploration, exploration.direct()));
+    let (program, direct) = (exploration.program, dead_markings(exploration, Runs::Direct));
     let mut stuck = FxHashSet::default();
     if direct.is_empty() {
         return Stops::default();
     }
-    // With its guesses disabled a net also markings where it could go on, so only markings of both searches count.
+    // With its guesses disabled a net also comes to rest where it could go on, so only markings of both searches count.
     let real: FxHashSet<&Identity> = direct.iter().map(|marking| &marking.identity).collect();
-    let sure: Vec<DeadMarking> = dead_markings(exploration, exploration.sure())
-        .into_iter()
-        .filter(|marking| real.contains(&marking.identity))
-        .collect();
+    let sure: Vec<DeadMarking> =
+        dead_markings(exploration, Runs::Sure).into_iter().filter(|marking| real.contains(&marking.identity)).collect();
     let facts = Facts::of(exploration, &direct);
     let (mut lost, mut deadlocks) = (BTreeMap::new(), BTreeMap::new());
     for (marking, is_sure) in
@@ -270,5 +278,5 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
 }
 
 pub fn cuts(exploration: &Exploration) -> BTreeSet<Cut> {
-    dead_markings(exploration, exploration.direct()).iter().filter_map(|marking| marking.cut(exploration)).collect()
+    dead_markings(exploration, Runs::Direct).iter().filter_map(|marking| marking.cut(exploration)).collect()
 }

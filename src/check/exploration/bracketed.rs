@@ -14,7 +14,7 @@ use crate::translate::program::{CheckId, Point, Role, Step, StepId};
 use crate::translate::{Deployment, Translation};
 
 impl<'a> Exploration<'a> {
-    /// Of one process, if its runs can be bracketed. The translation must keep its branches.
+    /// Of one process, if its runs can be bracketed. The translation must have its branches side by side.
     pub fn bracketed(
         deployment: &'a Deployment<'a>,
         translation: &'a Translation,

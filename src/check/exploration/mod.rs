@@ -42,6 +42,8 @@ pub struct Exploration<'a> {
     started: Instant,
     /// For each kind of [`Runs`] that has been asked for.
     restricted: [OnceCell<Restricted>; 5],
+    /// For each kind, the steps whose run in `all` is of that kind.
+    shown_by_all: [OnceCell<Vec<bool>>; 5],
 }
 
 /// What the net is searched for.
@@ -162,6 +164,7 @@ impl<'a> Exploration<'a> {
             bracket: None,
             left_open: Cell::new(None),
             restricted: Default::default(),
+            shown_by_all: Default::default(),
         }
     }
 
@@ -203,9 +206,23 @@ impl<'a> Exploration<'a> {
         self.runs(Runs::Sure)
     }
 
+    /// One of the steps that such a run fires, and the search that has that run. The runs in hand often spare a search.
+    pub fn firing(&self, steps: &[StepId], runs: Runs) -> Option<(StepId, &StateSpace)> {
+        let is_excluded = |id: TransitionId| self.excludes(runs, &self.program.steps[id.0 as usize]);
+        let in_hand = self.shown_by_all[runs as usize].get_or_init(|| self.all.fired_without(is_excluded));
+        let mut allowed = steps.iter().copied().filter(|&step| !is_excluded(transition(step)));
+        match allowed.clone().find(|step| in_hand[step.0]) {
+            Some(step) => Some((step, &self.all)),
+            None => allowed.find(|&step| self.runs(runs).fired(transition(step))).map(|step| (step, self.runs(runs))),
+        }
+    }
+
     /// Searches them, unless they are runs that have been searched already.
     pub fn runs(&self, runs: Runs) -> &StateSpace {
         let restrict = || {
+            if self.options.reduce {
+                self.explorer.learn_from(&self.all);
+            }
             let excluded: Vec<StepId> =
                 self.possible().filter(|(_, step)| self.excludes(runs, step)).map(|(id, _)| id).collect();
             // Each bracket looks only for what is asked of it.

@@ -5,7 +5,7 @@ use crate::bpel::Process;
 use crate::check::joint::Joint;
 use crate::check::{Ending, Member, composition};
 use crate::engine::Engine;
-use crate::finding::Severity;
+use crate::finding::{Code, Severity};
 use crate::project::Loader;
 
 const PORTS: [&str; 3] = ["A", "B", "C"];
@@ -153,7 +153,9 @@ fn a_ring_of_waits_is_one_deadlock_that_names_them_all() {
     let joint = compose(&ring, &["A Error deadlock"]);
     let finding = &joint.outcomes[0].findings[0];
     assert!(
-        ["`done` from `C`", "`tell` from `A`", "`tell` from `B`"].iter().all(|wait| finding.message.contains(wait)),
+        ["`done` from `C`", "`tell` from `A`", "`tell` from `B`"]
+            .iter()
+            .all(|wait| (finding.message.clone() + &finding.grounds.concat()).contains(wait)),
         "{}",
         finding.message
     );
@@ -170,7 +172,7 @@ fn a_callee_that_faults_or_exits_leaves_its_caller_waiting() {
     };
     let joint =
         compose(&with_callee(r#"<throw faultName="t:broken"/>"#), &["A Warning deadlock", "B Warning unhandled-fault"]);
-    assert!(joint.outcomes[0].findings[0].message.contains("ended with the fault `broken`"));
+    assert!(joint.outcomes[0].findings[0].grounds[0].contains("ended with the fault `broken`"));
     let joint = compose(&with_callee("<exit/>"), &["A Error deadlock"]);
     assert!(
         joint.outcomes[0].findings[0]
@@ -352,7 +354,7 @@ fn two_instances_of_a_callee_can_share_a_key() {
         .outcomes
         .remove(1)
         .findings;
-    assert!(findings.iter().any(|finding| finding.message.starts_with("two instances hold")), "{findings:#?}");
+    assert!(findings.iter().any(|finding| finding.message.contains("two hold")), "{findings:#?}");
     compose(&[("A", "go", send("B", "go") + &send("B", "done")), callee], &[]);
 }
 
@@ -401,4 +403,52 @@ fn work_beats_the_timer_of_another_process() {
     };
     assert_eq!(with_pause(""), ["uninitialized-variable"]);
     assert_eq!(with_pause("<wait><for>'PT1H'</for></wait>"), [""; 0]);
+}
+
+#[test]
+fn a_real_partner_decides_whether_a_loop_over_its_answer_ends() {
+    let with_answer = |value: u8| {
+        let spins = "<while><condition>$v.id = 1</condition><empty/></while>";
+        let answer = copy(&format!("<from>{value}</from>"), "<to>$v.id</to>") + ANSWER;
+        errors(&[("A", "go", send("B", "ask") + spins), ("B", "ask", answer)])
+    };
+    assert_eq!(with_answer(1), ["endless-loop"]);
+    assert_eq!(with_answer(2), [""; 0]);
+}
+
+#[test]
+fn a_partner_that_stands_before_a_guess_has_not_left_a_loop_waiting() {
+    let on = |link: &str, operation: &str, then: &str| {
+        format!(r#"<onMessage partnerLink="{link}" operation="{operation}" variable="v">{then}</onMessage>"#)
+    };
+    let set = |value: u8| copy(&format!("<from>{value}</from>"), "<to>$late</to>");
+    let picks = on("me", "done", &set(1)) + &on("me", "tell", "<empty/>");
+    let waiting =
+        format!("<sequence>{}<while><condition>$late = 0</condition><pick>{picks}</pick></while></sequence>", set(0));
+    let answers_if = |condition: &str| {
+        let answer = format!("<if><condition>{condition}</condition>{}</if>", send("A", "done"));
+        errors(&[("A", "go", send("B", "go") + &with_late(&waiting)), ("B", "go", answer)])
+    };
+    assert_eq!(answers_if("$v.more/n > 1"), ["deadlock"]);
+    assert_eq!(answers_if("count($v.more/n) > 1"), [""; 0]);
+}
+
+#[test]
+fn an_error_that_real_partners_may_rule_out_is_a_warning_while_they_are_not_explored() {
+    let sets = format!("<if><condition>$v.id = 2</condition>{}</if>", copy("<from>1</from>", "<to>$late</to>"));
+    let reads = format!("<sequence>{sets}{}</sequence>", copy("<from>$late</from>", "<to>$v.more</to>"));
+    let answer = copy("<from>2</from>", "<to>$v.id</to>") + &send("C", "tell").repeat(20) + ANSWER;
+    let processes = load_all(&[("A", "go", send("B", "ask") + &with_late(&reads)), ("B", "ask", answer)]);
+    let severities = |max_states: usize| {
+        let mut options = options(true);
+        options.limits.max_states = max_states;
+        let findings = composition(&members(&processes), &options).outcomes.swap_remove(0).findings;
+        findings
+            .iter()
+            .filter(|found| found.code == Code::UninitializedVariable)
+            .map(|found| found.severity)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(severities(40), [Severity::Warning]);
+    assert_eq!(severities(10_000), []);
 }

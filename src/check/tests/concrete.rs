@@ -8,8 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::composed::members;
 use super::generator::Case;
 use super::interpreter::{Runs, Site, Symptom, explore};
-use super::seeds;
 use super::shrink::shrink;
+use super::{keep, seeds};
 use crate::bpel::{Process, Rule};
 use crate::check::{Options, Outcome, composition, process};
 use crate::explore::Limits;
@@ -175,14 +175,17 @@ impl<'c> Trial<'c> {
 }
 
 /// Shrinks a case without giving it errors of a new kind, which would only distract.
-fn shrunk_report(case: Case, wrong: Wrong) -> String {
+fn shrunk_report(seed: u64, case: Case, wrong: Wrong) -> String {
     let known = Trial::of(&case, &case.load().unwrap()).errors();
     let fails = |case: &Case| {
         let is_wrong =
             |trial: Trial| trial.errors().is_subset(&known) && trial.complaints().iter().any(|it| it.wrong == wrong);
-        case.load().is_ok_and(|processes| is_wrong(Trial::of(case, &processes)))
+        // Taking an element away may leave a construct that the interpreter refuses.
+        let judge = |processes: Vec<Process>| catch_unwind(AssertUnwindSafe(|| is_wrong(Trial::of(case, &processes))));
+        case.load().is_ok_and(|processes| judge(processes).unwrap_or(false))
     };
     let case = shrink(case, fails);
+    keep(seed, &case);
     Trial::of(&case, &case.load().unwrap()).report(wrong)
 }
 
@@ -211,9 +214,12 @@ fn try_seeds(case_of: fn(u64) -> Case) -> BTreeMap<&'static str, usize> {
         match catch_unwind(AssertUnwindSafe(judge)) {
             Ok(None) => continue,
             Ok(Some(wrong)) if seeds().count() <= MOST_SEEDS_TO_SHRINK => {
-                println!("seed {seed}, shrunk:\n{}", shrunk_report(case, wrong))
+                println!("seed {seed}, shrunk:\n{}", shrunk_report(seed, case, wrong))
             }
-            Ok(Some(wrong)) => println!("seed {seed}: {wrong:?}"),
+            Ok(Some(wrong)) => {
+                keep(seed, &case);
+                println!("seed {seed}: {wrong:?}")
+            }
             Err(_) => println!("seed {seed} panics:\n{case}"),
         }
         failed.push(seed);

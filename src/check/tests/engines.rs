@@ -152,3 +152,21 @@ fn a_fault_policy_acts_before_any_catch() {
     assert!(!with_policy(PolicyOutcome::Rethrown, "<!-- warning missing-reply -->"));
     assert!(with_policy(PolicyOutcome::InstanceEnds, ""));
 }
+
+#[test]
+fn where_a_surplus_reply_may_pass_all_of_them_are_one_finding() {
+    let outcome = on(&[(Oracle, "warning missing-request")], "<ANSWER/><ANSWER/>@\n<ANSWER/>");
+    assert_eq!(outcome.findings[0].related.len(), 1);
+}
+
+#[test]
+fn only_the_guesses_that_bear_on_a_defect_are_named() {
+    let when = |name: &str, activity: &str| {
+        format!(r#"<if name="{name}"><condition>count($order.body/s:{name}) = 0</condition>{activity}</if>"#)
+    };
+    let chain = when("steers", "{$flag := true()}") + "<if><condition>$flag</condition>{$n := 1}</if>";
+    let text =
+        format!("<ANSWER/>{{$flag := false()}}{chain}{}{}@", when("idle", "<empty/>"), when("around", "{$m := $n}"));
+    let outcome = on(&[(Standard, "warning uninitialized-variable")], &text);
+    assert_eq!(outcome.findings[0].grounds, ["This rests on a guess at the condition of if `steers`."]);
+}

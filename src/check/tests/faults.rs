@@ -50,7 +50,7 @@ fn a_fault_in_one_branch_hides_nothing_in_the_others() {
 #[test]
 fn an_unhandled_fault_says_whether_a_caller_waits() {
     let outcome = check("<sequence><START/>\n<CALL/> <!-- warning unhandled-fault -->\n<ANSWER/></sequence>");
-    assert!(outcome.findings[0].message.ends_with("with a caller left waiting"));
+    assert!(outcome.findings[0].message.ends_with("leaves a caller waiting"));
     assert!(!check_after_start("<CALL/> <!-- warning unhandled-fault -->").findings[0].message.contains("caller"));
 }
 

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::composed::members;
 use super::generator::Case;
-use super::seeds;
+use super::{keep, seeds};
 use crate::check::bracket::Bracket;
 use crate::check::examine::{Examined, judge};
 use crate::check::exploration::{Aim, Exploration};
@@ -30,13 +30,22 @@ fn options(reduce: bool) -> Options {
     }
 }
 
-/// Runs a property on each seed. It gives false where the case was too large to judge, which must be rare.
-fn for_each_seed(property: impl Fn(u64) -> bool) {
+/// Runs a property on the case of each seed. It gives false where the case was too large to judge, which must be rare.
+fn for_each_case(case_of: fn(u64) -> Case, property: impl Fn(&Deployment, &str) -> bool) {
     let (mut judged, mut failed) = (0, Vec::new());
     for seed in seeds() {
-        match catch_unwind(AssertUnwindSafe(|| property(seed))) {
+        let case = case_of(seed);
+        let processes = case.load().unwrap();
+        let deployment = match &processes[..] {
+            [only] => Deployment::alone(only, Bounds::default()),
+            _ => Deployment::of(&members(&processes), Bounds::default()),
+        };
+        match catch_unwind(AssertUnwindSafe(|| property(&deployment, &format!("seed {seed}:\n{case}")))) {
             Ok(is_judged) => judged += usize::from(is_judged),
-            Err(_) => failed.push(seed),
+            Err(_) => {
+                keep(seed, &case);
+                failed.push(seed);
+            }
         }
     }
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
@@ -44,18 +53,11 @@ fn for_each_seed(property: impl Fn(u64) -> bool) {
 }
 
 fn for_each_process(property: impl Fn(&Deployment, &str) -> bool) {
-    for_each_seed(|seed| {
-        let case = Case::single(seed);
-        property(&Deployment::alone(&case.load().unwrap()[0], Bounds::default()), &format!("seed {seed}:\n{case}"))
-    });
+    for_each_case(Case::single, property);
 }
 
 fn for_each_pair(property: impl Fn(&Deployment, &str) -> bool) {
-    for_each_seed(|seed| {
-        let case = Case::pair(seed);
-        let processes = case.load().unwrap();
-        property(&Deployment::of(&members(&processes), Bounds::default()), &format!("seed {seed}:\n{case}"))
-    });
+    for_each_case(Case::pair, property);
 }
 
 /// What a reduction must leave as it is, for one member.
@@ -145,7 +147,7 @@ fn a_bracket_that_closes_agrees_with_the_full_search() {
         let Some(full) = gist(deployment, Manner::default(), true) else { return false };
         let roomy = Options { limits: Limits::default(), ..options(true) };
         tried.set(tried.get() + 1);
-        if let Some((examined, _)) = method::bracket(deployment, &roomy, Aim::Everything, judge) {
+        if let Some(examined) = method::bracket(deployment, &mut net_of(deployment), &roomy, Aim::Everything, judge) {
             assert_eq!(gist_of(examined), Some(full), "{context}");
             closed.set(closed.get() + 1);
         }
@@ -158,8 +160,8 @@ fn a_bracket_that_closes_agrees_with_the_full_search() {
 #[test]
 fn the_invariant_allows_every_step_that_fires() {
     for_each_process(|deployment, context| {
-        let (translation, options) =
-            (translate(deployment, Manner { keeps_branches: true, ..Manner::default() }).ok().unwrap(), options(true));
+        let (mut translation, options) = (net_of(deployment), options(true));
+        translation.switch_form();
         let bracket = Bracket::of(&translation.program, |_| false, &options.limits).unwrap();
         let exploration = Exploration::new(deployment, &translation, &options, Aim::Everything);
         assert!(exploration.fired().all(|(step, _)| bracket.may_fire(step)), "{context}");

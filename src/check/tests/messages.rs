@@ -34,7 +34,7 @@ fn another_field_of_the_same_message_is_not_the_key() {
         <invoke supplier="ship" inputVariable="note"><USE Order/></invoke> <!-- error correlation-violation -->"#,
     );
     let finding = &outcome.findings[0];
-    assert!(finding.message.contains("carries `$order.body/customer` as `id`, but `Order` holds `$order.body/id`"));
+    assert!(finding.grounds[0].contains("carries `$order.body/customer`, but the set holds `$order.body/id`"));
     assert_eq!(finding.related.len(), 2);
 }
 
@@ -267,4 +267,15 @@ fn a_set_that_is_yet_to_be_joined_tells_no_two_receives_apart() {
         <receive client="pay" variable="quote"><!-- warning ambiguous-receive --><!-- warning uncorrelated-receive -->
         <correlations><correlation set="Other" initiate="join"/></correlations></receive></flow>"#,
     );
+}
+
+#[test]
+fn a_request_can_be_cut_off_just_before_its_reply() {
+    let answer = r#"<receive client="status" variable="note"><USE Order/></receive><!-- note missing-reply -->
+        <reply client="status" variable="order"/>"#;
+    check_after_start(&format!(
+        r#"<scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers><flow>
+        <forEach counterName="i" parallel="yes"><startCounterValue>1</startCounterValue><finalCounterValue>1</finalCounterValue>
+        <scope><sequence>{answer}</sequence></scope></forEach><CALL/></flow></scope>"#
+    ));
 }

@@ -93,6 +93,13 @@ fn seeds() -> std::ops::Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
+/// Saves a case that fails, if `BPEL2VPN_KEEP` names a folder for that.
+fn keep(seed: u64, case: &generator::Case) {
+    if let Some(folder) = std::env::var_os("BPEL2VPN_KEEP") {
+        case.save(&std::path::Path::new(&folder).join(seed.to_string()));
+    }
+}
+
 fn options(reduce: bool) -> Options {
     Options {
         limits: Limits { max_states: 200_000, ..Limits::default() },
@@ -121,6 +128,7 @@ fn check_with(content: &str, files: &[(&str, &str)]) -> Outcome {
 fn check_prepared(content: &str, files: &[(&str, &str)], prepare: impl FnOnce(&mut Process)) -> Outcome {
     let (mut tree, line_of) = load_with(content, files);
     prepare(&mut tree);
+    tree.spellings = Default::default();
     let mut expected = Vec::new();
     for (index, line) in content.lines().enumerate() {
         let comments = line.split("<!-- ").skip(1).filter_map(|rest| rest.split_once(" -->"));

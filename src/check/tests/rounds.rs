@@ -106,3 +106,46 @@ fn too_many_branches_are_a_guess_where_they_are_counted_or_the_rounds_are_only_k
     let some = each("$order.body/s:qty", "2");
     super::check_after_start(&format!("<if><condition>$order.body/s:qty > 0</condition>{some}</if>"));
 }
+
+#[test]
+fn a_list_that_is_empty_stays_empty_in_every_round_of_a_loop() {
+    let exits = each("no", "$order.body/s:qty", "", "<exit/>");
+    check(&format!("{{$n := 0}}<while><!-- error endless-loop --><condition>$n = 0</condition>{exits}</while>"));
+}
+
+#[test]
+fn an_event_handler_is_nothing_that_a_loop_waits_for() {
+    let listening = |main: &str| {
+        format!(
+            r#"<condition>$order.body/s:qty > 1</condition><scope><eventHandlers><onEvent client="pay" variable="event" messageType="s:item"><USE Order/><scope><empty/></scope></onEvent></eventHandlers>{main}</scope></while>"#
+        )
+    };
+    check(&format!("<while><!-- warning endless-loop -->{}", listening("<empty/>")));
+    check(&format!("<while>{}", listening("<wait><for>'PT1H'</for></wait>")));
+}
+
+#[test]
+fn a_partner_may_ask_for_every_round_to_succeed() {
+    let second_fails = format!(
+        r#"<faultHandlers><catch faultName="s:late"><empty/></catch></faultHandlers>{}"#,
+        when("$i = 2", r#"<throw faultName="s:late"/>"#)
+    );
+    let each = |last: &str, comments: &str| {
+        format!(
+            r#"<forEach counterName="i" parallel="no">{comments}<startCounterValue>1</startCounterValue><finalCounterValue>{last}</finalCounterValue><completionCondition><branches successfulBranchesOnly="yes">count($order.body/s:line)</branches></completionCondition><scope>{second_fails}</scope></forEach>"#
+        )
+    };
+    check(&each("2", "<!-- warning invalid-branch-condition --><!-- warning completion-condition-failure -->"));
+    check(&each("count($order.body/s:line)", "<!-- warning completion-condition-failure -->"));
+}
+
+#[test]
+fn a_scope_of_a_forgotten_round_need_not_have_run() {
+    let undone = |handler: &str| format!("<scope><compensationHandler>{handler}</compensationHandler><empty/></scope>");
+    let reads = when("$i = 1", &undone("{$m := $n}"));
+    let writes = when("$i > 1 and $order.body/s:qty > 1", &undone("{$n := 1}"));
+    check(&format!(
+        r#"<scope><faultHandlers><catch faultName="s:late"><compensate/></catch></faultHandlers><sequence>{}<throw faultName="s:late"/></sequence></scope><!-- warning uninitialized-variable -->"#,
+        each("no", "3", "", &format!("{reads}{writes}"))
+    ));
+}

@@ -263,3 +263,13 @@ fn a_branch_that_waits_for_a_link_from_a_failing_one_is_no_deadlock() {
         <scope><empty><targets><target linkName="l"/></targets></empty></scope></flow>"#,
     );
 }
+
+#[test]
+fn a_terminated_scope_does_not_hand_its_isolation_to_one_that_is_terminated_with_it() {
+    let once = r#"<scope isolated="yes"><if><condition>not($flag)</condition><sequence>
+        <invoke supplier="ship" inputVariable="order"><INIT Other/></invoke>{$flag := true()}</sequence></if></scope>"#;
+    check_after_start(&format!(
+        r#"{{$flag := false()}}<scope><faultHandlers><catch faultName="s:late"><empty/></catch></faultHandlers>
+        <flow>{once}{once}<throw faultName="s:late"/></flow></scope>"#
+    ));
+}

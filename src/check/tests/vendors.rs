@@ -84,3 +84,16 @@ fn a_test_for_null_in_java_knows_whether_the_variable_is_set() {
         format!(r#"<invoke {IBM} partnerLink="null" operation="null"><x:script>quote = find();</x:script></invoke>"#);
     check_after_start(&format!("{snippet}{}", when("quote == null", "<CALL/>")));
 }
+
+#[test]
+fn a_skip_condition_that_always_holds_is_a_note_only_where_it_is_meant_as_a_switch() {
+    let skipped = |condition: &str, severity: &str| {
+        check_after_start(&format!(
+            r#"{{$n := 0}}<empty xmlns:bpelx="http://schemas.oracle.com/bpel/extension"><!-- {severity} dead-activity -->
+            <bpelx:skipCondition>{condition}</bpelx:skipCondition></empty>"#
+        ))
+    };
+    skipped("true()", "note");
+    skipped("$order.body/s:qty > 1 or 1 = 1", "note");
+    assert!(skipped("$n = 0", "warning").findings[0].message.ends_with("its `skipCondition` always holds"));
+}

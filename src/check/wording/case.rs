@@ -5,7 +5,7 @@ use crate::check::witness::Trace;
 use crate::engine::{Habit, Profile, Quirk, Reaction};
 use crate::finding::{Finding, Severity};
 use crate::source::Span;
-use crate::translate::program::{Check, CheckId, Program};
+use crate::translate::program::{Check, CheckId, Program, Step};
 
 pub struct Case<'c> {
     pub program: &'c Program,
@@ -15,6 +15,8 @@ pub struct Case<'c> {
     pub trace: &'c Trace,
     pub severity: Severity,
     pub unavoidable: bool,
+    /// The step that shows the check.
+    pub step: &'c Step,
     /// Further places with the same cause.
     pub others: &'c [Span],
     /// The checks of that cause at this place.
@@ -33,6 +35,12 @@ impl Words {
         if let Some(span) = span.into() {
             self.finding = self.finding.related(span, text);
         }
+        self
+    }
+
+    /// Adds a sentence below the message.
+    pub(super) fn ground(mut self, sentence: impl Into<Option<String>>) -> Words {
+        self.finding.grounds.extend(sentence.into());
         self
     }
 

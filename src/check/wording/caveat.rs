@@ -1,20 +1,36 @@
 //! What a run rests on.
 
+use super::bearing::bearing_on;
 use super::case::Case;
+use crate::check::severity::{Claim, harm};
 use crate::check::witness::Trace;
 use crate::translate::program::{Doubt, Problem, Program, SiteId};
 
+/// The witness marks every guess, so the sentence names only the last few.
+const MOST_NAMED: usize = 3;
+
 /// A sentence, or nothing if the run is sure.
-pub fn caveat(program: &Program, trace: &Trace) -> Vec<String> {
-    rests_on(program, trace.doubts.iter())
+pub fn caveat(program: &Program, trace: &Trace) -> Option<String> {
+    rests_on(program, &trace.doubts)
 }
 
 impl Case<'_> {
-    pub(super) fn caveat(&self) -> Vec<String> {
+    pub(super) fn caveat(&self) -> Option<String> {
         if self.unavoidable && !self.trace.doubts.is_empty() {
-            return vec!["It happens in every run that gets there.".into()];
+            return Some("It happens in every run that gets there.".into());
         }
-        rests_on(self.program, self.trace.doubts.iter().filter(|(doubt, site)| !self.is_said(*doubt, *site)))
+        let mut doubts = self.trace.doubts.clone();
+        doubts.retain(|&(doubt, site)| !self.is_said(doubt, site));
+        let (last, is_one_said) = (doubts.last().copied(), doubts.len() < self.trace.doubts.len());
+        if doubts.iter().any(|(doubt, _)| doubt.is_of_a_choice()) {
+            let bearing = bearing_on(self.program, self.step);
+            doubts.retain(|(doubt, site)| !doubt.is_of_a_choice() || bearing.contains(site));
+        }
+        // Whatever keeps it from being an error is named.
+        if doubts.is_empty() && !is_one_said && self.severity < harm(Claim::Shown(self.check)) {
+            doubts.extend(last);
+        }
+        rests_on(self.program, &doubts)
     }
 
     /// Whether the finding's own message names the doubt.
@@ -41,9 +57,17 @@ impl Case<'_> {
     }
 }
 
-fn rests_on<'d>(program: &Program, doubts: impl Iterator<Item = &'d (Doubt, SiteId)>) -> Vec<String> {
-    let reasons: Vec<String> = doubts.map(|&(doubt, site)| reason(doubt, &program[site].label)).collect();
-    if reasons.is_empty() { Vec::new() } else { vec![format!("This rests on {}.", reasons.join(", and on "))] }
+fn rests_on(program: &Program, doubts: &[(Doubt, SiteId)]) -> Option<String> {
+    let mut reasons: Vec<String> = Vec::new();
+    for &(doubt, site) in doubts.iter().rev() {
+        // A `forEach` has no condition but whether it has a round.
+        let has_rounds = doubts.contains(&(Doubt::Rounds, site)) && doubt == Doubt::Condition;
+        let reason = reason(if has_rounds { Doubt::Rounds } else { doubt }, &program[site].label);
+        if reasons.len() < MOST_NAMED && !reasons.contains(&reason) {
+            reasons.insert(0, reason);
+        }
+    }
+    (!reasons.is_empty()).then(|| format!("This rests on {}.", reasons.join(", and on ")))
 }
 
 fn reason(doubt: Doubt, at: &str) -> String {

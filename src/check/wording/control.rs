@@ -4,7 +4,7 @@ use crate::engine::Habit;
 use std::collections::BTreeSet;
 
 use super::case::{Case, Words};
-use super::phrases::quoted_list;
+use super::phrases::{LONGEST_SHORT_LIST, quoted_list, short_list};
 use crate::translate::program::{Flag, SiteId, ValueId};
 
 impl Case<'_> {
@@ -55,16 +55,13 @@ impl Case<'_> {
         let names: BTreeSet<&str> =
             self.alike.iter().filter_map(|&check| program[check].problem.fault_name()).collect();
         let fault = match names.len() {
-            0 => "a fault".to_owned(),
-            1 => format!("the fault {}", quoted_list(names)),
-            _ => format!("one of the faults {}", quoted_list(names)),
+            0 => "an uncaught fault".to_owned(),
+            1 => format!("the uncaught fault {}", quoted_list(names.iter().copied())),
+            _ => format!("one of the uncaught faults {}", short_list(names.iter().copied())),
         };
-        let mut message = match (thrown == Some(self.check.site), by_partner) {
-            (true, true) => format!("if the partner answers {subject} with {fault}"),
-            (true, false) => format!("{subject} raises {fault}"),
-            (false, _) => format!("{subject} passes {fault} on"),
-        };
-        message += ", nothing catches it and the process ends";
+        let source = if by_partner && thrown == Some(self.check.site) { "the partner of " } else { "" };
+        let mut message = format!("the process ends on {fault} from {source}{subject}");
+        let all_names = (names.len() > LONGEST_SHORT_LIST).then(|| format!("They are {}.", quoted_list(names)));
         let mut waiting: Vec<SiteId> = self.trace.unanswered.values().copied().collect();
         waiting.retain(|&site| program[site].instance == program[self.check.site].instance);
         waiting.sort();
@@ -73,10 +70,10 @@ impl Case<'_> {
         if is_deliberate {
             help = "Nothing, if the instance is meant to end as faulted.";
         } else if !waiting.is_empty() {
-            message += if gets_fault { ", with a fault for its caller" } else { ", with a caller left waiting" };
+            message += if gets_fault { "" } else { ", and leaves a caller waiting" };
             help = "Catch the fault in a scope around, and reply to the caller there.";
         }
-        let mut words = self.say(message, "the fault comes from here", help);
+        let mut words = self.say(message, "the fault comes from here", help).ground(all_names);
         words.finding.fault = name.map(str::to_owned);
         if gets_fault {
             words = self.by_habit(words, Habit::ReturnsFaults);

@@ -75,14 +75,15 @@ impl Case<'_> {
         };
         let (carried, held) = contrast(program, trace.value(field), trace.value(key.into()));
         let property = &program[key].name;
-        let mut message = format!("{subject} carries {carried} as `{property}`, but `{name}` holds {held}");
-        if different.is_none() || trace.doubts.contains(&(Doubt::Comparison, self.check.site)) {
-            message += "; whether they are equal is a guess";
-        }
+        let is_guess = different.is_none() || trace.doubts.contains(&(Doubt::Comparison, self.check.site));
+        let message =
+            format!("{subject} {} the wrong `{property}` for `{name}`", if is_guess { "may carry" } else { "carries" });
+        let guess = if is_guess { " Whether they are equal is a guess." } else { "" };
+        let values = format!("It carries {carried}, but the set holds {held}.{guess}");
         let help = format!(
             "Copy the key into the {noun} after its last overwrite, or initiate `{name}` from the message that brings the real key."
         );
-        let words = self.with_initiation(self.say(message, "the keys are compared here", help), set);
+        let words = self.with_initiation(self.say(message, "the keys are compared here", help).ground(values), set);
         let origin = program.values.origin_of(trace.value(field)).filter(|origin| origin.kind == OriginKind::Message);
         let is_unlabelled = |span: &_| words.finding.related.iter().all(|label| label.span != *span);
         let arrival = origin.map(|origin| origin.span).filter(is_unlabelled);
@@ -102,12 +103,10 @@ impl Case<'_> {
     pub(super) fn mismatch(&self, set: KeyPlaceId, endless: bool) -> Words {
         let name = self.set_name(set);
         let properties = quoted_list(self.program[set].keys.iter().map(|&key| self.program[key].name.as_str()));
-        let mut message = format!(
-            "if a partner sends another {properties} than `{name}` holds, the message never reaches this instance"
-        );
+        let harm = if endless { "the instance waits for ever" } else { "a message never reaches the instance" };
+        let message = format!("{harm} if a partner sends another {properties} than `{name}` holds");
         let mut help = "Make sure that partners send the conversation's key.";
         if endless {
-            message += ", which then waits for ever";
             help = if self.inbound().is_some_and(|inbound| inbound.create_instance) {
                 // SA00062 forbids an alarm in a pick that creates the instance.
                 "Give a scope around the start activities an onAlarm event handler that ends the instance."
@@ -120,7 +119,7 @@ impl Case<'_> {
 
     pub(super) fn unsure_key(&self, set: KeyPlaceId) -> Words {
         let (subject, name) = (self.subject(), self.set_name(set));
-        let message = format!("the message for {subject} carries a value that may not be the key of `{name}`");
+        let message = format!("the message for {subject} may never arrive: its value may not be the key of `{name}`");
         let words = self.say(message, "takes it only if the keys are equal", "Let the sender copy the key unchanged.");
         self.with_initiation(words, set).ending(format!("{subject} gets the message only if its key matches"))
     }
@@ -128,13 +127,15 @@ impl Case<'_> {
     pub(super) fn uncorrelated(&self, callback: bool) -> Words {
         let subject = self.subject();
         let routing = if callback {
-            "a callback is commonly routed by WS-Addressing"
+            "A callback is commonly routed by WS-Addressing."
         } else {
-            "this works only if the engine routes by WS-Addressing"
+            "This works only if the engine routes by WS-Addressing."
         };
-        let message = format!("{subject} has no initiated correlation set to route its message by; {routing}");
+        let message =
+            format!("the message for {subject} cannot find its instance: no correlation set is initiated for it");
         let help = "Initiate a correlation set on an earlier message, and name it here with initiate=\"no\".";
         self.say(message, "any instance could get the message", help)
+            .ground(routing.to_owned())
             .ending(format!("{subject} waits with no key to tell its instance from others"))
     }
 
@@ -144,8 +145,7 @@ impl Case<'_> {
         let keys = quoted_list(keys.iter().map(|(_, value)| value.as_str()));
         let names = quoted_list(sets.iter().map(|&set| self.set_name(set)));
         if !is_constant {
-            let message =
-                format!("two instances hold {keys} in {names}, so a message for {subject} can reach the wrong one");
+            let message = format!("a message for {subject} can reach the wrong instance: two hold {keys} in {names}");
             let words = self.say(
                 message,
                 "both take messages with this key",
@@ -156,9 +156,8 @@ impl Case<'_> {
                 .fold(self.by_habit(words, Habit::RefusesSharedKey), |words, &set| self.with_initiation(words, set));
             return words.ending(format!("{subject} takes a message that fits another instance too"));
         }
-        let message = format!(
-            "{names} holds the constant {keys} in every instance, so when two are alive a message for {subject} can reach the wrong one"
-        );
+        let message =
+            format!("a message for {subject} can reach the wrong instance: all hold the constant {keys} in {names}");
         let help = "Put a value that is unique to the instance into the message that initiates the set.";
         let words =
             self.by_habit(self.say(message, "every instance waits with this key", help), Habit::RefusesSharedKey);

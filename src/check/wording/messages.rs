@@ -10,7 +10,7 @@ impl Case<'_> {
         if by_habit {
             let words = self.both_wait(
                 other,
-                "for the same operation",
+                "conflict: both wait for the same operation",
                 "Let only one wait at a time, or use different operations.",
             );
             return self.by_habit(words, Habit::ComparesOperationsOnly);
@@ -20,12 +20,12 @@ impl Case<'_> {
         } else {
             "Let only one wait at a time, or give each a correlation set of its own with a different key."
         };
-        self.both_wait(other, "for the same operation with the same correlation sets", help)
+        self.both_wait(other, "conflict: both wait for the same operation with the same correlation sets", help)
     }
 
     pub(super) fn ambiguous_receive(&self, other: SiteId) -> Words {
         let help = "Give the two sets keys that no single message can carry, or use different operations.";
-        self.both_wait(other, "for the same operation, and one message can match the keys of both", help)
+        self.both_wait(other, "can both take one message: it may match the keys of both", help)
     }
 
     fn both_wait(&self, other: SiteId, clash: &str, help: &str) -> Words {
@@ -35,14 +35,13 @@ impl Case<'_> {
         } else {
             format!("{} and {}", other.label, self.subject())
         };
-        self.say(format!("{who} wait at the same time {clash}"), "waits here", help)
-            .related(other.span, "while this waits too")
+        self.say(format!("{who} {clash}"), "waits here", help).related(other.span, "while this waits too")
     }
 
     pub(super) fn conflicting_request(&self, request: Cell) -> Words {
         let subject = self.subject();
         let message = format!(
-            "{subject} takes a request while an earlier one on the same operation and message exchange is open"
+            "two requests conflict: {subject} takes one while another is open on its operation and message exchange"
         );
         let first = self.trace.written_at(request);
         if first == Some(self.check.span) && self.engine.has(Habit::EventsShareExchange) {
@@ -55,7 +54,7 @@ impl Case<'_> {
 
     pub(super) fn missing_reply(&self, operation: &str, end: SiteId) -> Words {
         let scope = &self.program[end].label;
-        let message = format!("{scope} can end with no reply to `{operation}`, so the caller is left waiting");
+        let message = format!("the caller of `{operation}` is left waiting: {scope} can end with no reply");
         let help = "Add a reply with this partner link, operation and message exchange on every way to the end, \
             fault handlers included.";
         self.say(message, "this request is never answered", help)
@@ -63,17 +62,16 @@ impl Case<'_> {
     }
 
     pub(super) fn interrupted_request(&self, operation: &str) -> Words {
-        let message =
-            format!("the work on `{operation}` can be terminated before its reply, so the caller gets no answer");
+        let message = format!("the caller of `{operation}` gets no answer if the work is terminated before its reply");
         let help = "Reply with a fault in a termination handler, if the caller should not wait for its time-out.";
         self.say(message, "this request may be cut off", help).ending(format!("`{operation}` is left unanswered"))
     }
 
     pub(super) fn missing_request(&self, operation: &str) -> Words {
-        let message = format!("{} answers `{operation}`, but no such request is open", self.subject());
+        let message = format!("{} has nobody to answer: no request for `{operation}` is open", self.subject());
         let help = "Reply once to each request, after it is received, with the receive's partner link, operation \
             and message exchange.";
-        self.say(message, "has nobody to answer", help)
+        self.say(message, "nobody waits for this", help)
     }
 
     pub(super) fn keeps_caller_waiting(&self, request: Cell, delay: Delay) -> Words {
@@ -101,12 +99,15 @@ impl Case<'_> {
     }
 
     pub(super) fn unbound_role(&self, partner_link: &str, declaration: Span) -> Words {
-        let message = format!(
-            "{} uses the partner role of `{partner_link}` before an endpoint is assigned to it, unless the engine binds it anyway",
-            self.subject()
-        );
+        let message = format!("{} has no endpoint for `{partner_link}`: nothing has assigned one", self.subject());
         let help = "Copy an endpoint to the partner link first, or remove initializePartnerRole=\"no\".";
         self.say(message, "needs the partner's endpoint", help)
             .related(declaration, "the engine is told not to bind it")
+            .ground(
+                self.check
+                    .response
+                    .is_some_and(|response| response.quirk.is_none())
+                    .then(|| "An engine may bind the role anyway.".to_owned()),
+            )
     }
 }

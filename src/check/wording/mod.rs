@@ -1,5 +1,6 @@
 //! The words of each finding: what goes wrong, the places that have a part in it, and how to mend it.
 
+mod bearing;
 mod case;
 mod caveat;
 mod control;

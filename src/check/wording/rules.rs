@@ -15,14 +15,14 @@ impl Case<'_> {
     pub(super) fn broken_rule(&self, Watch { name, demand }: &Watch, cells: &[Cell]) -> Words {
         let subject = self.subject();
         let say = |what: String, label: &str, help: String| {
-            self.say(format!("{what}, which breaks the rule \"{name}\""), label, help).ending(what)
+            self.say(format!("the rule \"{name}\" is broken: {what}"), label, help).ending(what)
         };
         let happened = |cell: &Cell| self.trace.written_at(*cell);
         match demand {
             Demand::Response { then, .. } => {
                 let ([any, one], all) = (if then.len() == 1 { ["", ""] } else { ["any of ", "one of "] }, names(then));
                 let help = format!("Run {one}{all} on every way from here to the end, fault handlers included.");
-                say(format!("the instance ends after {subject} without {any}{all}"), "this has happened", help)
+                say(format!("the instance ends without {any}{all} after {subject}"), "this has happened", help)
             }
             Demand::Precedence { requires, .. } => {
                 let lacking = names(

@@ -1,7 +1,7 @@
 //! Copies and aliases that select no node, or several.
 
 use super::case::{Case, Words};
-use super::phrases::quoted_list;
+use super::phrases::short_list;
 use crate::data::GapKind;
 use crate::schema::Optional;
 use crate::translate::program::{Nodes, OpenGap, Operand, Side, ValueId};
@@ -55,22 +55,16 @@ impl Case<'_> {
     }
 
     pub(super) fn unset_target(&self, path: &str, root: &str) -> Words {
-        let message =
-            format!("{} copies to `{path}` while `{root}` is unset, so there is no node to write to", self.subject());
+        let message = format!("{} has no node to write to at `{path}`: `{root}` is unset", self.subject());
         self.say(message, "nothing is here", format!("First copy a literal with the nodes that it needs to `{root}`."))
     }
 
     pub(super) fn may_not_select(&self, gaps: &[OpenGap]) -> Words {
         let (first, others) = (&gaps[0], &gaps[1..]);
-        let mut message =
+        let message =
             format!("{} {} `{}`, which {}", self.subject(), verb(first.side), first.path, reason(first.gap.kind));
-        match others.len() {
-            0 => {}
-            1..=3 => {
-                message += &format!("; {} can fail too", quoted_list(others.iter().map(|other| other.path.as_str())))
-            }
-            more => message += &format!("; {more} more of its paths can fail too"),
-        }
+        let others = (!others.is_empty())
+            .then(|| format!("{} can fail too.", short_list(others.iter().map(|other| other.path.as_str()))));
         let help = match (first.gap.kind, first.side) {
             (GapKind::Repeated, _) => "Pick one with a position, as in `item[1]`, or loop over them.",
             (GapKind::OutOfRange, _) => "Positions go from 1 to `count(…)`.",
@@ -79,6 +73,7 @@ impl Case<'_> {
         };
         self.say(message, "the copy then faults with `selectionFailure`", help)
             .related(first.gap.origin, origin_label(first.gap.kind))
+            .ground(others)
     }
 
     pub(super) fn optional_key(&self, property: &str, gap: &OpenGap) -> Words {

@@ -1,15 +1,16 @@
 //! Variables that are unset, and values of the wrong form.
 
 use super::case::{Case, Words};
-use super::phrases::quoted_list;
+use super::phrases::{quoted_list, short_list};
 use crate::source::Span;
 use crate::translate::program::{Expected, Flag, Operand, ValueId};
 
 impl Case<'_> {
     pub(super) fn uninitialized(&self, parts: &[Flag], declaration: Span) -> Words {
         let unset = parts.iter().filter(|part| self.trace.value(part.cell.into()) == ValueId::NONE);
-        let names = quoted_list(unset.map(|part| part.name.as_str()));
-        let message = format!("{} reads {names}, which nothing has set", self.subject());
+        let unset = unset.map(|part| part.name.as_str());
+        let message = format!("{} reads {}, which nothing has set", self.subject(), short_list(unset.clone()));
+        let names = quoted_list(unset);
         self.say(message, "read here", format!("Assign {names} on every way to this activity."))
             .related(declaration, "declared here")
     }

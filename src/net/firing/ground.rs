@@ -61,7 +61,7 @@ impl Effect {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Ground {
     pub program: Arc<Program>,
     atoms: Table<u32>,

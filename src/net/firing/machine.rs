@@ -35,8 +35,14 @@ pub struct Machine {
 impl Machine {
     /// In the initial configuration.
     pub fn new(program: &Arc<Program>, tracks_links: bool) -> Self {
+        Machine::on(Ground::new(Arc::clone(program)), tracks_links)
+    }
+
+    /// The same, with the atoms and events that another machine has met.
+    pub fn on(ground: Ground, tracks_links: bool) -> Self {
+        let program = Arc::clone(&ground.program);
         let mut machine = Machine {
-            ground: Ground::new(Arc::clone(program)),
+            ground,
             tracks_links,
             counts: Vec::new(),
             present: vec![Vec::new(); program.pattern_count()],

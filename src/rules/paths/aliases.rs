@@ -31,7 +31,7 @@ pub fn check(subject: &Subject, verdict: &mut Verdict) {
         };
         for miss in &walk.misses {
             let severity = if miss.need == Need::Source { Severity::Error } else { Severity::Warning };
-            let harm = format!("so the alias of `{}` selects nothing", alias.property.local);
+            let harm = format!("the alias of `{}` selects nothing", alias.property.local);
             verdict
                 .add(wording::finding(miss, &written, severity, &harm).related(used.span, "the alias is needed here"));
         }

@@ -10,11 +10,11 @@ use crate::xpath::Axis;
 
 pub fn harm(need: Need) -> &'static str {
     match need {
-        Need::Nothing => "so the path never selects anything",
-        Need::Optional => "so the copy is always skipped",
-        Need::Source => "so the copy finds nothing to read",
-        Need::Target => "so the copy finds nothing to write to",
-        Need::Created => "so the copy fails or makes invalid data",
+        Need::Nothing => "the path never selects anything",
+        Need::Optional => "the copy is always skipped",
+        Need::Source => "the copy finds nothing to read",
+        Need::Target => "the copy finds nothing to write to",
+        Need::Created => "the copy fails or makes invalid data",
     }
 }
 
@@ -30,7 +30,7 @@ pub fn finding(miss: &Miss, written: &Written, severity: Severity, harm: &str) -
     };
     let mends = mends::mends(miss);
     let mut finding =
-        Finding::new(Code::InvalidPath, severity, place.unwrap_or(written.span), format!("{cause}, {harm}"))
+        Finding::new(Code::InvalidPath, severity, place.unwrap_or(written.span), format!("{harm}: {cause}"))
             .label("the schema rules this out")
             .help(help(miss, &name, &mends, written));
     finding.edits = mends.iter().filter_map(|mend| written.edits(step, mend)).collect();

@@ -71,3 +71,18 @@ fn a_link_from_a_fault_handler_follows_the_start() {
     );
     load(&process(&flow)).clean();
 }
+
+#[test]
+fn an_order_that_the_engine_takes_is_a_note() {
+    let text = after_start("<scope><empty/><faultHandlers><catchAll><empty/></catchAll></faultHandlers></scope>");
+    load(&text).only("Warning invalid-structure");
+    Project::shop(&text).with("deploy.xml", "<deploy/>").load("shop.bpel").only("Note invalid-structure");
+}
+
+#[test]
+fn a_slip_that_is_repeated_is_one_warning_with_all_its_places() {
+    let copy = r#"<assign><copy><from>x:now()</from><to variable="count"/></copy></assign>"#;
+    assert_eq!(load(&after_start(&copy.repeat(3))).only("Warning unresolved-name").related.len(), 2);
+    let old_forms = "<if><condition>true()</condition><then><empty/></then></if><terminate/>";
+    assert_eq!(load(&after_start(old_forms)).only("Warning invalid-structure").related.len(), 1);
+}

@@ -4,7 +4,7 @@ mod analysis;
 mod lower;
 mod reduce;
 
-use super::program::{Observed, Phase, Program, TooLarge, validate};
+use super::program::{Observed, Phase, Program, Step, TooLarge, validate};
 
 pub struct Pass {
     pub name: &'static str,
@@ -16,6 +16,8 @@ pub struct Pass {
 enum Work {
     Required(fn(&mut Program, &Observed) -> Result<(), TooLarge>),
     Optional(fn(&mut Program, &Observed)),
+    /// It may give the steps as they were, which the later passes then finish too.
+    Reversible(fn(&mut Program, &Observed) -> Option<Vec<Step>>),
 }
 
 const fn required(
@@ -46,7 +48,7 @@ pub const PASSES: &[Pass] = &[
     optional("drop-pauses", reduce::pauses::drop_needless),
     optional("drop-second-instances", reduce::second_instances::drop_needless),
     optional("clear-dead-cells", reduce::dead_cells::clear),
-    optional("serialise", reduce::serialise::serialise),
+    Pass { name: "serialise", work: Work::Reversible(reduce::serialise::serialise), leaves: Phase::Normal },
     optional("prune", lower::prune::prune),
     optional("fuse", reduce::fuse::drop_idle_steps),
 ];
@@ -69,18 +71,34 @@ fn order_timers(program: &mut Program, observed: &Observed) -> Result<(), TooLar
 }
 
 /// Runs the required passes, and of the optional ones those that lie among the first `wanted` of [`PASSES`].
-pub fn run(program: &mut Program, observed: &Observed, wanted: usize) -> Result<(), TooLarge> {
+///
+/// Gives the steps that the program would have with no flow serialised, if they are others.
+pub fn run(program: &mut Program, observed: &Observed, wanted: usize) -> Result<Option<Vec<Step>>, TooLarge> {
     inspect(program, "patterns", Phase::Built);
-    for (index, pass) in PASSES.iter().enumerate() {
+    run_from(0, program, observed, wanted)
+}
+
+fn run_from(
+    first: usize,
+    program: &mut Program,
+    observed: &Observed,
+    wanted: usize,
+) -> Result<Option<Vec<Step>>, TooLarge> {
+    let mut other = None;
+    for (index, pass) in PASSES.iter().enumerate().skip(first) {
         program.affords(0)?;
         match pass.work {
             Work::Required(work) => work(program, observed)?,
-            Work::Optional(work) if index < wanted => work(program, observed),
-            Work::Optional(_) => continue,
+            _ if index >= wanted => continue,
+            Work::Optional(work) => work(program, observed),
+            Work::Reversible(work) => other = work(program, observed).map(|steps| (index + 1, steps)),
         }
         inspect(program, pass.name, pass.leaves);
     }
-    Ok(())
+    let Some((next, steps)) = other else { return Ok(None) };
+    let finished = std::mem::replace(&mut program.steps, steps);
+    run_from(next, program, observed, wanted)?;
+    Ok(Some(std::mem::replace(&mut program.steps, finished)))
 }
 
 /// A debug build validates the program after each pass, and prints it after the one that `BPEL2VPN_DUMP` names.

@@ -7,6 +7,9 @@ use crate::translate::program::*;
 use crate::translate::slice::Need;
 use crate::value::Path;
 
+/// Whether a scope completed in a round that is not remembered.
+const PERHAPS: ValueId = ValueId::UNKNOWN;
+
 impl<'a> Builder<'a> {
     pub(super) fn compensate(&mut self, target: Option<&str>, entry: Point, exit: Point) {
         let event = self.tell("");
@@ -68,10 +71,15 @@ impl<'a> Builder<'a> {
         }
         let undone = self.point("undone");
         self.add(self.step(entry, "notInstalled").to(undone).when(Test::unset(completed.installed)));
-        let call =
-            self.step(entry, "undo").when(Test::yes(completed.installed)).set(completed.installed, ValueId::NONE);
+        let clearing = |verb, held| {
+            self.step(entry, verb).when(Test::Is(completed.installed, held)).set(completed.installed, ValueId::NONE)
+        };
+        let [passed_over, call, guessed_call] = [("notInstalled", PERHAPS), ("undo", ValueId::YES), ("undo", PERHAPS)]
+            .map(|(verb, held)| clearing(verb, held));
         let event = self.at_site(completed.site, |this| this.tell("is compensated"));
         let start = self.then_ready(call.told(event));
+        self.add(guessed_call.to(start).told(event));
+        self.add(passed_over.to(undone));
         let done = self.point("compensated");
         self.restore(&completed.bindings);
         let known_requests = self.gathered.requests.owned_by(completed.bindings.owner).len();
@@ -120,7 +128,7 @@ impl<'a> Builder<'a> {
             }
             step = step.set_all(cells.flags.iter().map(|(_, flag)| *flag), ValueId::YES);
         }
-        let step = step.set_all(inner[1..].iter().map(|scope| scope.installed), ValueId::YES);
+        let step = step.set_all(inner[1..].iter().map(|scope| scope.installed), PERHAPS);
         self.add(step.clone());
         self.add(step.set(completed.forgotten, ValueId::NONE));
     }

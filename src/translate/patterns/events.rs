@@ -165,7 +165,7 @@ impl<'a> Builder<'a> {
         self.with_copies(Bound::EventInstances(self.input.deployment.bounds.event_instances), |this, copies| {
             this.instances(handlers, copies, |this, runner| {
                 let site = this.new_site(SiteKind::Handler, inbound.span, "onEvent", Some(&inbound.channel.operation));
-                this.program[site].start = Some(runner.idle);
+                (this.program[site].start, this.program[site].is_event_handler) = (Some(runner.idle), true);
                 let mailbox = this.input.deployment.mailbox_of(this.input.member, &inbound.channel);
                 this.program
                     .buffers
@@ -202,7 +202,7 @@ impl<'a> Builder<'a> {
                 let site = this.new_site(SiteKind::Handler, alarm.span, "onAlarm", None);
                 this.at_site(site, |this| {
                     let (event, ringing) = (this.tell("goes off"), this.ready());
-                    this.program[site].start = Some(ringing);
+                    (this.program[site].start, this.program[site].is_event_handler) = (Some(ringing), true);
                     for way in &runner.ways_on {
                         let ring = Step { site, verb: "ring", ..way.clone() }.to(ringing).told(event).mark(Mark::Wakes);
                         let ring = ring.role(role).doubt(runner.is_second.then_some(Doubt::Timers));

@@ -5,6 +5,7 @@ use crate::bpel::{Expression, ForEach};
 use crate::data::Formula;
 use crate::engine::{Defect, Habit};
 use crate::translate::builder::Builder;
+use crate::translate::precision::EXACT_ROUNDS;
 use crate::translate::program::*;
 use crate::value::Term;
 use crate::xpath::Operator;
@@ -36,7 +37,11 @@ fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) ->
     let known = |index: usize| values.scalar(*bounds.get(index)?)?.unsigned_int();
     let (first, last) = (known(0), known(1));
     let demands = match known(2) {
-        None if bounds.len() > 2 => vec![(None, Some(Doubt::Rounds)), (Some(1), Some(Doubt::Rounds))],
+        None if bounds.len() > 2 => {
+            let rounds = first.zip(last).map_or(2, |(first, last)| (last + 1).saturating_sub(first));
+            let counts = (0..rounds.min(EXACT_ROUNDS)).chain([rounds]).map(Some);
+            [None].into_iter().chain(counts).map(|needed| (needed, Some(Doubt::Rounds))).collect()
+        }
         needed => vec![(needed, None)],
     };
     let mut plans = Vec::new();
@@ -66,7 +71,8 @@ fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) ->
     }
     // Branches that we cannot count are never said to be too many, unless a partner is free to ask for them, or the
     // rounds are fixed.
-    plans.retain(|plan| known(2).is_some() || plan.rounds != Some(0) || plan.needed.is_none());
+    let has_too_few = |plan: &Plan| plan.rounds.zip(plan.needed).is_some_and(|(rounds, needed)| rounds < needed.max(1));
+    plans.retain(|plan| known(2).is_some() || !has_too_few(plan));
     let may_exceed = |&branches: &ValueId| known(2).is_none() && (values.was_sent(branches) || last.is_some());
     if uses.are_branches_untested && bounds.get(2).is_some_and(may_exceed) {
         plans.push(Plan { rounds: Some(0), first, last, needed: Some(1), doubt: Some(Doubt::Rounds) });
@@ -98,8 +104,11 @@ impl Builder<'_> {
             is_last_untested: is_untested(&each.last),
             are_branches_untested: each.branches.as_ref().is_some_and(is_untested),
         };
-        let (at, has_round) =
-            if uses.is_last_untested { (at, ValueId::NONE.into()) } else { self.ask_for_a_round(each, at) };
+        // In a loop, the bound must also agree with itself from one time to the next.
+        let mut around = self.program.sites_around(self.site()).skip(1);
+        let is_asked_again = !uses.is_last_untested || around.any(|site| self.program[site].kind == SiteKind::Loop);
+        drop(around);
+        let (at, has_round) = if is_asked_again { self.ask_for_a_round(each, at) } else { (at, ValueId::NONE.into()) };
         let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt, exit);
         let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
         let mut too_many = |by_habit| {

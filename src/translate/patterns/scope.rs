@@ -248,7 +248,9 @@ impl<'a> Builder<'a> {
             *self.gathered.isolation.get_or_insert_with(|| self.program.cell("isolation".into(), CellKind::Plain));
         self.pause(at, Pause::Required, &[]);
         self.program[at].wait = Some(Wait::Isolation);
-        self.then_ready(self.step(at, "isolate").when(Test::unset(lock)).set(lock, ValueId::YES))
+        // A branch that runs on after a fault must not get the lock that the fault has freed.
+        let is_free = Test::all([Test::unset(lock), self.is_not_terminated()]);
+        self.then_ready(self.step(at, "isolate").when(is_free).set(lock, ValueId::YES))
     }
 
     /// The links that leave from within. An isolated scope keeps them to itself until it ends.

@@ -125,6 +125,15 @@ impl<'a> Builder<'a> {
         self.context().frames.iter().any(|frame| matches!(frame.landing, Landing::Branch { .. }))
     }
 
+    /// No block that could terminate the work here is stopping.
+    pub(super) fn is_not_terminated(&self) -> Test {
+        let frames = self.context().frames.iter().skip(self.context().handler.protected_frames);
+        Test::all(frames.filter_map(|frame| match frame.landing {
+            Landing::Branch { block, .. } => Some(Test::unset(self.program[block].stop)),
+            Landing::Point { .. } | Landing::Final { .. } => None,
+        }))
+    }
+
     /// Lets the blocks around stop the work at this point, which then clears `flags`.
     pub(super) fn pause(&mut self, point: Point, pause: Pause, flags: &[Cell]) {
         let known = self.program[point].pause;

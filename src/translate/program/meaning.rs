@@ -25,8 +25,11 @@ pub struct Site {
     pub previous: Option<SiteId>,
     /// It sets a link, or data that a condition or a key depends on.
     pub steers: bool,
-    /// Its `skipCondition` is a constant.
+    pub has_skip_condition: bool,
+    /// That is a constant.
     pub is_switch: bool,
+    /// An `onEvent`, or an `onAlarm` beside it.
+    pub is_event_handler: bool,
 }
 
 impl Site {
@@ -53,7 +56,9 @@ impl Site {
             entry: None,
             previous: None,
             steers: false,
+            has_skip_condition: false,
             is_switch: false,
+            is_event_handler: false,
         }
     }
 }
@@ -96,6 +101,11 @@ impl Doubt {
     /// A run that needs such a guess may be no run at all, so it proves nothing of the activities that it gets to.
     pub fn is_of_time_or_precision(self) -> bool {
         matches!(self, Doubt::Timers | Doubt::EarlyEvent | Doubt::Precision)
+    }
+
+    /// It is a guess at which way an activity goes.
+    pub fn is_of_a_choice(self) -> bool {
+        matches!(self, Doubt::Condition | Doubt::Rounds | Doubt::Precision)
     }
 
     /// The step is only ever an alternative to one in which all goes well.
@@ -144,7 +154,7 @@ pub enum Mark {
     Repeats,
     /// Leaves that loop by its condition.
     Leaves,
-    /// A message or an alarm ends a wait.
+    /// A message or an alarm ends a wait, or starts an event handler.
     Wakes,
     /// Takes the message in the buffer with this index.
     Delivers(usize),

@@ -187,6 +187,11 @@ impl Program {
         std::iter::successors(Some(site), |&site| self[site].parent)
     }
 
+    /// Whether a thread has waited for the step. Nothing waits for an event handler to start.
+    pub fn ends_wait(&self, step: &Step) -> bool {
+        step.marks.contains(&Mark::Wakes) && !self[step.site].is_event_handler
+    }
+
     /// The mailbox that the step takes a request from.
     pub fn delivered_by(&self, step: &Step) -> Option<MailboxId> {
         let mailbox =

@@ -13,8 +13,7 @@ pub struct Observed {
     pub cells: FxHashSet<Cell>,
     /// Every order of concurrent steps counts.
     pub order: bool,
-    /// Branches are reasoned about one by one, so they must not share points.
-    pub branches: bool,
+
     /// How far branches have got counts after an `exit` too, as it does after a fault.
     pub halts: bool,
 }
@@ -30,6 +29,6 @@ impl Observed {
             cells.extend(program.instances.iter().map(|instance| instance.created));
         }
         let halts = program.rules.iter().any(|rule| matches!(rule.demand, Demand::Response { .. }));
-        Observed { points, cells, order: false, branches: false, halts }
+        Observed { points, cells, order: false, halts }
     }
 }

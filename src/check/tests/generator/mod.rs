@@ -8,6 +8,8 @@ mod rounds;
 mod structure;
 mod text;
 
+use std::path::Path;
+
 use conditions::Field;
 use text::*;
 
@@ -101,13 +103,18 @@ impl Case {
         case
     }
 
+    pub fn save(&self, folder: &Path) {
+        std::fs::create_dir_all(folder).unwrap();
+        std::fs::write(folder.join("trade.wsdl"), WSDL).unwrap();
+        for (member, document) in self.documents.iter().enumerate() {
+            std::fs::write(folder.join(format!("{member}.bpel")), document).unwrap();
+        }
+    }
+
     /// The processes, or the first error in their text.
     pub fn load(&self) -> Result<Vec<Process>, String> {
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("trade.wsdl"), WSDL).unwrap();
-        for (member, document) in self.documents.iter().enumerate() {
-            std::fs::write(folder.path().join(format!("{member}.bpel")), document).unwrap();
-        }
+        self.save(folder.path());
         let loader = Loader::new(&[]);
         let is_illegal =
             |finding: &Finding| finding.severity == Severity::Error || finding.code == Code::InvalidStructure;

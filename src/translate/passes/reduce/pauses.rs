@@ -16,13 +16,20 @@ pub fn drop_needless(program: &mut Program, observed: &Observed) {
     let exposed = Liveness::of(program, &index, observed).exposed;
     let with_handlers: FxHashSet<Region> =
         program.branches().filter(|branch| branch.has_handlers).map(|branch| branch.region).collect();
+    // A scope that is terminated looks at its open requests before its block has stopped.
+    let mut cut_off = FxHashSet::default();
+    let is_cut_off = |check: CheckId| matches!(program[check].problem, Problem::InterruptedRequest { .. });
+    for step in program.steps.iter().filter(|step| step.checks().any(is_cut_off)) {
+        step.each_tested(&mut |cell| cut_off.extend([cell]));
+    }
     let is_needed = |step: &Step| {
         let Role::Stop(block, order) = step.role else { return true };
         let terminates = order == ValueId::TERMINATE;
         let mut around = program.branches_around(step.region).peekable();
         let nearest = around.peek().map_or(block, |(nearest, _)| *nearest);
         let is_seen = |cell: Cell| {
-            (terminates || observed.halts) && [nearest, block].iter().any(|&block| exposed.contains(&(block, cell)))
+            let is_exposed = [nearest, block].iter().any(|&block| exposed.contains(&(block, cell)));
+            (terminates && cut_off.contains(&cell)) || ((terminates || observed.halts) && is_exposed)
         };
         program[step.from[0]].pause != Some(Pause::Optional)
             || (terminates && around.any(|(_, branch)| with_handlers.contains(&branch)))

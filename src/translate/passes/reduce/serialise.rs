@@ -21,10 +21,11 @@ struct Turn {
     is_visible: bool,
 }
 
-pub fn serialise(program: &mut Program, observed: &Observed) {
+/// Gives the steps as they were, if it has changed them.
+pub fn serialise(program: &mut Program, observed: &Observed) -> Option<Vec<Step>> {
     let is_wide = |block: &Block| block.kind == BlockKind::Flow && block.branches.len() >= FEWEST_IN_TURN;
-    if observed.order || observed.branches || !program.blocks.iter().any(is_wide) {
-        return;
+    if observed.order || !program.blocks.iter().any(is_wide) {
+        return None;
     }
     let index = Index::of(program);
     let dependence = Dependence::of(program, &index, &Liveness::of(program, &index, observed).exposed);
@@ -34,6 +35,7 @@ pub fn serialise(program: &mut Program, observed: &Observed) {
             ends.entry(block).or_default().push(id);
         }
     }
+    let mut side_by_side = None;
     for id in (0..program.blocks.len()).map(BlockId) {
         let block = &program[id];
         let turns = independent_branches(block, &dependence);
@@ -43,9 +45,11 @@ pub fn serialise(program: &mut Program, observed: &Observed) {
             && (index.can_abort(block) || contends)
             && let Some(ends) = ends.get(&id)
         {
+            side_by_side.get_or_insert_with(|| program.steps.clone());
             take_turns(program, id, &turns, ends, observed);
         }
     }
+    side_by_side
 }
 
 /// In an order that respects the block's links.
