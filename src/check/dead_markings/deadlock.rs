@@ -83,7 +83,7 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     let is_stranger = |other: &usize| !is_stuck(other) && !deployment.are_related(*other, member(point));
     let others_may_help = later_call_may_help || awaited(scene, point).iter().any(is_stranger);
     let is_abstract = waiting.iter().any(|&point| deployment.processes[member(point)].is_abstract);
-    let evidence = Evidence { reach: Reach::of(scene.is_sure, never_passed), is_abstract };
+    let evidence = Evidence { reach: Reach::of(scene.is_sure(), never_passed), is_abstract };
     Some(Deadlock { point, never_passed, may_end: others_may_help || engine_decides, evidence })
 }
 

@@ -67,13 +67,13 @@ pub fn losses(scene: &Scene) -> Vec<Loss> {
             _ if !waits.is_empty() => return None,
             _ if never => Reason::NeverTaken,
             _ if clash(program, &scene.trace(), buffer).is_some() => Reason::OtherKey,
-            _ if scene.is_sure && !mailbox.is_optional => Reason::PassedOver,
+            _ if scene.is_sure() && !mailbox.is_optional => Reason::PassedOver,
             _ => Reason::Late,
         };
         let is_only_instance = deployment.instances.iter().filter(|(member, _)| *member == receiver).count() == 1;
         let reach = match reason {
             Reason::NoTaker => Reach::Unavoidable,
-            Reason::OtherKey => Reach::of(scene.is_sure && is_only_instance, never),
+            Reason::OtherKey => Reach::of(scene.is_sure() && is_only_instance, never),
             Reason::NeverTaken => Reach::of(false, deployment.offspring(receiver).contains(&from)),
             Reason::PassedOver | Reason::Late => Reach::Guessed,
         };

@@ -110,9 +110,9 @@ fn starved(program: &Program, moving: &[TransitionId], delivered: &[MailboxId]) 
     let repeating: FxHashSet<SiteId> =
         steps().filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site).collect();
     let is_left = |site: &SiteId| steps().any(|step| step.site == *site && step.marks.contains(&Mark::Leaves));
-    let can_be_left =
-        |site: &SiteId| program.steps.iter().any(|step| step.site == *site && step.marks.contains(&Mark::Leaves));
-    let endless: Vec<SiteId> = repeating.into_iter().filter(|site| !is_left(site) && can_be_left(site)).collect();
+
+    let endless: Vec<SiteId> =
+        repeating.into_iter().filter(|site| !is_left(site) && program[*site].is_meant_to_end).collect();
     let starves = |&point: &Point| {
         let Some(Wait::Message { mailboxes, starts: false }) = &program[point].wait else { return false };
         mailboxes.iter().any(|mailbox| !delivered.contains(mailbox))
@@ -177,13 +177,17 @@ struct Scene<'s> {
     exploration: &'s Exploration<'s>,
     facts: &'s Facts,
     marking: &'s DeadMarking,
-    is_sure: bool,
+    /// The runs that were searched for it.
+    runs: Runs,
 }
 
 impl Scene<'_> {
     fn trace(&self) -> Trace {
-        let space = if self.is_sure { self.exploration.sure() } else { self.exploration.direct() };
-        Trace::of(self.exploration, &space.run_to(self.marking.state), false)
+        Trace::of(self.exploration, &self.exploration.runs(self.runs).run_to(self.marking.state), false)
+    }
+
+    fn is_sure(&self) -> bool {
+        self.runs != Runs::Direct
     }
 
     fn member_at(&self, site: SiteId) -> usize {
@@ -238,17 +242,21 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
     }
     // With its guesses disabled a net also comes to rest where it could go on, so only markings of both searches count.
     let real: FxHashSet<&Identity> = direct.iter().map(|marking| &marking.identity).collect();
-    let sure: Vec<DeadMarking> =
-        dead_markings(exploration, Runs::Sure).into_iter().filter(|marking| real.contains(&marking.identity)).collect();
+    let kinds = [Runs::Flawless, Runs::Sure]
+        .into_iter()
+        .filter(|&runs| runs == Runs::Sure || exploration.deployment.is_composed());
+    let sure: Vec<(DeadMarking, Runs)> = kinds
+        .flat_map(|runs| dead_markings(exploration, runs).into_iter().map(move |marking| (marking, runs)))
+        .filter(|(marking, _)| real.contains(&marking.identity))
+        .collect();
     let facts = Facts::of(exploration, &direct);
     let (mut lost, mut deadlocks) = (BTreeMap::new(), BTreeMap::new());
-    for (marking, is_sure) in
-        sure.iter().map(|marking| (marking, true)).chain(direct.iter().map(|marking| (marking, false)))
-    {
+    let sure = sure.iter().map(|(marking, runs)| (marking, *runs));
+    for (marking, runs) in sure.chain(direct.iter().map(|marking| (marking, Runs::Direct))) {
         if marking.cut(exploration) == Some(Cut::NoFreeHandler) {
             continue;
         }
-        let scene = || Scene { exploration, facts: &facts, marking, is_sure };
+        let scene = || Scene { exploration, facts: &facts, marking, runs };
         let place = |site: SiteId| (program.instance_at(site).member, program[site].span.start);
         let mut is_explained = false;
         for loss in lost::losses(&scene()) {

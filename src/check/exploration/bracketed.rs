@@ -44,7 +44,7 @@ impl<'a> Exploration<'a> {
         let least_harm = match runs {
             Runs::Direct => Severity::Note,
             Runs::Plausible | Runs::Unguessed => Severity::Warning,
-            Runs::Followed | Runs::Sure => Severity::Error,
+            Runs::Followed | Runs::Sure | Runs::Flawless => Severity::Error,
         };
         let shown = self.fired().flat_map(|(_, step)| self.shown_by(step));
         let checks: FxHashSet<CheckId> =

@@ -13,7 +13,7 @@ use super::bracket::Bracket;
 use crate::bpel::Process;
 use crate::explore::{Explorer, Limit, Limits, Search, StateId, StateSpace};
 use crate::net::{Constant, TransitionId};
-use crate::translate::program::{CheckId, Doubt, Point, Problem, Program, Role, SiteId, Step, StepId};
+use crate::translate::program::{CheckId, Doubt, Ending, Mark, Point, Problem, Program, Role, SiteId, Step, StepId};
 use crate::translate::{Deployment, Translation};
 
 /// Witnesses are replayed in full until they add up to this many firings. A long process with a finding at every
@@ -41,9 +41,9 @@ pub struct Exploration<'a> {
     options: &'a Options,
     started: Instant,
     /// For each kind of [`Runs`] that has been asked for.
-    restricted: [OnceCell<Restricted>; 5],
+    restricted: [OnceCell<Restricted>; 6],
     /// For each kind, the steps whose run in `all` is of that kind.
-    shown_by_all: [OnceCell<Vec<bool>>; 5],
+    shown_by_all: [OnceCell<Vec<bool>>; 6],
 }
 
 /// What the net is searched for.
@@ -72,6 +72,8 @@ pub enum Runs {
     Unguessed,
     /// With no guess, and with well-behaved partners.
     Sure,
+    /// As `Sure`, and no process fails. They show what is not merely the effect of another defect.
+    Flawless,
 }
 
 impl Runs {
@@ -81,9 +83,10 @@ impl Runs {
             Runs::Plausible => doubt == Doubt::AnyFault,
             Runs::Followed => doubt.is_of_time_or_precision(),
             Runs::Unguessed => doubt.is_guess(),
-            Runs::Sure => true,
+            Runs::Sure | Runs::Flawless => true,
         };
-        step.doubt.is_some_and(excludes)
+        let fails = || step.marks.iter().any(|mark| matches!(mark, Mark::Faults | Mark::Ends(Ending::Fault { .. })));
+        step.doubt.is_some_and(excludes) || (self == Runs::Flawless && fails())
     }
 }
 
@@ -265,7 +268,7 @@ impl<'a> Exploration<'a> {
     }
 
     pub fn limit(&self) -> Option<Limit> {
-        let needed = [Runs::Direct, Runs::Plausible, Runs::Followed, Runs::Sure];
+        let needed = [Runs::Direct, Runs::Plausible, Runs::Followed, Runs::Sure, Runs::Flawless];
         let later = needed.into_iter().filter_map(|runs| Some(&self.restricted[runs as usize].get()?.space));
         [&self.all].into_iter().chain(later).find_map(|space| space.stopped()).or(self.left_open.get())
     }

@@ -452,3 +452,35 @@ fn an_error_that_real_partners_may_rule_out_is_a_warning_while_they_are_not_expl
     assert_eq!(severities(40), [Severity::Warning]);
     assert_eq!(severities(10_000), []);
 }
+
+#[test]
+fn a_loop_waits_for_ever_for_a_message_whose_sending_is_dead() {
+    let on = |operation: &str, then: &str| {
+        format!(r#"<onMessage partnerLink="me" operation="{operation}" variable="v">{then}</onMessage>"#)
+    };
+    let set = |value: u8| copy(&format!("<from>{value}</from>"), "<to>$late</to>");
+    let waiting = |on_done: &str| {
+        let picks = on("done", on_done) + &on("tell", "<empty/>");
+        let waiting = format!(
+            "<sequence>{}<while><condition>$late = 0</condition><pick>{picks}</pick></while></sequence>",
+            set(0)
+        );
+        errors(&[
+            ("A", "go", send("B", "go") + &with_late(&waiting)),
+            ("B", "go", format!("<exit/>{}", send("A", "done"))),
+        ])
+    };
+    assert_eq!(waiting(&set(1)), ["deadlock"]);
+    assert_eq!(waiting("<empty/>"), [""; 0]);
+}
+
+#[test]
+fn a_deadlock_that_needs_no_other_defect_is_an_error_whichever_run_is_shorter() {
+    let fails = with_late(&copy("<from>$late</from>", "<to>$v.more</to>"));
+    let leaves = format!(
+        "<if><condition>$v.more/n = 1</condition>{fails}<else><sequence>{}<exit/></sequence></else></if>",
+        "<empty/>".repeat(12)
+    );
+    let parties = [("A", "go", send("B", "go") + &take("done")), ("B", "go", leaves + &send("A", "done"))];
+    assert!(errors(&parties).contains(&"deadlock".to_owned()));
+}

@@ -20,15 +20,18 @@ struct Traits {
 
 impl<'a> Builder<'a> {
     pub(super) fn while_loop(&mut self, condition: &Expression, body: &'a Activity, entry: Point, exit: Point) {
+        let known = (self.program.steps.len(), self.gathered.written_slots.len());
         self.rounds(body, entry, |this, head, next| {
             let [again, leave] = this.decide(head, condition);
             this.add(leave.to(exit).mark(Mark::Leaves));
             let start = this.then_ready(again.mark(Mark::Repeats));
             this.loop_body(next, exit, |this| this.activity(body, start, next));
         });
+        self.note_whether_it_is_meant_to_end(condition, known);
     }
 
     pub(super) fn repeat_until(&mut self, body: &'a Activity, condition: &Expression, entry: Point, exit: Point) {
+        let known = (self.program.steps.len(), self.gathered.written_slots.len());
         let certain = self.rounds(body, entry, |this, head, next| {
             let start = this.then_ready(this.step(head, "repeat").mark(Mark::Repeats));
             let end = this.point("round");
@@ -37,9 +40,21 @@ impl<'a> Builder<'a> {
             this.add(leave.to(exit).mark(Mark::Leaves));
             this.add(again.to(next));
         });
+        self.note_whether_it_is_meant_to_end(condition, known);
         if !self.input.survey.has_jumps {
             self.gathered.certain.extend(certain);
         }
+    }
+
+    /// The loop has added the steps and the copies after the known ones.
+    fn note_whether_it_is_meant_to_end(&mut self, condition: &Expression, (steps, copies): (usize, usize)) {
+        let operands = Formula::of(self.input.process, condition).operands;
+        let read: Vec<Cell> =
+            operands.iter().filter_map(|operand| self.slot(operand.variable, &operand.path)).collect();
+        let by_steps = self.program.steps[steps..].iter().flat_map(|step| &step.writes).map(|write| write.cell);
+        let mut written = by_steps.chain(self.gathered.written_slots[copies..].iter().map(|slot| slot.cell));
+        let (is_meant_to_end, site) = (written.any(|cell| read.contains(&cell)), self.site());
+        self.program[site].is_meant_to_end = is_meant_to_end;
     }
 
     /// Builds `round` from a head to the next head, and gives what one round makes certain.

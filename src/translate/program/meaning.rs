@@ -28,6 +28,8 @@ pub struct Site {
     pub has_skip_condition: bool,
     /// That is a constant.
     pub is_switch: bool,
+    /// A loop whose body writes what its condition reads.
+    pub is_meant_to_end: bool,
     /// An `onEvent`, or an `onAlarm` beside it.
     pub is_event_handler: bool,
 }
@@ -58,6 +60,7 @@ impl Site {
             steers: false,
             has_skip_condition: false,
             is_switch: false,
+            is_meant_to_end: false,
             is_event_handler: false,
         }
     }
