@@ -2,7 +2,7 @@
 
 use crate::engine::Reaction;
 use crate::finding::Severity;
-use crate::translate::program::{Check, Handling, Problem, Response};
+use crate::translate::program::{Check, Handling, Problem, Response, Uncertainty};
 
 /// What a finding says.
 #[derive(Clone, Copy)]
@@ -70,12 +70,16 @@ pub fn harm(claim: Claim) -> Severity {
         {
             Severity::Note
         }
-        // Nobody fills a message that has nothing to fill, and the files do not show that this one has.
+        // Nobody fills a message that needs nothing, and the files do not show that this one has.
         Claim::Shown(
             check @ Check {
                 problem: Problem::Uninitialized { is_never_set: true, .. }, response: Some(response), ..
             },
         ) if check.may_resume() && response.uncertainty.is_some() => Severity::Note,
+        // Parts that a process does not fill are most likely parts that its own version of the WSDL lacks.
+        Claim::Shown(
+            check @ Check { response: Some(Response { uncertainty: Some(Uncertainty::DoubtfulParts), .. }), .. },
+        ) if check.may_resume() => Severity::Note,
         Claim::Shown(check) => {
             of_problem(&check.problem).min(check.response.as_ref().map_or(Severity::Error, of_response))
         }

@@ -231,11 +231,19 @@ impl<'d> Node<'d> {
 
     /// Whether it is an element that can hold no child and no text, and needs no attribute.
     pub fn has_no_content(&self) -> bool {
-        let needs_nothing = |&resolved: &Resolved<'d>| {
+        self.needs_no_text_or_attribute() && self.content().leaves().is_empty()
+    }
+
+    /// Whether it is an element that is valid with nothing in it.
+    pub fn may_be_empty(&self) -> bool {
+        self.needs_no_text_or_attribute() && self.content().count(&|_| true).min == 0
+    }
+
+    fn needs_no_text_or_attribute(&self) -> bool {
+        self.types.iter().all(|&resolved| {
             let attributes = Attributes::of(self.definitions, resolved);
             matches!(resolved, Resolved::Defined(defined) if !defined.holds_text_only)
                 && attributes.declared.iter().all(|attribute| attribute.occurs.min == 0)
-        };
-        self.types.iter().all(needs_nothing) && self.content().leaves().is_empty()
+        })
     }
 }

@@ -170,3 +170,19 @@ fn only_the_guesses_that_bear_on_a_defect_are_named() {
     let outcome = on(&[(Standard, "warning uninitialized-variable")], &text);
     assert_eq!(outcome.findings[0].grounds, ["This rests on a guess at the condition of if `steers`."]);
 }
+
+#[test]
+fn a_message_that_nothing_writes_is_a_note_where_it_is_valid_and_may_be_sent_empty() {
+    for (engine, least, severity) in [(Oracle, 0, "note"), (Oracle, 1, "warning"), (Standard, 0, "error")] {
+        let child = format!(r#"<xsd:element name="text" type="xsd:string" minOccurs="{least}"/>"#);
+        let item = format!(
+            r#"<xsd:element name="item"><xsd:complexType><xsd:sequence>{child}</xsd:sequence></xsd:complexType></xsd:element>"#
+        );
+        let service = SERVICE.replace(r#"<xsd:element name="item" type="xsd:anyType"/>"#, &item);
+        let content = format!(
+            r#"<sequence><receive client="order" variable="order" createInstance="yes"/>
+            <reply client="order" variable="note"/><!-- {severity} uninitialized-variable --></sequence>"#
+        );
+        check_prepared(&content, &[("service.wsdl", &service)], |process| process.engine = engine);
+    }
+}

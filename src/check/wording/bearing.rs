@@ -2,14 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::translate::program::{Cell, Program, SiteId, Step};
+use crate::translate::program::{Cell, Program, SiteId, SiteKind, Step};
 
 /// The activities that decide whether, or with what, something writes a cell on which the step depends.
 pub fn bearing_on(program: &Program, step: &Step) -> FxHashSet<SiteId> {
     let mut tested: FxHashMap<SiteId, Vec<Cell>> = FxHashMap::default();
     let mut writers: FxHashMap<Cell, Vec<(SiteId, Option<Cell>)>> = FxHashMap::default();
     for other in &program.steps {
-        if !other.shows_defect() {
+        let site = &program[other.site];
+        if (matches!(site.kind, SiteKind::Choice | SiteKind::Loop) || site.has_skip_condition) && !other.shows_defect()
+        {
             other.each_tested(&mut |cell| tested.entry(other.site).or_default().push(cell));
         }
         for write in &other.writes {
@@ -25,7 +27,7 @@ pub fn bearing_on(program: &Program, step: &Step) -> FxHashSet<SiteId> {
             pending.extend(source);
             // What holds both the writer and the step decides nothing between them.
             for site in program.sites_around(writer).take_while(|site| !around.contains(site)) {
-                if bearing.insert(site) && site != writer {
+                if bearing.insert(site) {
                     pending.extend(tested.get(&site).into_iter().flatten());
                 }
             }

@@ -23,7 +23,9 @@ impl Case<'_> {
         doubts.retain(|&(doubt, site)| !self.is_said(doubt, site));
         let (last, is_one_said) = (doubts.last().copied(), doubts.len() < self.trace.doubts.len());
         if doubts.iter().any(|(doubt, _)| doubt.is_of_a_choice()) {
-            let bearing = bearing_on(self.program, self.step);
+            // A fault is uncaught however a run gets to it.
+            let is_uncaught = matches!(self.check.problem, Problem::UnhandledFault { .. });
+            let bearing = if is_uncaught { Default::default() } else { bearing_on(self.program, self.step) };
             doubts.retain(|(doubt, site)| !doubt.is_of_a_choice() || bearing.contains(site));
         }
         // Whatever keeps it from being an error is named.

@@ -26,6 +26,7 @@ fn reservation(uncertainty: Uncertainty) -> &'static str {
         Uncertainty::DoubtfulOperation => "The operation is that of a WSDL file that may not be the one deployed.",
         Uncertainty::DoubtfulParts => "Its parts are those of a WSDL file that may not be the one deployed.",
         Uncertainty::UnknownMessageType => "Its message type is not at hand, and may have no parts.",
+        Uncertainty::MayBeMeantEmpty => "Nothing writes it, and its element is valid with nothing in it.",
         Uncertainty::NoPattern => "Without a `pattern`, an engine may not check the request.",
         Uncertainty::ConversationId => "The engine may tell them apart by `conversationId`.",
         Uncertainty::MayCreateTargets => "The standard and Apache ODE fault here, while other engines create the node.",

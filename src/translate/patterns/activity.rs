@@ -28,9 +28,8 @@ impl<'a> Builder<'a> {
     pub(super) fn site_of(&mut self, activity: &Activity, entry: Point) -> SiteId {
         let kind = match activity.kind {
             ActivityKind::While { .. } | ActivityKind::RepeatUntil { .. } => SiteKind::Loop,
+            ActivityKind::If { .. } | ActivityKind::ForEach(_) => SiteKind::Choice,
             ActivityKind::Sequence(_)
-            | ActivityKind::If { .. }
-            | ActivityKind::ForEach(_)
             | ActivityKind::Pick { .. }
             | ActivityKind::Flow { .. }
             | ActivityKind::Scope(_) => SiteKind::Structured,

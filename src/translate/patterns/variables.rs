@@ -5,7 +5,8 @@ use std::rc::Rc;
 use super::defects::Breach;
 use crate::bpel::VariableId;
 use crate::data::{Location, canonical};
-use crate::engine::{Defect, Habit};
+use crate::engine::{Defect, Habit, Reaction};
+use crate::schema::Node;
 use crate::translate::builder::{Builder, Slot, VariableCells};
 use crate::translate::program::*;
 use crate::translate::slice::{Holder, Need};
@@ -20,7 +21,7 @@ enum Use {
     Sent(Defect),
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn declare_variable(&mut self, variable: VariableId) -> Rc<VariableCells> {
         let declared = &self.input.process[variable];
         let message = if let DataType::Message(name) = &declared.data_type {
@@ -78,12 +79,23 @@ impl Builder<'_> {
 
     /// Adapters ask for messages whose element can have no content.
     fn has_nothing_to_set(&mut self, variable: VariableId) -> bool {
+        !self.input.process.profile().has(Habit::NeedsEmptyMessagesSet)
+            && self.is_each_part(variable, Node::has_no_content)
+    }
+
+    /// Designers send such a message as a mere signal, if their engine lets them.
+    fn may_be_meant_empty(&mut self, variable: VariableId, unset: Defect) -> bool {
+        let process = self.input.process;
+        let may_pass =
+            process.profile().quirk_at(unset).is_some_and(|quirk| quirk.reactions().contains(&Reaction::Continue));
+        may_pass && !process.writes(variable) && self.is_each_part(variable, Node::may_be_empty)
+    }
+
+    fn is_each_part(&mut self, variable: VariableId, is_so: impl Fn(&Node<'a>) -> bool) -> bool {
         let (process, cells) = (self.input.process, self.cells_of(variable));
-        let is_empty = |(part, _): &(Option<String>, Cell)| {
-            let declared = Location::new(variable, Path::of_part(part.as_deref())).declared(process);
-            declared.node().is_some_and(|node| node.has_no_content())
-        };
-        !process.profile().has(Habit::NeedsEmptyMessagesSet) && cells.flags.iter().all(is_empty)
+        cells.flags.iter().all(|(part, _)| {
+            Location::new(variable, Path::of_part(part.as_deref())).declared(process).node().is_some_and(&is_so)
+        })
     }
 
     fn note_if_unset(&mut self, at: Point, variable: VariableId) -> Point {
@@ -115,7 +127,11 @@ impl Builder<'_> {
         let ready = if needs_all || doubtful.len() == 1 { Test::all(tests) } else { Test::any(tests) };
         let name = |part: &Option<String>| format!("${}{}", variable.name, Path::of_part(part.as_deref()));
         let parts = doubtful.iter().map(|(part, flag)| Flag { name: name(part), cell: *flag }).collect();
-        let uncertainty = if needs_all { self.doubt_about_parts(read.variable) } else { None };
+        let uncertainty = match how {
+            Use::Sent(_) if self.may_be_meant_empty(read.variable, unset) => Some(Uncertainty::MayBeMeantEmpty),
+            Use::Sent(_) => self.doubt_about_parts(read.variable),
+            Use::Read | Use::Thrown => None,
+        };
         let (is_never_set, is_thrown) = (!self.input.process.writes(read.variable), how == Use::Thrown);
         let problem = Problem::Uninitialized { parts, declaration: variable.span, is_never_set, is_thrown };
         let checked = self.point("checked");

@@ -70,6 +70,8 @@ impl Site {
 pub enum SiteKind {
     Basic,
     Structured,
+    /// Data decides what it runs, or how often.
+    Choice,
     Loop,
     /// It need never run: faults that the model does not raise may be what it is for.
     Handler,

@@ -69,6 +69,8 @@ pub enum Uncertainty {
     DoubtfulOperation,
     DoubtfulParts,
     UnknownMessageType,
+    /// Nothing writes the message, and it is valid when empty.
+    MayBeMeantEmpty,
     /// A correlation of a two-way `invoke` does not say which message it is for.
     NoPattern,
     ConversationId,
