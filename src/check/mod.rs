@@ -2,6 +2,7 @@
 
 mod avoidance;
 mod bracket;
+mod bystanders;
 mod causes;
 mod coverage;
 mod dead;

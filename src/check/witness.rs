@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::bystanders::bystanders;
 use super::exploration::Exploration;
 use crate::explore::{Firing, View};
 use crate::finding::{Keys, MessageKind, MessagePassed, WitnessStep};
@@ -69,12 +70,18 @@ impl Trace {
     pub fn of(exploration: &Exploration, run: &[Firing], ends_in_defect: bool) -> Trace {
         let (mut trace, budget) = (Trace::default(), &exploration.witness_budget);
         budget.set(budget.get().saturating_sub(run.len()));
+        let steps: Vec<&Step> =
+            run.iter().map(|firing| &exploration.program.steps[firing.transition.0 as usize]).collect();
+        let is_bystander =
+            if ends_in_defect { bystanders(exploration.program, &steps) } else { vec![false; run.len()] };
         let is_valid = exploration.explorer.replay(run, &mut |index, view| {
-            let step = &exploration.program.steps[run[index].transition.0 as usize];
+            let step = steps[index];
             if !(ends_in_defect && index + 1 == run.len()) {
                 trace.apply(exploration, step, view);
             }
-            trace.tell(exploration, step);
+            if !is_bystander[index] {
+                trace.tell(exploration, step);
+            }
             trace.keep_order(exploration.program, step);
         });
         debug_assert!(is_valid, "a witness must be a run of the unreduced net");

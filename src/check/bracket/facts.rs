@@ -19,8 +19,10 @@ pub struct Facts {
     pivot: Option<(Cell, Vec<Operand>)>,
     /// For each point that a step touches, the first of its consecutive facts.
     at: Vec<Option<Fact>>,
-    /// The end of a branch has a second fact, for control that came there once this stop was set.
+    /// The end of a branch has as many again, for control that came there once this stop was set.
     late: FxHashMap<Point, (Fact, Cell)>,
+    /// It and the point after an aborted block have more for control that came there by a halt.
+    halted: FxHashMap<Point, (Fact, Cell)>,
     /// The contents of each cell that is read, with the first of their consecutive facts. That one is the initial.
     holds: Vec<(Fact, Vec<Content>)>,
 }
@@ -90,8 +92,13 @@ impl Facts {
         let holds: Vec<_> = contents(program).into_iter().map(|contents| (take(contents.len()), contents)).collect();
         let stoppable = program.blocks.iter().filter(|block| holds[block.stop.0].1.len() > 1);
         let ends = stoppable.flat_map(|block| block.branches.iter().map(|branch| (branch.end, block.stop)));
-        let late = ends.map(|(end, stop)| (end, (take(1), stop))).collect();
-        Facts { count, pivot, at, late, holds }
+        let late = ends.map(|(end, stop)| (end, (take(splits), stop))).collect();
+        let halts = |block: &&Block| holds[block.stop.0].1.iter().any(|&(value, _)| value == ValueId::HALT);
+        let after_halts = program.blocks.iter().filter(halts).flat_map(|block| {
+            block.branches.iter().map(|branch| branch.end).chain([block.aborted]).map(|point| (point, block.stop))
+        });
+        let halted = after_halts.map(|(point, stop)| (point, (take(splits), stop))).collect();
+        Facts { count, pivot, at, late, halted, holds }
     }
 
     pub fn initial(&self, program: &Program) -> Vec<Fact> {
@@ -101,7 +108,10 @@ impl Facts {
 
     pub fn at(&self, point: Point) -> impl Iterator<Item = Fact> + use<> {
         let splits = self.pivot.as_ref().map_or(1, |(_, written)| written.len());
-        self.at[point.0].map_or(0..0, |first| first..first + splits).chain(self.late.get(&point).map(|&(fact, _)| fact))
+        let facts = |first: Option<Fact>| first.map_or(0..0, |first| first..first + splits);
+        let [late, halted] =
+            [&self.late, &self.halted].map(|firsts| facts(firsts.get(&point).map(|&(first, _)| first)));
+        facts(self.at[point.0]).chain(late).chain(halted)
     }
 
     /// What the step makes true of a point that it leads to, where `from` held of its first point. `is_set` says which
@@ -110,10 +120,16 @@ impl Facts {
         let split =
             self.pivot.as_ref().and_then(|(pivot, written)| match effects(step).find(|(cell, _)| cell == pivot) {
                 Some((_, value)) => written.iter().position(|known| *known == value),
-                None => self.at(step.from[0]).take(written.len()).position(|fact| fact == from),
+                None => self.at(step.from[0]).position(|fact| fact == from).map(|index| index % written.len()),
             });
         let late = self.late.get(&point).filter(|&&(_, stop)| is_set(stop));
-        late.map(|&(fact, _)| fact).or(self.at[point.0].map(|first| first + split.unwrap_or(0)))
+        let halts = |stop: Cell| {
+            step.write_to(stop).map_or(step.tests.contains(&Test::Is(stop, ValueId::HALT)), |write| {
+                write.value == ValueId::HALT.into()
+            })
+        };
+        let halted = self.halted.get(&point).filter(|&&(_, stop)| halts(stop));
+        halted.or(late).map(|&(first, _)| first).or(self.at[point.0]).map(|first| first + split.unwrap_or(0))
     }
 
     /// None if nothing reads the cell.

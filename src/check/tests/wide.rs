@@ -77,3 +77,32 @@ fn an_interrupt_ends_the_translation() {
     assert_eq!(outcome.analysis.limit, Some(Limit::Interrupt));
     assert!(outcome.findings[0].message.starts_with("the translation was interrupted"));
 }
+
+fn wide_flow(branch: &str) -> String {
+    format!("<flow>{}</flow>", branch.repeat(14))
+}
+
+#[test]
+fn a_branch_that_replies_and_exits_is_proved_to_leave_no_second_reply_behind() {
+    let gives_up = r#"<scope><faultHandlers><catch faultName="s:soldOut"><sequence><ANSWER/><exit/></sequence></catch></faultHandlers><CALL/></scope>"#;
+    let guarded =
+        format!("<scope><faultHandlers><catchAll><empty/></catchAll></faultHandlers>{}</scope>", wide_flow(gives_up));
+    let (tree, line_of) = load(&format!("<sequence><START/>{guarded}\n<ANSWER/></sequence>"));
+    let Outcome { findings, analysis, .. } = process(&tree, &options(true));
+    assert!(analysis.complete && analysis.is_bracketed);
+    let lines =
+        findings.iter().filter(|found| found.code == Code::MissingRequest).map(|found| line_of(found.place.span.start));
+    assert_eq!(lines.collect::<Vec<_>>(), [2; 14]);
+}
+
+#[test]
+fn a_witness_leaves_out_the_branches_that_a_fault_merely_stops() {
+    let undone = r#"<if><condition>count($order.body/*) > 1</condition><scope><compensationHandler><empty/></compensationHandler><CALL/></scope></if>"#;
+    let outcome =
+        process(&load(&format!("<sequence><START/><ANSWER/>{}</sequence>", wide_flow(undone))).0, &options(true));
+    assert!(outcome.analysis.is_bracketed);
+    for finding in &outcome.findings {
+        assert_eq!(finding.witness.iter().filter(|step| step.text.contains("sends")).count(), 1, "{finding:#?}");
+    }
+    assert_eq!(outcome.findings.len(), 14);
+}

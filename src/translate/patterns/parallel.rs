@@ -76,7 +76,10 @@ impl<'a> Builder<'a> {
         self.add(fork.set_all(fresh.iter().copied().chain([stop, block.signal]), ValueId::NONE));
         let join = Step { from: ends, ..self.step(entry, "join") }.role(Role::Join(block.id));
         self.add(join.clone().to(exit).when(Test::unset(stop)));
-        self.add(Step { verb: "abort", ..join }.to(aborted).when(Test::set(stop)));
+        // A step of its own for a halt lets an invariant tell what only a halt leaves behind.
+        let (abort, halts) = (Step { verb: "abort", ..join }.to(aborted), Test::Is(stop, ValueId::HALT));
+        self.add(abort.clone().when(Test::set(stop)).when(!halts.clone()));
+        self.add(abort.when(halts));
         Arrived { cell: block.signal, point: aborted, values: block.arrived }
     }
 
