@@ -155,7 +155,8 @@ pub fn text(code: Code) -> [&'static str; 3] {
             "The file breaks the language's schema",
             "A required attribute or child is missing, a value is not allowed, an element is unknown or out of \
              place, or an expression is not XPath. It is a warning where engines are known to accept the departure, \
-             as with children out of order or 1.1's forms in a 2.0 file.",
+             as with 1.1's forms in a 2.0 file. Children out of order are a warning, or a note where the engine is known to \
+             take them.",
             "Write the element as the finding says.",
         ],
         Code::UnresolvedName => [

@@ -124,6 +124,8 @@ pub enum Habit {
 
     /// It deploys a process that breaks a rule of form, if the meaning is plain.
     PassesSlips,
+    /// Of the children of an element, which the schema fixes.
+    TakesAnyOrder,
     /// It checks types loosely, or maps parts and data objects onto each other.
     TypesLoosely,
     /// Its 1.1 processes use forms of 2.0.

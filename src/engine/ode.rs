@@ -25,6 +25,7 @@ pub static PROFILE: Profile = Profile { name: "ODE", quirks: &[
     has(CreatesNoTargets, Run, "builds no skeleton for a copy to write into"),
     has(NeedsEmptyMessagesSet, Run, "faults on sending an unset message, however little it would hold"),
     has(PassesSlips, Inferred, "deploys processes that break some rules of form"),
+    has(TakesAnyOrder, Inferred, "takes declarations and handlers in any order"),
     has(RefusesPartLists, Run, "does not deploy `fromParts` or `toParts`"),
     has(RefusesElementReply, Run, "does not compile a reply whose variable is declared by element"),
 ] };

@@ -58,6 +58,14 @@ impl<'limits> Tour<'limits> {
         Ok(edge.target)
     }
 
+    /// The transitions by which the configuration was first reached, in order.
+    pub fn way_to(&self, state: StateId) -> Vec<TransitionId> {
+        let mut way: Vec<_> =
+            self.record.trail(state).map(|arrival| self.graph.ground().transition(arrival.event)).collect();
+        way.reverse();
+        way
+    }
+
     /// The runs that were made. It has no terminals or components, and counts as stopped only if a limit ended it.
     pub fn finish(self) -> StateSpace {
         StateSpace { states: Box::new(self.graph), record: self.record, stop: self.stop }

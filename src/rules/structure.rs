@@ -213,8 +213,7 @@ impl<'a> Checker<'a> {
                 is_ordered = false;
                 let finding = warning(child.span(), format!("`{name}` must come before `{}`", later.name()));
                 let mut finding = finding.label("out of order").related(later.span(), "belongs after it");
-                // Such an engine looks for each child by its name.
-                if self.subject.has(Habit::PassesSlips) {
+                if self.subject.has(Habit::TakesAnyOrder) {
                     finding.severity = Severity::Note;
                 }
                 self.verdict

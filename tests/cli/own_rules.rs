@@ -61,6 +61,11 @@ fn a_part_of_a_project_can_be_checked() {
 
     let project = shop("process = \"Shop\"\nbefore = \"confirm\"\nrequires = [\"Stall.take\"]");
     assert_eq!(column(&project.json("Shop.bpel")["processes"][0]["analysis"]["rules"], "result"), ["not-checked"]);
+    for copy in 0..10 {
+        project.write(&format!("other/Stall{copy}.bpel"), &project.read("other/Stall.bpel"));
+    }
+    let batch = project.run(".").out;
+    assert!(batch.contains("  engines ") && batch.contains("was not checked"), "{batch}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The control flow of some of a program's steps.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 use crate::translate::program::*;
@@ -9,12 +10,14 @@ pub struct Flow<'a> {
     consumers: Vec<Vec<StepId>>,
     producers: Vec<Vec<StepId>>,
     writers: Vec<Vec<StepId>>,
+    /// The position of each step in [`Self::in_order`].
+    ranks: OnceCell<Vec<usize>>,
 }
 
 impl<'a> Flow<'a> {
     pub fn of(program: &'a Program, is_kept: impl Fn(StepId) -> bool) -> Self {
         let (points, writers) = (vec![Vec::new(); program.points.len()], vec![Vec::new(); program.cells.len()]);
-        let mut flow = Flow { program, consumers: points.clone(), producers: points, writers };
+        let mut flow = Flow { program, consumers: points.clone(), producers: points, writers, ranks: OnceCell::new() };
         for (id, step) in program.numbered_steps().filter(|&(id, _)| is_kept(id)) {
             step.from.iter().for_each(|point| flow.consumers[point.0].push(id));
             step.to.iter().for_each(|point| flow.producers[point.0].push(id));
@@ -60,13 +63,27 @@ impl<'a> Flow<'a> {
 
     /// For each step, how many more must fire on the shortest way to the target, if it lies on any.
     pub fn distances(&self, target: StepId) -> Vec<Option<u32>> {
+        self.distances_where(target, |_, _| true)
+    }
+
+    /// The same for the ways that do not go round a loop again.
+    pub fn straight_distances(&self, target: StepId) -> Vec<Option<u32>> {
+        let ranks = self.ranks.get_or_init(|| {
+            let mut ranks = vec![0; self.program.steps.len()];
+            self.in_order().into_iter().enumerate().for_each(|(rank, step)| ranks[step.0] = rank);
+            ranks
+        });
+        self.distances_where(target, |earlier, later| ranks[earlier.0] < ranks[later.0])
+    }
+
+    fn distances_where(&self, target: StepId, may_follow: impl Fn(StepId, StepId) -> bool) -> Vec<Option<u32>> {
         let mut distances = vec![None; self.program.steps.len()];
         let (mut seen, mut pending) = (vec![false; self.producers.len()], VecDeque::from([(target, 0)]));
         distances[target.0] = Some(0);
         while let Some((step, distance)) = pending.pop_front() {
             for &point in self.program[step].from.iter().filter(|point| !std::mem::replace(&mut seen[point.0], true)) {
                 for &earlier in self.to(point) {
-                    if distances[earlier.0].is_none() {
+                    if distances[earlier.0].is_none() && may_follow(earlier, step) {
                         distances[earlier.0] = Some(distance + 1);
                         pending.push_back((earlier, distance + 1));
                     }

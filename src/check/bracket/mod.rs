@@ -9,6 +9,8 @@ mod facts;
 mod flow;
 mod goals;
 mod pairs;
+mod plan;
+mod precedent;
 mod rounds;
 mod scout;
 mod waits;
@@ -22,7 +24,7 @@ use pairs::Pairs;
 use scout::Scout;
 
 /// How many runs in a row may be in vain, before each look for a sharper invariant.
-const FRUITLESS_RUNS: [usize; 4] = [30, 120, 600, 3000];
+const FRUITLESS_RUNS: [usize; 3] = [120, 600, 3000];
 /// How many pivots are tried in each look.
 const PIVOTS: usize = 8;
 
@@ -61,6 +63,13 @@ impl<'a> Bracket<'a> {
         let is_kept = |id: StepId| self.may_fire(id) && !excluded(&program[id]);
         let steps: Vec<StepId> = self.steps.iter().copied().filter(|&id| is_kept(id)).collect();
         rounds::none_spins(&Flow::of(program, is_kept), &self.pairs, &steps)
+    }
+
+    /// The runs of a short look, for goals that need not be met.
+    pub fn glance(&self, explorer: &Explorer, goals: Goals, limits: &Limits) -> StateSpace {
+        let mut tour = explorer.tour(limits);
+        Scout::new(&self.flow, &mut tour, goals).search(FRUITLESS_RUNS[0]);
+        tour.finish()
     }
 
     /// Some runs, and whether they meet all the goals.

@@ -1,7 +1,7 @@
 //! Looks for runs of the net that answer the open questions. It errs towards too few.
 //!
 //! First comes the run in which all goes well, then each single turn off a known run. What is still open is aimed at,
-//! with runs that are random but always the same.
+//! with runs that are random but always the same, or that copy a known run but for one change.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -11,6 +11,8 @@ use fastrand::Rng;
 use super::aim::{self, Approach};
 use super::flow::Flow;
 use super::goals::Goals;
+use super::plan::Plan;
+use super::precedent::{Change, Precedent};
 use crate::check::exploration::transition;
 use crate::explore::{Move, StateId, Tour};
 use crate::translate::program::*;
@@ -25,27 +27,6 @@ const SAMPLES: usize = 32;
 struct Position {
     state: StateId,
     threads: Vec<Point>,
-}
-
-/// The temper of one run.
-#[derive(Default)]
-struct Plan {
-    /// Of each step to the target. Empty where there is none.
-    distances: Vec<Option<u32>>,
-    /// The points at which a thread stays for as long as others can move.
-    holds: Vec<Point>,
-    /// How much a mishap weighs against a step in which all goes well.
-    mishaps: f32,
-    /// The chance that another thread gets the next turn.
-    switches: f32,
-    /// Decides which steps it favours, so that it can take the same turn again and again.
-    taste: Option<u64>,
-    /// Each thread takes the shortest way to the target.
-    is_direct: bool,
-    /// The thread that is nearest to the target has the turn.
-    is_focused: bool,
-    /// It ends after so many firings in a row that are not new.
-    patience: usize,
 }
 
 pub struct Scout<'a, 'limits> {
@@ -63,6 +44,8 @@ pub struct Scout<'a, 'limits> {
     /// Those that swallow a defect come last, so that few runs need them.
     turns: [VecDeque<(Rc<Position>, StepId, Move)>; 2],
     is_marked: Vec<bool>,
+    /// What the current run copies.
+    precedent: Option<Precedent>,
 }
 
 impl<'a, 'limits> Scout<'a, 'limits> {
@@ -84,6 +67,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             is_noted: vec![false; count],
             turns: Default::default(),
             is_marked: vec![false; program.points.len()],
+            precedent: None,
         };
         scout.run(scout.start.clone(), None, &Plan { patience: count, ..Plan::default() });
         scout
@@ -101,6 +85,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             } else {
                 let (from, plan) = self.aim();
                 spent += self.run(from, None, &plan).max(FIRINGS_A_RUN);
+                self.precedent = None;
             }
             if self.known.len() > known {
                 spent = 0;
@@ -143,6 +128,10 @@ impl<'a, 'limits> Scout<'a, 'limits> {
         let (program, random, start) = (self.flow.program, &mut self.random, &self.start);
         let Some(goal) = random.choice(self.goals.open_steps()) else { return (start.clone(), Plan::default()) };
         let Approach { target, helpers } = aim::towards(self.flow, goal, |step| self.firings[step.0] > 0, random);
+        if let Some(variation) = self.random.bool().then(|| self.variation(target)).flatten() {
+            return variation;
+        }
+        let (random, start) = (&mut self.random, &self.start);
         let (distances, holds) = (self.flow.distances(target), program[target].from.clone());
         let sources: Vec<StepId> = match random.u8(..8) {
             0 => Vec::new(),
@@ -160,8 +149,37 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             is_focused: random.bool(),
             is_direct: random.u8(..4) == 0,
             patience: 200 + program.steps.len(),
+            ..Plan::default()
         };
         (from, plan)
+    }
+
+    /// Copies a run that got as far as the target, but for one change.
+    fn variation(&mut self, target: StepId) -> Option<(Position, Plan)> {
+        let (flow, random) = (self.flow, &mut self.random);
+        let arrivals = flow.to(flow.program[target].from[0]).iter().filter_map(|step| self.after[step.0].as_ref());
+        let arrival = random.choice(arrivals.collect::<Vec<_>>())?;
+        let run: Vec<StepId> =
+            self.tour.way_to(arrival.state).into_iter().map(|fired| StepId(fired.0 as usize)).collect();
+        let change = Change::towards(flow, &run, target, random)?;
+        let plan =
+            |distances, is_focused| Plan { distances, is_focused, patience: 200 + 2 * run.len(), ..Plan::default() };
+        let to_target = plan(flow.distances(target), random.u8(..4) == 0);
+        let plan = match change {
+            Change::Visit(step) => {
+                let detour = Plan { next: Some(Box::new(to_target)), ..plan(flow.straight_distances(step), true) };
+                // A branch beside the target can make the change while that waits, as in a race.
+                if flow.program.are_concurrent(flow.program[step].region, flow.program[target].region) && random.bool()
+                {
+                    let holds = flow.program[target].from.clone();
+                    return Some((Position::clone(arrival), Plan { holds, is_direct: random.bool(), ..detour }));
+                }
+                detour
+            }
+            Change::Avoid(step) => Plan { shunned: flow.straight_distances(step), ..to_target },
+        };
+        self.precedent = Some(Precedent::of(&run));
+        Some((self.start.clone(), plan))
     }
 
     /// Gives the number of its firings.
@@ -179,6 +197,7 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             at.threads.extend(step.to.iter().rev());
             (at.state, made, stale) = (state, made + 1, stale + 1);
             self.firings[id.0] += 1;
+            self.precedent.iter_mut().for_each(|precedent| precedent.note_firing(id));
             if self.firings[id.0] == 1 {
                 self.goals.meet(id);
                 self.known.push(id);
@@ -191,7 +210,8 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             if is_target {
                 // What follows the target is likely to be new too.
                 at.threads.iter().for_each(|point| self.is_marked[point.0] = false);
-                return made + self.run(at, None, &Plan { patience: 3, ..Plan::default() });
+                return made
+                    + self.run(at, None, plan.next.as_deref().unwrap_or(&Plan { patience: 3, ..Plan::default() }));
             }
         }
         at.threads.iter().for_each(|point| self.is_marked[point.0] = false);
@@ -212,6 +232,8 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             (0..=last).filter(|_| plan.is_focused).filter_map(|index| Some((distance(at.threads[index])?, index)));
         if let Some((_, nearest)) = distances.filter(|&(_, index)| !plan.holds.contains(&at.threads[index])).min() {
             at.threads.swap(nearest, last);
+        } else if let Some(due) = self.due_thread(&at.threads) {
+            at.threads.swap(due, last);
         } else if self.random.f32() < plan.switches {
             at.threads.swap(self.random.usize(..=last), last);
         }
@@ -230,6 +252,18 @@ impl<'a, 'limits> Scout<'a, 'limits> {
         held
     }
 
+    /// The thread that moved next in the run that is being copied.
+    fn due_thread(&self, threads: &[Point]) -> Option<usize> {
+        let precedent = self.precedent.as_ref()?;
+        let next = |point: Point| self.flow.from(point).iter().filter_map(|&step| precedent.next_position(step)).min();
+        threads
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &point)| Some((next(point)?, index)))
+            .min()
+            .map(|(_, index)| index)
+    }
+
     /// Also notes the steps that would be new.
     fn choose_at(&mut self, at: &Position, point: Point, plan: &Plan) -> Option<(StepId, Move)> {
         let (mut best, mut saved) = (None, None);
@@ -242,31 +276,16 @@ impl<'a, 'limits> Scout<'a, 'limits> {
                 let queue = &mut self.turns[usize::from(self.flow.program[id].role == Role::Swallow)];
                 queue.push_back((Rc::clone(saved.get_or_insert_with(|| Rc::new(at.clone()))), id, enabled));
             }
-            let appeal = self.appeal(id, plan);
+            let appeal = plan.appeal(
+                (id, &self.flow.program[id]),
+                self.firings[id.0],
+                self.precedent.as_ref(),
+                &mut self.random,
+            );
             if best.is_none_or(|(known, _)| appeal > known) {
                 best = Some((appeal, (id, enabled)));
             }
         }
         best.map(|(_, choice)| choice)
-    }
-
-    fn appeal(&mut self, id: StepId, plan: &Plan) -> f32 {
-        let step = &self.flow.program[id];
-        let is_mishap = step.doubt.is_some_and(Doubt::is_mishap);
-        match plan.distances.get(id.0) {
-            None if step.role == Role::Swallow => -2.0,
-            None if is_mishap => -1.0,
-            None => 1.0 / (1.0 + f32::from(step.doubt.is_some()) / 2.0 + self.firings[id.0] as f32),
-            Some(Some(0)) => f32::INFINITY,
-            Some(None) if !is_mishap => -1.0,
-            _ if is_mishap && self.random.f32() < plan.mishaps => 2.0,
-            Some(None) => -2.0,
-            Some(Some(_)) if is_mishap => -0.5,
-            Some(Some(distance)) if plan.is_direct => 1.0 / *distance as f32,
-            Some(Some(_)) => {
-                let liking = plan.taste.map(|taste| Rng::with_seed(taste ^ id.0 as u64).f32());
-                self.random.f32() * liking.map_or(1.0, |liking| liking * liking)
-            }
-        }
     }
 }

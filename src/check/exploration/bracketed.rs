@@ -60,10 +60,14 @@ impl<'a> Exploration<'a> {
         if checks.is_empty() {
             return self.explorer.tour(&limits).finish();
         }
-        let closed = Bracket::of(program, |step| self.excludes(runs, step), &limits)
-            .map(|bracket| bracket.close(&self.explorer, Goals::new(&bracket.steps, goals_of), &limits));
-        let (space, is_closed) = closed.unwrap_or_else(|| (self.explorer.tour(&limits).finish(), false));
-        if !is_closed && runs != Runs::Unguessed {
+        let (space, is_final) = match Bracket::of(program, |step| self.excludes(runs, step), &limits) {
+            Some(bracket) if runs == Runs::Unguessed => {
+                (bracket.glance(&self.explorer, Goals::new(&bracket.steps, goals_of), &limits), true)
+            }
+            Some(bracket) => bracket.close(&self.explorer, Goals::new(&bracket.steps, goals_of), &limits),
+            None => (self.explorer.tour(&limits).finish(), runs == Runs::Unguessed),
+        };
+        if !is_final {
             self.left_open.set(self.options.limits.reached_since(self.started).or(Some(Limit::States)));
         }
         space

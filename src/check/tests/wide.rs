@@ -101,8 +101,22 @@ fn a_witness_leaves_out_the_branches_that_a_fault_merely_stops() {
     let outcome =
         process(&load(&format!("<sequence><START/><ANSWER/>{}</sequence>", wide_flow(undone))).0, &options(true));
     assert!(outcome.analysis.is_bracketed);
+    // Another branch is told only if it is compensated on the way to the end.
     for finding in &outcome.findings {
-        assert_eq!(finding.witness.iter().filter(|step| step.text.contains("sends")).count(), 1, "{finding:#?}");
+        let count = |word: &str| finding.witness.iter().filter(|step| step.text.contains(word)).count();
+        assert_eq!(count("sends"), 1 + count("is compensated"), "{finding:#?}");
     }
     assert_eq!(outcome.findings.len(), 14);
+}
+
+#[test]
+fn a_defect_that_needs_many_choices_to_fall_right_is_found() {
+    let each = |text: &dyn Fn(usize) -> String| (0..24).map(text).collect::<String>();
+    let variables = each(&|index| format!(r#"<variable name="v{index}" type="xsd:int"/>"#));
+    let writes = each(&|index| when(&[(index, "=")], &format!("{{$v{index} := 1}}")));
+    let reads = each(&|index| format!("{{$n := $v{index}}}"));
+    let scope = format!("<scope><variables>{variables}</variables><sequence>{writes}{reads}</sequence></scope>");
+    let outcome = process(&load(&format!("<sequence><START/><ANSWER/>{scope}</sequence>")).0, &options(true));
+    assert!(outcome.analysis.complete && outcome.analysis.is_bracketed);
+    assert_eq!(outcome.findings.iter().filter(|found| found.severity == Severity::Error).count(), 24);
 }

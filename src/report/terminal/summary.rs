@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use textwrap::core::display_width;
 
 use super::{BOLD, DIM, GREEN, Page, RED, YELLOW, pad};
-use crate::check::Analysis;
+use crate::check::{Analysis, Standing};
 use crate::finding::{Code, Severity};
 use crate::pipeline::{Checked, Verdict};
 use crate::report::standing::{self, Status};
@@ -87,6 +87,10 @@ impl Page<'_> {
         self.wrap("", 2, &format!("{total} {}.", clauses.collect::<Vec<_>>().join("; ")));
         if self.is_brief {
             self.fields("engines", &words::engines(run));
+            let rules = run.processes.iter().flat_map(|checked| &checked.analysis).flat_map(|analysis| &analysis.rules);
+            let unchecked: BTreeSet<String> =
+                rules.filter(|rule| rule.standing == Standing::NotChecked).map(words::rule).collect();
+            self.fields("rules", &Vec::from_iter(unchecked));
         }
     }
 
