@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use super::flow::Flow;
 use crate::translate::program::*;
 
+const LONGEST_CHAIN: usize = 12;
+
 /// The firings of the known run that the new one has not made yet.
 #[derive(Default)]
 pub struct Precedent {
@@ -17,7 +19,8 @@ pub struct Precedent {
 
 /// How to give a cell another value than the known run left in it.
 pub enum Change {
-    Visit(StepId),
+    /// The last of these first.
+    Visit(Vec<StepId>),
     Avoid(StepId),
 }
 
@@ -43,6 +46,12 @@ impl Precedent {
 impl Change {
     /// One that may let the target fire at the end of the run.
     pub fn towards(flow: &Flow, run: &[StepId], target: StepId, random: &mut Rng) -> Option<Change> {
+        // A value may be handed on by several steps, as a fault is, and the first may need another.
+        let chain = std::iter::successors(Some(target), |&step| supplier_on_the_way(flow, run, step, random));
+        let suppliers: Vec<StepId> = chain.skip(1).take(LONGEST_CHAIN).collect();
+        if !suppliers.is_empty() {
+            return Some(Change::Visit(suppliers));
+        }
         let mut cells = Vec::new();
         flow.program[target].each_tested(&mut |cell| cells.push(cell));
         let (mut cell, mut run) = (random.choice(cells)?, run);
@@ -57,8 +66,29 @@ impl Change {
                 continue;
             }
             let differs = |step: &StepId| flow.program[*step].write_to(cell).map(|write| write.value) != held;
-            let visits = flow.writing(cell).iter().copied().filter(differs).map(Change::Visit);
+            let visits = flow.writing(cell).iter().copied().filter(differs).map(|step| Change::Visit(vec![step]));
             return random.choice(visits.chain(last.map(|at| Change::Avoid(run[at]))).collect::<Vec<_>>());
         }
     }
+}
+
+/// A step that writes what the run never writes, for this step or for one between the run and it.
+fn supplier_on_the_way(flow: &Flow, run: &[StepId], mut step: StepId, random: &mut Rng) -> Option<StepId> {
+    let writes = |step: StepId, cell, value: ValueId| {
+        flow.program[step].write_to(cell).is_some_and(|write| write.value == value.into())
+    };
+    for _ in 0..LONGEST_CHAIN {
+        for test in &flow.program[step].tests {
+            if let Test::Is(cell, value) = *test
+                && value != ValueId::NONE
+                && !run.iter().any(|&step| writes(step, cell, value))
+            {
+                let writers = flow.writing(cell).iter().copied().filter(|&step| writes(step, cell, value));
+                return random.choice(writers.collect::<Vec<_>>());
+            }
+        }
+        let earlier = flow.to(flow.program[step].from[0]);
+        step = *random.choice(earlier).filter(|_| !earlier.iter().any(|step| run.contains(step)))?;
+    }
+    None
 }

@@ -166,8 +166,12 @@ impl<'a, 'limits> Scout<'a, 'limits> {
             |distances, is_focused| Plan { distances, is_focused, patience: 200 + 2 * run.len(), ..Plan::default() };
         let to_target = plan(flow.distances(target), random.u8(..4) == 0);
         let plan = match change {
-            Change::Visit(step) => {
-                let detour = Plan { next: Some(Box::new(to_target)), ..plan(flow.straight_distances(step), true) };
+            Change::Visit(steps) => {
+                let before = |next, &step: &StepId| Plan {
+                    next: Some(Box::new(next)),
+                    ..plan(flow.straight_distances(step), true)
+                };
+                let (step, detour) = (*steps.last()?, steps.iter().fold(to_target, before));
                 // A branch beside the target can make the change while that waits, as in a race.
                 if flow.program.are_concurrent(flow.program[step].region, flow.program[target].region) && random.bool()
                 {
