@@ -44,6 +44,10 @@ pub fn from_the_response(case: &Case) -> Option<Vec<Rank>> {
     let exchanges = process.exchanges();
     let correlations = exchanges.iter().filter(has_response).filter(is_named).flat_map(|found| found.correlations);
     let early = correlations.filter(|found| found.initiate == Initiate::Yes && found.pattern == Some(Pattern::Request));
+    // A set that is initiated twice stays so, whichever message does it first.
+    let own = exchanges.iter().filter(|exchange| exchange.span == case.place()).flat_map(|found| found.correlations);
+    let again: Vec<_> = own.filter(|found| found.initiate == Initiate::Yes).map(|found| found.set).collect();
+    let early = early.filter(|found| !again.contains(&found.set));
     let response = if process.dialect == Dialect::V20 { "response" } else { "in" };
     let candidate = |found: &Correlation| Vec::from_iter(set_attribute(case.holder(found.span), "pattern", response));
     Some(vec![early.map(candidate).collect()])
