@@ -44,16 +44,26 @@ impl Escape {
     }
 }
 
-pub struct Avoidance(FxHashSet<Escape>);
+pub struct Avoidance {
+    escapes: FxHashSet<Escape>,
+    is_composed: bool,
+}
 
 impl Avoidance {
     pub fn of(exploration: &Exploration) -> Avoidance {
-        Avoidance(exploration.fired().flat_map(|(_, step)| Escape::by(exploration.program, step)).collect())
+        let escapes = exploration.fired().flat_map(|(_, step)| Escape::by(exploration.program, step)).collect();
+        Avoidance { escapes, is_composed: exploration.deployment.is_composed() }
     }
 
     pub fn can_avoid(&self, program: &Program, check: &Check) -> bool {
         let escapes = Escape::all(program, check);
-        escapes.is_empty() || escapes.iter().any(|escape| self.0.contains(escape))
+        // Calls between composed processes always arrive, so a handler has ways in that the joint net lacks.
+        let is_handler = |site: SiteId| {
+            matches!(program[site].kind, SiteKind::Handler | SiteKind::CatchAll) && !program[site].is_event_handler
+        };
+        escapes.is_empty()
+            || escapes.iter().any(|escape| self.escapes.contains(escape))
+            || (self.is_composed && program.sites_around(check.site).any(is_handler))
     }
 }
 

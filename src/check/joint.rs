@@ -84,8 +84,12 @@ fn merge(own: &mut Outcome, assumptions: &[Assumes], joint: Examined, deployment
         };
         // The joint runs get to the same check, and so know better whether it fails, and how surely.
         let is_ruled_out = |assumes: &Assumes| {
-            let is_judged = assumes.site.is_some_and(|site| passed.contains(&site))
-                || joint.findings.iter().any(|other| is_same(other, finding));
+            let is_shown = joint.findings.iter().any(|other| is_same(other, finding));
+            let is_judged = if is_shown {
+                !assumes.is_unavoidable
+            } else {
+                assumes.site.is_some_and(|site| passed.contains(&site))
+            };
             is_judged && needs_partner(assumes)
         };
         let is_guessed = finding.severity != Severity::Error;

@@ -484,3 +484,14 @@ fn a_deadlock_that_needs_no_other_defect_is_an_error_whichever_run_is_shorter() 
     let parties = [("A", "go", send("B", "go") + &take("done")), ("B", "go", leaves + &send("A", "done"))];
     assert!(errors(&parties).contains(&"deadlock".to_owned()));
 }
+
+#[test]
+fn a_handler_that_a_failing_call_to_a_member_would_find_in_order_has_no_error() {
+    let initiating = r#"<invoke partnerLink="C" operation="tell" inputVariable="v"><correlations><correlation set="Own" initiate="yes"/></correlations></invoke>"#;
+    let scope = format!(
+        r#"<scope><correlationSets><correlationSet name="Own" properties="t:id"/></correlationSets>
+        <faultHandlers><catch faultName="t:down">{initiating}</catch></faultHandlers><sequence>{}{initiating}</sequence></scope>"#,
+        send("B", "go")
+    );
+    compose(&[("A", "go", scope), ("B", "go", "<empty/>".into())], &["A Warning correlation-violation"]);
+}

@@ -80,6 +80,7 @@ fn a_partner_may_ask_for_too_many_branches() {
     let asking = each("no", "3", "$order.body/s:qty", "<empty/>");
     check(&format!("{asking}<!-- warning invalid-branch-condition -->"));
     check(&when("$order.body/s:qty &lt; 3", &asking));
+    check(&format!("{}<!-- warning invalid-branch-condition -->", when("$order.body/s:qty &lt; 9", &asking)));
 }
 
 #[test]

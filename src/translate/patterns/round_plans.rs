@@ -28,7 +28,8 @@ pub struct Plan {
 #[derive(Clone, Copy)]
 struct Uses {
     is_last_untested: bool,
-    are_branches_untested: bool,
+    /// Or one does, and has left room for more branches than rounds.
+    may_ask_for_too_many: bool,
 }
 
 /// The plans for a first value, a last value and perhaps a number of branches. `has_round` is unset unless
@@ -74,7 +75,7 @@ fn plans(values: &Values, bounds: &[ValueId], uses: Uses, has_round: ValueId) ->
     let has_too_few = |plan: &Plan| plan.rounds.zip(plan.needed).is_some_and(|(rounds, needed)| rounds < needed.max(1));
     plans.retain(|plan| known(2).is_some() || !has_too_few(plan));
     let may_exceed = |&branches: &ValueId| known(2).is_none() && (values.was_sent(branches) || last.is_some());
-    if uses.are_branches_untested && bounds.get(2).is_some_and(may_exceed) {
+    if uses.may_ask_for_too_many && bounds.get(2).is_some_and(may_exceed) {
         plans.push(Plan { rounds: Some(0), first, last, needed: Some(1), doubt: Some(Doubt::Rounds) });
     }
     plans
@@ -102,13 +103,15 @@ impl Builder<'_> {
         let is_untested = |bound| self.input.slice.is_tested_once(&Formula::of(self.input.process, bound));
         let uses = Uses {
             is_last_untested: is_untested(&each.last),
-            are_branches_untested: each.branches.as_ref().is_some_and(is_untested),
+            may_ask_for_too_many: each.branches.as_ref().is_some_and(is_untested),
         };
         // In a loop, the bound must also agree with itself from one time to the next.
         let mut around = self.program.sites_around(self.site()).skip(1);
         let is_asked_again = !uses.is_last_untested || around.any(|site| self.program[site].kind == SiteKind::Loop);
         drop(around);
         let (at, has_round) = if is_asked_again { self.ask_for_a_round(each, at) } else { (at, ValueId::NONE.into()) };
+        let (at, are_too_many) =
+            if uses.may_ask_for_too_many { (at, ValueId::NONE.into()) } else { self.ask_for_too_many(each, at) };
         let invalid = |&(value, span)| self.invalid_value(at, span, value, Expected::UnsignedInt, exit);
         let invalid: Vec<Showing> = bounds.iter().map(invalid).collect();
         let mut too_many = |by_habit| {
@@ -121,15 +124,17 @@ impl Builder<'_> {
         let (too_many, as_many) = (too_many(false), too_many(true));
         let needs_spare_round = self.input.process.profile().has(Habit::NeedsSpareRound);
         let [none, some] = ["has no round to run", "starts"].map(|what| self.tell(what));
-        let operands = bounds.iter().map(|(value, _)| *value).chain([has_round]).collect();
+        let operands = bounds.iter().map(|(value, _)| *value).chain([has_round, are_too_many]).collect();
         self.cases(self.step(at, "plan"), operands, move |values, _, step, held| {
-            let (bounds, has_round) = (&held[..held.len() - 1], held[held.len() - 1]);
+            let [bounds @ .., has_round, are_too_many] = held else { return Vec::new() };
+            let uses =
+                Uses { may_ask_for_too_many: uses.may_ask_for_too_many || *are_too_many == ValueId::YES, ..uses };
             let is_invalid =
                 |bound: &ValueId| values.scalar(*bound).is_some_and(|bound| bound.unsigned_int().is_none());
             if let Some(index) = bounds.iter().position(is_invalid) {
                 return vec![invalid[index].by(step)];
             }
-            let plans = plans(values, bounds, uses, has_round);
+            let plans = plans(values, bounds, uses, *has_round);
             let start = |plan: Plan| match (plan.rounds, plan.needed, step.clone().doubt(plan.doubt)) {
                 (Some(rounds), Some(needed), step) if needed > rounds => too_many.by(step),
                 (Some(rounds @ 1..), Some(needed), step) if needed == rounds && needs_spare_round => {
@@ -142,19 +147,30 @@ impl Builder<'_> {
         });
     }
 
-    /// Asks as a condition would whether there is a round, so that the answer agrees with those of conditions.
     fn ask_for_a_round(&mut self, each: &ForEach, at: Point) -> (Point, Operand) {
-        let last = Formula::of(self.input.process, &each.last);
-        let Some(first @ 1..) = self.constant_bound(&each.first).filter(|_| !last.term.is_volatile()) else {
+        let spare = self.constant_bound(&each.first).and_then(|first| first.checked_sub(1));
+        self.ask_if_above(at, Some(&each.last).zip(spare), "hasRound")
+    }
+
+    fn ask_for_too_many(&mut self, each: &ForEach, at: Point) -> (Point, Operand) {
+        let bounds = self.constant_bound(&each.first).zip(self.constant_bound(&each.last));
+        let rounds = bounds.map(|(first, last)| (last + 1).saturating_sub(first));
+        self.ask_if_above(at, each.branches.as_ref().zip(rounds), "areTooMany")
+    }
+
+    /// Asks as a condition would whether a bound is above a number, so that the answer agrees with those of conditions.
+    fn ask_if_above(&mut self, at: Point, question: Option<(&Expression, u64)>, word: &str) -> (Point, Operand) {
+        let question = question.map(|(bound, number)| (Formula::of(self.input.process, bound), number));
+        let Some((bound, number)) = question.filter(|(bound, _)| !bound.term.is_volatile()) else {
             return (at, ValueId::NONE.into());
         };
-        let term = Term::Binary(Operator::Greater, last.term.into(), Term::Number(first as f64 - 1.0).into());
-        let ([yes, no, asked], has_round) =
-            (["true", "false", "asked"].map(|word| self.point(word)), self.cell("hasRound", CellKind::Plain));
-        self.ask(at, &Formula { term, reads: Vec::new(), ..last }, yes, no);
+        let term = Term::Binary(Operator::Greater, bound.term.into(), Term::Number(number as f64).into());
+        let ([yes, no, asked], cell) =
+            (["true", "false", "asked"].map(|word| self.point(word)), self.cell(word, CellKind::Plain));
+        self.ask(at, &Formula { term, reads: Vec::new(), ..bound }, yes, no);
         for (point, answer) in [(yes, ValueId::YES), (no, ValueId::NO)] {
-            self.add(self.step(point, "count").to(asked).set(has_round, answer));
+            self.add(self.step(point, "count").to(asked).set(cell, answer));
         }
-        (asked, has_round.into())
+        (asked, cell.into())
     }
 }
