@@ -42,7 +42,7 @@ impl Cause {
             Problem::Uninitialized { declaration, .. } | Problem::UnsetButEmpty { declaration, .. } => {
                 Cause { detail: Some(declaration.start), ..here }
             }
-            // And every later reply the same early one. A request has its cell in place of a span.
+            // Where the engine goes on, the surplus replies to one request are one cause, known by its cell.
             Problem::MissingRequest { request, .. } if check.may_resume() => {
                 Cause { place: 0, detail: Some(request.0), ..here }
             }

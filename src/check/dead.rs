@@ -107,9 +107,10 @@ fn report(exploration: &Exploration, runs: &Reached, id: SiteId) -> Found {
     let (program, site) = (exploration.program, &exploration.program[id]);
     let parent = site.parent.unwrap_or(id);
     let is_switched_off = site.is_switch && runs.entered.contains(&site.span);
+    let has_links = site.entry.is_some_and(|entry| matches!(program[entry].wait, Some(Wait::Links)));
     let (nearest, why, help) = match site.previous {
         _ if is_switched_off => (id, "its `skipCondition` switches it off".to_owned(), "Nothing, if that is meant."),
-        _ if site.has_skip_condition && runs.entered.contains(&site.span) => {
+        _ if site.has_skip_condition && !has_links && runs.entered.contains(&site.span) => {
             (id, "its `skipCondition` always holds".to_owned(), "Change the condition, or remove the activity.")
         }
         _ if runs.entered.contains(&site.span) => (

@@ -17,7 +17,6 @@ mod messages;
 mod outline;
 mod paths;
 mod properties;
-mod repeats;
 mod restrictions;
 mod start;
 pub mod strictness;
@@ -81,7 +80,6 @@ pub fn check(subject: &Subject, findings: Vec<Finding>, has_lost_links: bool) ->
     verdict.findings.retain_mut(|finding| strictness::weigh(subject, finding, subject.is_lenient));
     verdict.enforced.retain_mut(|finding| strictness::weigh(subject, finding, false));
     verdict.findings.append(&mut verdict.enforced);
-    verdict.findings = repeats::merged(verdict.findings);
     verdict
 }
 

@@ -12,14 +12,8 @@ use crate::source::{Attribute, Element, Span, closest, is_name};
 pub fn check(subject: &Subject, verdict: &mut Verdict) {
     let (new, old, drafts) = (&*grammar::OF_2_0, &*grammar::OF_1_1, &*grammar::OF_DRAFTS);
     let grammars = if subject.process.dialect == Dialect::V11 { [old, new, drafts] } else { [new, old, drafts] };
-    let mut checker = Checker {
-        subject,
-        grammars,
-        verdict,
-        strangers: FxHashSet::default(),
-        first_lacking: FxHashMap::default(),
-        first_foreign_form: None,
-    };
+    let mut checker =
+        Checker { subject, grammars, verdict, strangers: FxHashSet::default(), firsts: FxHashMap::default() };
     for &element in subject.elements {
         let shapes: Vec<&Shape> = grammars.iter().filter_map(|grammar| grammar.get(element.name())).collect();
         // 1.1's `partners` repeats the names of partner links.
@@ -50,15 +44,28 @@ struct Checker<'a> {
     verdict: &'a mut Verdict,
     /// What the reader took for extensions.
     strangers: FxHashSet<Span>,
-    /// For a tag and what it lacks, the index of the one warning about all such elements.
-    first_lacking: FxHashMap<(String, &'static str), usize>,
-    /// The index of the one warning about all forms of other versions.
-    first_foreign_form: Option<usize>,
+    /// The index of the one finding about each such cause.
+    firsts: FxHashMap<Repeated, usize>,
+}
+
+/// A slip that a tool or a habit makes all over a file.
+#[derive(PartialEq, Eq, Hash)]
+enum Repeated {
+    ForeignForm,
+    /// A tag, and what it lacks.
+    Lack(String, &'static str),
 }
 
 impl<'a> Checker<'a> {
     fn is_standard(&self, element: Element) -> bool {
         element.namespace() == self.subject.process.namespace
+    }
+
+    /// Adds the place to the finding about that cause. If there is none, it must be the next that is added.
+    fn joins_first(&mut self, cause: Repeated, span: Span, what: &str) -> bool {
+        let first = *self.firsts.entry(cause).or_insert(self.verdict.findings.len());
+        let label = Label { span, text: format!("and so does {what}") };
+        self.verdict.findings.get_mut(first).map(|finding| finding.related.push(label)).is_some()
     }
 
     /// A form of another version, which the reader understands. The draft has no one schema.
@@ -69,9 +76,8 @@ impl<'a> Checker<'a> {
             Dialect::V11 => "BPEL4WS 1.1",
             Dialect::V20 => "WS-BPEL 2.0",
         };
-        let first = *self.first_foreign_form.get_or_insert(self.verdict.findings.len());
-        if let Some(finding) = self.verdict.findings.get_mut(first) {
-            return finding.related.push(Label { span, text: format!("and so does {what}") });
+        if self.joins_first(Repeated::ForeignForm, span, &what) {
+            return;
         }
         let finding = warning(span, format!("{what} belongs to another version of BPEL than {version}"));
         let help = format!("Use {version}'s form, or a strict engine will reject the process.");
@@ -338,14 +344,9 @@ impl<'a> Checker<'a> {
         if item.need == Need::Expected && self.subject.has(Habit::TakesEmptyBranches) {
             return;
         }
-        if item.need == Need::Expected {
-            let first = *self
-                .first_lacking
-                .entry((element.name().to_owned(), item.name))
-                .or_insert(self.verdict.findings.len());
-            if let Some(finding) = self.verdict.findings.get_mut(first) {
-                return finding.related.push(Label { span: element.span(), text: "and so does this".to_owned() });
-            }
+        let cause = Repeated::Lack(element.name().to_owned(), item.name);
+        if item.need == Need::Expected && self.joins_first(cause, element.span(), "this") {
+            return;
         }
         let message = format!("{} lacks {what}", describe(element));
         let misspelt = element.attributes().find(|found| closest(found.name, [item.name]).is_some());

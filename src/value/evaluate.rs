@@ -53,6 +53,14 @@ impl Object {
 }
 
 impl Term {
+    /// Whatever its operands are, as in `… or 1 = 1`.
+    pub fn holds_anyway(&self) -> bool {
+        match self {
+            Term::Binary(Operator::Or, left, right) => left.holds_anyway() || right.holds_anyway(),
+            other => other.value(&[]) == Some("true".into()),
+        }
+    }
+
     pub fn value(&self, operands: &[&AbstractValue]) -> Option<Scalar> {
         Some(self.evaluate(operands)?.text()?.as_str().into())
     }

@@ -2,6 +2,7 @@
 
 use super::names::Sort;
 use super::*;
+use crate::finding::Label;
 use crate::finding::{Code, Severity};
 use crate::source::{QName, Span, closest, is_name_char};
 use crate::wsdl::DataType;
@@ -156,6 +157,11 @@ impl<'a> Reader<'a> {
             Ok(parsed) => {
                 for prefix in parsed.undeclared_prefixes.iter().filter(|_| is_checked) {
                     let message = format!("the prefix `{prefix}` in this expression is not declared");
+                    // One declaration mends them all.
+                    if let Some(first) = self.findings.iter_mut().find(|known| known.message == message) {
+                        first.related.push(Label { span: written.span, text: "and here".to_owned() });
+                        continue;
+                    }
                     let finding = Finding::new(Code::UnresolvedName, Severity::Warning, written.span, message);
                     let help = format!("Add xmlns:{prefix}=\"…\" to the process, unless your engine declares it.");
                     self.findings.push(finding.label("undeclared prefix").help(help));

@@ -87,20 +87,20 @@ pub fn at(scene: &Scene) -> Option<Deadlock> {
     Some(Deadlock { point, never_passed, may_end: others_may_help || engine_decides, evidence })
 }
 
-/// As in "waits for `shipped` from `Warehouse`".
-fn wait_text(scene: &Scene, point: Point) -> String {
+/// What follows "waits", as in "for `shipped` from `Warehouse`".
+fn awaited_text(scene: &Scene, point: Point) -> String {
     let (program, all) = (scene.exploration.program, &scene.exploration.deployment.mailboxes);
     let from = quoted_list(awaited(scene, point).into_iter().map(|member| scene.process_name(member)));
     match &program[point].wait {
-        Some(Wait::Response(mailbox)) => format!("waits for {from} to answer `{}`", all[mailbox.0].operation),
+        Some(Wait::Response(mailbox)) => format!("for {from} to answer `{}`", all[mailbox.0].operation),
         Some(Wait::Message { mailboxes, .. }) => {
             format!(
-                "waits for {} from {from}",
+                "for {} from {from}",
                 quoted_list(mailboxes.iter().map(|mailbox| all[mailbox.0].operation.as_str()))
             )
         }
-        Some(Wait::Isolation) => "waits for another isolated scope to end".into(),
-        _ => "waits for its incoming links".into(),
+        Some(Wait::Isolation) => "for another isolated scope to end".into(),
+        _ => "for its incoming links".into(),
     }
 }
 
@@ -125,11 +125,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
         )
     };
     let others: Vec<Point> = scene.marking.waiting.iter().copied().filter(|&point| point != deadlock.point).collect();
-    let message = format!(
-        "{} {}",
-        subject(deadlock.point),
-        wait_text(scene, deadlock.point).replacen("waits", "waits for ever", 1)
-    );
+    let message = format!("{} waits for ever {}", subject(deadlock.point), awaited_text(scene, deadlock.point));
     let (mut may_end, mut grounds) = (deadlock.may_end, Vec::new());
     let mut help = "Change the order of the waits, so that one of them can go first.";
     match departure(scene, &trace, deadlock.point) {
@@ -154,7 +150,10 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
         }
         None if others.is_empty() => grounds.push("Nothing can bring that about.".to_owned()),
         None => grounds.extend(
-            others.iter().take(3).map(|&other| format!("Meanwhile {} {}.", subject(other), wait_text(scene, other))),
+            others
+                .iter()
+                .take(3)
+                .map(|&other| format!("Meanwhile {} waits {}.", subject(other), awaited_text(scene, other))),
         ),
     }
     let severity = severity(Claim::Deadlock { may_end }, deadlock.evidence);
@@ -164,7 +163,7 @@ pub fn report(scene: &Scene, deadlock: &Deadlock) -> Found {
     let mut finding =
         Finding::new(Code::Deadlock, severity, program[site].span, message).label("waits for ever").help(help);
     for point in others.iter().copied().chain([deadlock.point]) {
-        let (site, text) = (program[point].site, wait_text(scene, point));
+        let (site, text) = (program[point].site, format!("waits {}", awaited_text(scene, point)));
         if program[site].span != finding.place.span {
             finding = finding.related(program[site].span, text.clone());
         }

@@ -110,7 +110,6 @@ fn starved(program: &Program, moving: &[TransitionId], delivered: &[MailboxId]) 
     let repeating: FxHashSet<SiteId> =
         steps().filter(|step| step.marks.contains(&Mark::Repeats)).map(|step| step.site).collect();
     let is_left = |site: &SiteId| steps().any(|step| step.site == *site && step.marks.contains(&Mark::Leaves));
-
     let endless: Vec<SiteId> =
         repeating.into_iter().filter(|site| !is_left(site) && program[*site].is_meant_to_end).collect();
     let starves = |&point: &Point| {
@@ -242,10 +241,8 @@ pub fn find(exploration: &Exploration, found: &mut Vec<Found>) -> Stops {
     }
     // With its guesses disabled a net also comes to rest where it could go on, so only markings of both searches count.
     let real: FxHashSet<&Identity> = direct.iter().map(|marking| &marking.identity).collect();
-    let kinds = [Runs::Flawless, Runs::Sure]
+    let sure: Vec<(DeadMarking, Runs)> = [Runs::Flawless, Runs::Sure]
         .into_iter()
-        .filter(|&runs| runs == Runs::Sure || exploration.deployment.is_composed());
-    let sure: Vec<(DeadMarking, Runs)> = kinds
         .flat_map(|runs| dead_markings(exploration, runs).into_iter().map(move |marking| (marking, runs)))
         .filter(|(marking, _)| real.contains(&marking.identity))
         .collect();

@@ -94,6 +94,18 @@ fn a_skip_condition_that_always_holds_is_a_note_only_where_it_is_meant_as_a_swit
         ))
     };
     skipped("true()", "note");
+    skipped("$n = 0 or 1 = 0", "warning");
     skipped("$order.body/s:qty > 1 or 1 = 1", "note");
     assert!(skipped("$n = 0", "warning").findings[0].message.ends_with("its `skipCondition` always holds"));
+}
+
+#[test]
+fn a_skip_condition_is_not_blamed_for_what_a_link_does() {
+    let outcome = check_after_start(&format!(
+        r#"<flow suppressJoinFailure="yes"><links><link name="l"/></links>
+        <empty><sources><source linkName="l"><transitionCondition>false()</transitionCondition></source></sources></empty>
+        <empty {ORACLE}><!-- warning dead-activity --><targets><target linkName="l"/></targets>
+        <x:skipCondition>$order.body/s:qty > 1</x:skipCondition></empty></flow>"#
+    ));
+    assert!(outcome.findings[0].message.ends_with("left waiting for a link"));
 }

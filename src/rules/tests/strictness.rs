@@ -86,3 +86,10 @@ fn a_slip_that_is_repeated_is_one_warning_with_all_its_places() {
     let old_forms = "<if><condition>true()</condition><then><empty/></then></if><terminate/>";
     assert_eq!(load(&after_start(old_forms)).only("Warning invalid-structure").related.len(), 1);
 }
+
+#[test]
+fn slips_that_each_need_their_own_edit_stay_apart() {
+    let copy = r#"<assign><copy><from>true</from><to variable="count"/></copy></assign>"#;
+    let outcome = Project::shop(&after_start(&copy.repeat(2))).with("deploy.xml", "<deploy/>").load("shop.bpel");
+    assert_eq!(outcome.codes(), ["Warning SA00027"; 2]);
+}

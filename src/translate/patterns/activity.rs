@@ -1,11 +1,10 @@
 //! The choice of pattern, and the patterns that need no file of their own.
 
 use super::scope::Opening;
-use crate::bpel::{Activity, ActivityKind, Opaque, Watched};
-use crate::data::Location;
+use crate::bpel::{Activity, ActivityKind, Expression, Opaque, Watched};
+use crate::data::{Formula, Location};
 use crate::translate::builder::{Builder, Signal};
 use crate::translate::program::*;
-use crate::xpath::{Expr, Operator};
 
 impl<'a> Builder<'a> {
     pub(super) fn activity(&mut self, activity: &'a Activity, entry: Point, exit: Point) {
@@ -37,10 +36,9 @@ impl<'a> Builder<'a> {
         };
         let site = self.new_site(kind, activity.span, &activity.tag, activity.name.as_deref());
         (self.program[site].entry, self.program[site].start) = (Some(entry), Some(entry));
-        self.program[site].is_switch = activity
-            .skip_condition
-            .as_ref()
-            .is_some_and(|skip| skip.names.is_empty() || skip.syntax.as_ref().is_some_and(has_constant_alternative));
+        let is_switch =
+            |skip: &Expression| skip.names.is_empty() || Formula::of(self.input.process, skip).term.holds_anyway();
+        self.program[site].is_switch = activity.skip_condition.as_ref().is_some_and(is_switch);
         self.program[site].has_skip_condition = activity.skip_condition.is_some();
         if self.program[entry].awaits_activity {
             self.program[entry].site = site;
@@ -136,17 +134,4 @@ impl<'a> Builder<'a> {
         let step = self.step(entry, "run").to(exit).writing(writes).told(event);
         self.add(if opaque.waits { step.mark(Mark::Wakes) } else { step });
     }
-}
-
-/// As in `… or 1 = 1`, by which designers switch an activity off and keep its condition.
-fn has_constant_alternative(condition: &Expr) -> bool {
-    let is_constant = |side: &Expr| {
-        side.subexpressions().iter().all(|part| match part {
-            Expr::Number(_) | Expr::Text(_) | Expr::Binary(..) => true,
-            Expr::Call(name, _) => name.local == "true",
-            _ => false,
-        })
-    };
-    let Expr::Binary(Operator::Or, left, right) = condition else { return false };
-    [left, right].iter().any(|side| is_constant(side) || has_constant_alternative(side))
 }
